@@ -1,0 +1,3 @@
+import type { Command } from "commander";
+
+export function declareLiveCommands(_program: Command): void {}

@@ -1,0 +1,40 @@
+/** Where the energy is, and where it has come from since the last reset. All in J. */
+export class Ledger {
+  /** with the stress guard's share of the mass */
+  kinetic = NaN;
+  elastic = NaN;
+  /** gravity's −∫b·u */
+  potential = NaN;
+  /** the total at the last reset */
+  initial = NaN;
+  /** done by the pivot on the arm */
+  pivotWork = NaN;
+  /** done by the tip force and the added body force */
+  loadWork = NaN;
+  /** done by an observer's correction */
+  correctionWork = NaN;
+  /** added by raising the stress guard */
+  guardWork = NaN;
+  /** lost to damping and creep */
+  dissipated = NaN;
+
+  get total(): number {
+    return this.kinetic + this.elastic + this.potential;
+  }
+
+  /** The energy that no entry explains: rounding error alone. */
+  get imbalance(): number {
+    const supplied = this.pivotWork + this.loadWork + this.correctionWork + this.guardWork;
+    return this.total - this.initial - supplied + this.dissipated;
+  }
+
+  /** Starts the accounts from the energy that is stored now. */
+  open(): void {
+    this.initial = this.total;
+    this.pivotWork = 0;
+    this.loadWork = 0;
+    this.correctionWork = 0;
+    this.guardWork = 0;
+    this.dissipated = 0;
+  }
+}

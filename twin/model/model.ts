@@ -1,0 +1,46 @@
+import type { ElementOrder, Mesh, Vector } from "../mesh/mesh.ts";
+
+/** A Maxwell branch beside the spring, which makes the material a standard linear solid. */
+export interface Creep {
+  /** The branch's modulus over `youngsModulus`: fast motion meets (1 + stiffnessRatio) times the static stiffness. */
+  readonly stiffnessRatio: number;
+  /** s */
+  readonly relaxationTime: number;
+}
+
+/** A St. Venant-Kirchhoff material. */
+export interface Material {
+  /** kg/m³ */
+  readonly density: number;
+  /** Pa; with creep, the relaxed modulus */
+  readonly youngsModulus: number;
+  readonly poissonRatio: number;
+  readonly plane: "strain" | "stress";
+  /** s, of the Kelvin-Voigt damper: a mode has the damping ratio retardationTime × ω / 2 */
+  readonly retardationTime: number;
+  readonly creep?: Creep;
+}
+
+/**
+ * An arm, with every default filled in. It is plain data and never changes: it can be posted to a worker, and
+ * `{ ...model, payload: 1 }` is another arm. Models that share a mesh share the work of discretising it.
+ */
+export interface Model {
+  readonly mesh: Mesh;
+  readonly order: ElementOrder;
+  /** m */
+  readonly thickness: number;
+  readonly material: Material;
+  /** m/s² */
+  readonly gravity: Vector;
+  /** m, in mesh coordinates */
+  readonly pivot: Vector;
+  /** m, in mesh coordinates: the point whose motion the state reports */
+  readonly tip: Vector;
+  /** kg, spread evenly over the tip face */
+  readonly payload: number;
+  /** s */
+  readonly timeStep: number;
+  /** Pa everywhere, or by element and following the stress; 0 is the published scheme */
+  readonly stressGuard: number | "auto";
+}

@@ -1,0 +1,28 @@
+/** A motion of the pivot: row k holds at k × `timeStep`, and the last row holds for ever. */
+export interface Trajectory {
+  /** s */
+  readonly timeStep: number;
+  /** [rows] rad */
+  readonly angle: Float64Array;
+  /** [rows] rad/s */
+  readonly velocity: Float64Array;
+  /** [rows] rad/s² */
+  readonly acceleration: Float64Array;
+  /** [rows] N·m, the feed-forward torque that the arm takes; the rotor's own inertia is not in it */
+  readonly torque: Float64Array;
+}
+
+/** What a move may not exceed. A limit that is left out does not bind. */
+export interface Limits {
+  /** rad */
+  readonly minAngle?: number;
+  readonly maxAngle?: number;
+  /** rad/s */
+  readonly maxSpeed?: number;
+  /** rad/s² */
+  readonly maxAcceleration?: number;
+  /** N·m */
+  readonly maxTorque?: number;
+  /** as a state's `peak_strain` */
+  readonly maxStrain?: number;
+}
