@@ -1,0 +1,92 @@
+// The twin's health.
+import { z } from "zod";
+import { count, quantity } from "./fields.ts";
+import { alarmSchema } from "./outputs.ts";
+
+/** s. A status goes out at least this often, so one that is a few times older is stale. */
+export const STATUS_PERIOD = 0.25;
+
+const countersSchema = z
+  .object({
+    samples: count("Angle samples received"),
+    steps: count("Time steps taken"),
+    repeated: count("Samples dropped because their time had been seen"),
+    reordered: count("Samples that came out of order, in time to be used"),
+    late: count("Samples dropped because the twin had passed their time"),
+    outliers: count("Samples dropped because the next ones did not bear out their angle or time"),
+    missing: count("Samples that never came, and were interpolated"),
+    gaps: count("Silences too long to interpolate"),
+    jumps: count("Lasting jumps of the angle, after which the twin started from rest"),
+    clock_restarts: count("Times that the sensor's clock started afresh"),
+    overflowed: count("Samples dropped because the twin's queue was full"),
+    bad_messages: count("Messages dropped as malformed, too large or wrongly retained"),
+    rate_limited: count("Messages dropped because they came too fast"),
+    unpublished: count("States that were not sent because the broker was away or slow"),
+    divergences: count("Times that the mechanics diverged and started again from rest"),
+    measurements: count("Measurements that the observer took"),
+  })
+  .describe("Counts since the twin started");
+export type Counters = z.infer<typeof countersSchema>;
+
+const motionSchema = z.object({
+  allowed: z.boolean().describe("Whether a move would be taken now, or once the present one has ended"),
+  reason: z.string().optional().describe("Why not, as a sentence"),
+  state: z.enum(["idle", "planning", "moving", "stopping", "holding"]).describe("What the motor is being told to do"),
+  target: quantity("Where the present or last move ends", "rad").optional(),
+  fault: z.string().optional().describe("Why the last move was cut short, if it was"),
+});
+export type MotionStatus = z.infer<typeof motionSchema>;
+
+const limitsSchema = z
+  .object({
+    min_angle: quantity("Least angle", "rad").optional(),
+    max_angle: quantity("Greatest angle", "rad").optional(),
+    max_speed: quantity("Greatest speed of the pivot", "rad/s").optional(),
+    max_acceleration: quantity("Greatest acceleration of the pivot", "rad/s²").optional(),
+    max_torque: quantity("Greatest torque", "N·m").optional(),
+    max_strain: quantity("Greatest peak strain", "1").optional(),
+  })
+  .describe("What a move may not exceed");
+
+const alarmLimitsSchema = z
+  .object({
+    strain: quantity("Peak strain", "1").optional(),
+    torque: quantity("Torque, in magnitude", "N·m").optional(),
+    tip_speed: quantity("Tip speed", "m/s").optional(),
+  })
+  .describe("Above these an alarm is raised");
+
+const onlineStatusSchema = z.object({
+  state: z
+    .enum(["running", "lagging", "diverged"])
+    .describe("lagging: the twin is behind its samples. diverged: it has just had to start again from rest"),
+  link: z
+    .enum(["waiting", "live", "stale"])
+    .describe("waiting: no angle has come yet. stale: angles have stopped coming"),
+  message: z.string().optional().describe("The latest problem, as a sentence; it goes after a while"),
+  source: z.string().describe("Where the angles come from"),
+  engine: z.string().describe("fe, surrogate or rigid"),
+  time: quantity("When this status was made, since 1970 on the twin's machine", "s"),
+  uptime: quantity("Since the twin started", "s"),
+  t: quantity("The sensor time of the latest state", "s").optional(),
+  time_step: quantity("The time step, which is also the budget for computing one", "s"),
+  step_time: quantity("The mean time to compute a step, since the last status", "s"),
+  step_time_max: quantity("The longest such time", "s"),
+  lag: quantity("How long the oldest sample in the queue has waited", "s"),
+  sample_rate: quantity("The rate of the angle samples; 0 until it is known", "Hz"),
+  estimator_delay: quantity("How far a state's time lies behind the sample that releases it", "s"),
+  energy_balance: quantity("The energy that the ledger cannot explain", "J"),
+  peak_strain: quantity("The largest peak strain since the last status", "1"),
+  recording: z.enum(["off", "on", "failed"]).describe("Whether the inputs are being written to a file"),
+  counters: countersSchema,
+  motion: motionSchema,
+  limits: limitsSchema,
+  alarm_limits: alarmLimitsSchema,
+  alarms: z.array(alarmSchema).describe("The alarms that are active"),
+});
+export type OnlineStatus = z.infer<typeof onlineStatusSchema>;
+
+export const statusSchema = z
+  .discriminatedUnion("state", [onlineStatusSchema, z.object({ state: z.literal("offline") })])
+  .describe("The twin's health; `offline` when it has ended or the broker has lost it");
+export type StatusMessage = z.infer<typeof statusSchema>;
