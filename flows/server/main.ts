@@ -1,0 +1,42 @@
+// Node-RED's process, as `startDashboard` runs it: it is told its launch, answers once, and ends with its parent.
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import express from "express";
+import RED from "node-red";
+import { describeFailure } from "../../bridge/cli/failure.ts";
+import { listen } from "../../bridge/dashboard/access.ts";
+import type { Launch, LaunchOutcome } from "../../bridge/dashboard/launch.ts";
+import { GatedServer } from "./gate.ts";
+import { createSettings, EDITOR_PATH } from "./settings.ts";
+
+async function serve(launch: Launch): Promise<string> {
+  const app = express().disable("x-powered-by");
+  const server = new GatedServer(launch.password).on("request", app);
+  const address = await listen(server, launch.host, launch.port, "--dashboard-port");
+  RED.init(server, createSettings(launch) as never);
+  app.get("/", (_request, response) => response.redirect("/dashboard/arm"));
+  app.use(EDITOR_PATH, RED.httpAdmin);
+  app.use(RED.httpNode);
+  await RED.start();
+  return address;
+}
+
+function endWithParent(): void {
+  // Ctrl-C reaches the whole process group. The parent stops the motor first, and then lets us go.
+  process.on("SIGINT", () => {});
+  process.once("disconnect", () => RED.stop().finally(() => process.exit()));
+  if (!process.connected) process.exit();
+  new Worker(new URL("./orphan-watch.js", import.meta.url), { workerData: process.ppid }).unref();
+}
+
+function answer(outcome: LaunchOutcome): void {
+  process.send?.(outcome, () => "failure" in outcome && process.exit(1));
+}
+
+endWithParent();
+const [launch] = await once(process, "message");
+try {
+  answer({ address: await serve(launch) });
+} catch (error) {
+  answer({ failure: describeFailure(error) });
+}
