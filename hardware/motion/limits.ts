@@ -1,0 +1,64 @@
+import type { Limits, Trajectory } from "../../twin/planning/trajectory.ts";
+import { degrees, Refusal } from "./refusal.ts";
+
+/** A plan that touches a limit may pass it by its optimiser's tolerance. */
+const SLACK = 1.005;
+/** rad */
+const ANGLE_SLACK = 1e-6;
+/** rad/s: slower than this at its ends, a trajectory is at rest */
+const REST_SPEED = 0.05;
+
+/** The tighter of each pair of limits. */
+export function tightest(first: Limits, second: Limits): Limits {
+  const limits: Record<string, number> = {};
+  for (const [name, value] of [...Object.entries(first), ...Object.entries(second)]) {
+    if (value !== undefined) limits[name] = (name === "minAngle" ? Math.max : Math.min)(value, limits[name] ?? value);
+  }
+  return limits;
+}
+
+export function largestMagnitude(values: Float64Array): number {
+  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
+/** Refuses a trajectory that is malformed, does not start and end at rest, or passes a limit. */
+export function checkTrajectory(trajectory: Trajectory, limits: Limits): void {
+  const { timeStep, angle, velocity, acceleration, torque } = trajectory;
+  const whole = (column: Float64Array): boolean => column.length === angle.length && column.every(Number.isFinite);
+  if (!(timeStep > 0 && angle.length > 0 && [angle, velocity, acceleration, torque].every(whole))) {
+    throw new Refusal("limits", "The trajectory is empty, or holds a value that is not a number.");
+  }
+  // The motor follows the angles, so their own differences count, whatever the velocity column claims.
+  const slope = angle.map((value, row) => (value - angle[Math.max(row - 1, 0)]) / timeStep);
+  const peakAcceleration = largestMagnitude(acceleration);
+  const tolerance = REST_SPEED + peakAcceleration * timeStep;
+  const jump = slope.findIndex((value, row) => Math.abs(value - velocity[row]) > tolerance);
+  if (Math.max(Math.abs(velocity[0]), Math.abs(velocity[angle.length - 1])) > tolerance) {
+    throw new Refusal("limits", "The trajectory does not start and end at rest.");
+  }
+  if (jump >= 0) {
+    throw new Refusal("limits", `The trajectory's angle jumps at ${Number((jump * timeStep).toFixed(4))} s.`);
+  }
+  checkRange(angle, limits);
+  checkPeak("speed", "rad/s", Math.max(largestMagnitude(velocity), largestMagnitude(slope)), limits.maxSpeed);
+  checkPeak("acceleration", "rad/s²", peakAcceleration, limits.maxAcceleration);
+  checkPeak("torque", "N·m", largestMagnitude(torque), limits.maxTorque);
+}
+
+/** An arm that is found outside its range may come back, but go no further out. */
+function checkRange(angle: Float64Array, { minAngle = -Infinity, maxAngle = Infinity }: Limits): void {
+  const lowest = angle.reduce((least, value) => Math.min(least, value));
+  const highest = angle.reduce((most, value) => Math.max(most, value));
+  if (lowest < Math.min(minAngle, angle[0]) - ANGLE_SLACK) {
+    throw new Refusal("limits", `The move reaches ${degrees(lowest)}, below the limit of ${degrees(minAngle)}.`);
+  }
+  if (highest > Math.max(maxAngle, angle[0]) + ANGLE_SLACK) {
+    throw new Refusal("limits", `The move reaches ${degrees(highest)}, above the limit of ${degrees(maxAngle)}.`);
+  }
+}
+
+function checkPeak(name: string, unit: string, peak: number, limit = Infinity): void {
+  if (peak <= limit * SLACK) return;
+  const [reached, allowed] = [peak, limit].map((value) => `${Number(value.toPrecision(4))} ${unit}`);
+  throw new Refusal("limits", `The move's ${name} reaches ${reached}, above the limit of ${allowed}.`);
+}

@@ -1,0 +1,19 @@
+import { InputError } from "../../twin/errors.ts";
+
+export type RefusalCode =
+  "not-allowed" | "listen-only" | "stale" | "zero-lost" | "busy" | "limits" | "start" | "device";
+
+/** A command was not carried out, and nothing has moved. */
+export class Refusal extends InputError {
+  readonly code: RefusalCode;
+
+  constructor(code: RefusalCode, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+/** An angle as messages give it. */
+export function degrees(angle: number): string {
+  return `${Number(((angle * 180) / Math.PI).toFixed(2))}°`;
+}

@@ -1,0 +1,28 @@
+export const PROTOCOL_NAMES = ["native", "lines", "odrive", "simplefoc", "dynamixel"] as const;
+export type ProtocolName = (typeof PROTOCOL_NAMES)[number];
+
+/** How a sensor's reading becomes the pivot's angle: ± reading / gearRatio − zero. */
+export interface Mounting {
+  /** turns of the sensor to one of the pivot; 1 by default */
+  readonly gearRatio?: number;
+  /** the way the pivot turns when the reading rises; anticlockwise by default */
+  readonly direction?: "anticlockwise" | "clockwise";
+  /** rad, the angle that would be reported for a level arm without it */
+  readonly zero?: number;
+}
+
+/** What tells one device from another of the same protocol. */
+export interface DeviceOptions {
+  /** by default, the one that the device ships with */
+  readonly baud?: number;
+  /** Hz: how often to ask a device that must be asked; by default 500, or what the baud rate carries */
+  readonly sampleRate?: number;
+  /** an ODrive's axis (0), a Dynamixel's id (1) or a SimpleFOC Commander's letter (M) */
+  readonly address?: string;
+  /** `lines`: a label, or a column's number from 1 */
+  readonly angleColumn?: string;
+  readonly timeColumn?: string;
+  /** `lines`: rad in one unit of the angle, and s in one unit of the time */
+  readonly angleUnit?: number;
+  readonly timeUnit?: number;
+}
