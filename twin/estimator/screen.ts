@@ -1,0 +1,160 @@
+// Decides which samples join the track. One that surprises is held back, and the next few decide its fate.
+import type { SampleCounts } from "./counts.ts";
+import { Gate, nearest } from "./gate.ts";
+import { LONGEST_CUBIC, type Sample, Track } from "./track.ts";
+
+/** s. Samples closer than this are one sample. */
+const SAME_TIME = 1e-5;
+/** s. A sample older than this may be the first of a restarted clock. */
+export const LATE_WINDOW = 0.2;
+/** s. A longer silence is skipped, not stepped through. */
+export const LONGEST_GAP = 10;
+/** periods. A sample further ahead of the track may have a wild timestamp. */
+const LEAP = 2.5;
+/** s, stands in for the period until there is one */
+const SLOWEST_PERIOD = 0.02;
+/** This many surprising samples in a row, that agree with each other, are believed. */
+const WITNESSES = 4;
+/** s. An earlier clock must also last this long, for a batch that is merely late looks the same. */
+const RESTART_SPAN = 0.1;
+
+/** Screens the samples of one stretch, from a start at rest until the angle jumps. */
+export class Screen {
+  readonly track: Track;
+  /** s, the sensor time of the track's time 0, on the sensor's present clock */
+  origin: number;
+  /** s of the track, where that clock began */
+  clockStart = 0;
+  /** s of the track, the earliest point of the curve that an insertion has changed; the reader resets it */
+  changedFrom = Infinity;
+  /** Set when the track cannot go on: the samples, in sensor time, with which to start the next. */
+  successors: Sample[] | undefined;
+  private readonly gate: Gate;
+  private readonly counts: SampleCounts;
+  /** as they came, in order of sensor time */
+  private suspects: Sample[] = [];
+
+  constructor([first, ...others]: readonly Sample[], counts: SampleCounts) {
+    this.track = new Track(first.angle);
+    this.gate = new Gate(this.track);
+    this.origin = first.t;
+    this.counts = counts;
+    for (const sample of others) this.accept(sample);
+  }
+
+  /** Takes a sample in sensor time. `passed` is the track time that the output has reached. */
+  push(sample: Sample, passed: number): void {
+    const ahead = this.ahead(sample);
+    if (this.isOnTrack(sample)) {
+      this.dismissSuspects();
+      this.accept(sample);
+    } else if (this.joinsSuspects(sample)) {
+      this.addSuspect(sample);
+    } else if (ahead <= SAME_TIME && ahead > -LATE_WINDOW) {
+      this.placeOld(this.onTrackClock(sample), passed);
+    } else {
+      this.dismissSuspects();
+      this.suspects.push(sample);
+    }
+  }
+
+  private get period(): number {
+    return this.track.period || SLOWEST_PERIOD;
+  }
+
+  private onTrackClock(sample: Sample): Sample {
+    return { t: sample.t - this.origin, angle: sample.angle };
+  }
+
+  /** s, by which the sample is newer than the track */
+  private ahead(sample: Sample): number {
+    return sample.t - this.origin - this.track.newest.t;
+  }
+
+  private isOnTrack(sample: Sample): boolean {
+    const ahead = this.ahead(sample);
+    const local = this.onTrackClock(sample);
+    if (ahead <= SAME_TIME || ahead > LEAP * this.period || !this.gate.admits(local)) return false;
+    // The gate widens with time, and so would let in the second sample after a small jump.
+    const suspect = this.suspects.at(-1);
+    if (!suspect || this.ahead(suspect) < 0 || suspect.t > sample.t) return true;
+    return this.gate.miss(local) <= this.gate.missFrom(suspect, sample);
+  }
+
+  private joinsSuspects(sample: Sample): boolean {
+    const last = this.suspects.at(-1);
+    if (!last || this.ahead(last) > SAME_TIME !== this.ahead(sample) > SAME_TIME) return false;
+    const near = sample.t > this.suspects[0].t - LEAP * this.period && sample.t < last.t + LONGEST_GAP;
+    return near && this.gate.couldFollow(last, sample);
+  }
+
+  private addSuspect(sample: Sample): void {
+    const { suspects } = this;
+    const index = suspects.findLastIndex((other) => other.t < sample.t + SAME_TIME);
+    if (index >= 0 && suspects[index].t > sample.t - SAME_TIME) {
+      this.counts.repeated++;
+      return;
+    }
+    if (index < suspects.length - 1) this.counts.reordered++;
+    suspects.splice(index + 1, 0, sample);
+    const lasted = this.ahead(suspects[0]) > 0 || sample.t - suspects[0].t >= RESTART_SPAN;
+    if (suspects.length >= WITNESSES && lasted) this.believeSuspects();
+  }
+
+  private dismissSuspects(): void {
+    for (const suspect of this.suspects) this.counts[this.ahead(suspect) < 0 ? "late" : "outliers"]++;
+    this.suspects.length = 0;
+  }
+
+  private believeSuspects(): void {
+    const believed = this.suspects;
+    this.suspects = [];
+    const ahead = this.ahead(believed[0]);
+    const newClock = ahead < 0 || ahead > LONGEST_GAP;
+    const jumped = !newClock && this.gate.isJump(this.onTrackClock(believed[0]));
+
+    if (this.track.newest.t === 0 && (newClock || jumped)) {
+      // Nothing ever bore out the track's one sample.
+      this.counts.outliers++;
+      this.successors = believed;
+      return;
+    }
+    if (ahead < 0) this.counts.clock_restarts++;
+    if (ahead > LONGEST_GAP) this.counts.gaps++;
+    if (jumped || (newClock && !this.adoptClock(believed[0]))) {
+      this.counts.jumps++;
+      this.successors = believed;
+      return;
+    }
+    for (const sample of believed) this.accept(sample);
+  }
+
+  /** Makes `first` the sample after the newest, if its angle fits there. */
+  private adoptClock(first: Sample): boolean {
+    const t = this.track.newest.t + this.period;
+    if (!this.gate.admits({ t, angle: first.angle })) return false;
+    this.origin = first.t - t;
+    this.clockStart = t;
+    return true;
+  }
+
+  private accept(sample: Sample): void {
+    const local = this.gate.unwrap(this.onTrackClock(sample));
+    if (local.t - this.track.newest.t > Math.max(LONGEST_CUBIC, LEAP * this.period)) this.counts.gaps++;
+    this.gate.learn(local);
+    this.track.append(local);
+  }
+
+  private placeOld(sample: Sample, passed: number): void {
+    const index = this.track.indexAt(sample.t + SAME_TIME);
+    const [before, after] = this.track.samples.slice(index, index + 2);
+    if (Math.abs(sample.t - before.t) <= SAME_TIME) this.counts.repeated++;
+    else if (sample.t <= passed || !after) this.counts.late++;
+    else if (!this.gate.admitsBetween(before, after, sample)) this.counts.outliers++;
+    else {
+      this.counts.reordered++;
+      this.track.insert(nearest(sample, before.angle));
+      this.changedFrom = Math.min(this.changedFrom, before.t);
+    }
+  }
+}
