@@ -1,0 +1,26 @@
+import { InputError } from "../../twin/errors.ts";
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file or folder",
+  ENOTDIR: "a part of its path is not a folder",
+  EEXIST: "a file of that name is in the way",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+  EROFS: "the disk is read-only",
+  ENOSPC: "the disk is full",
+};
+
+/** The system's refusal to read or write a file, in plain words. Other errors pass unchanged. */
+export function fileError(error: unknown, action: "read" | "write", path: string): unknown {
+  if (!(error instanceof Error && "syscall" in error && "code" in error)) return error;
+  return new InputError(`Cannot ${action} ${path}: ${CAUSES[String(error.code)] ?? error.message}.`, { cause: error });
+}
+
+/** Runs `work`, and puts the file's name before any complaint about its content. */
+export function naming<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`, { cause: error }) : error;
+  }
+}

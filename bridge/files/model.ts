@@ -1,0 +1,69 @@
+import { existsSync } from "node:fs";
+import { dirname, relative, resolve, sep } from "node:path";
+import { InputError } from "../../twin/errors.ts";
+import { type GmshOptions, readGmsh } from "../../twin/mesh/gmsh/read.ts";
+import type { Mesh } from "../../twin/mesh/mesh.ts";
+import { BUILT_IN_MODELS, isBuiltIn } from "../../twin/model/built-in.ts";
+import { checkDescription } from "../../twin/model/check.ts";
+import { createModel } from "../../twin/model/create.ts";
+import type { Model } from "../../twin/model/model.ts";
+import { MODEL_VERSION, type ModelDescription } from "../../twin/model/schema.ts";
+import { naming } from "./errors.ts";
+import { parseJson } from "./json.ts";
+import { decodeText, readBytes } from "./text.ts";
+
+const MODEL_MEGABYTES = 1;
+const MESH_MEGABYTES = 50;
+
+/** The arm in a model file, or the built-in `default` or `paper`. */
+export function loadModel(nameOrPath: string): Model {
+  const description = loadDescription(nameOrPath);
+  const mesh = description.mesh?.file ? loadMesh(description.mesh.file, description.mesh) : undefined;
+  return naming(nameOrPath, () => createModel(description, mesh));
+}
+
+/** A model file's keys as they were written, checked, with `mesh.file` made absolute. See `formatDescription`. */
+export function loadDescription(nameOrPath: string): ModelDescription {
+  if (isBuiltIn(nameOrPath)) return structuredClone(BUILT_IN_MODELS[nameOrPath]);
+  if (!existsSync(nameOrPath)) {
+    const names = Object.keys(BUILT_IN_MODELS).join(" and ");
+    throw new InputError(`There is no model file ${nameOrPath}. The built-in models are ${names}.`);
+  }
+  const text = decodeText(readBytes(nameOrPath, MODEL_MEGABYTES));
+  const description = naming(nameOrPath, () => {
+    if (text.startsWith("$MeshFormat")) throw new InputError("This is a mesh. Name it in a model file's mesh.file.");
+    const content = parseJson(text);
+    checkDescription(content);
+    return content as ModelDescription;
+  });
+  return withMeshFile(description, (file) => resolve(dirname(nameOrPath), file.replaceAll("\\", "/")));
+}
+
+/**
+ * The text of a model file that will be saved at `destination`, from where its mesh's path leads. With no
+ * destination, as on standard output, the path stays absolute.
+ */
+export function formatDescription(description: ModelDescription, destination?: string): string {
+  const moved = withMeshFile(description, (file) =>
+    destination ? relative(dirname(destination), file).replaceAll(sep, "/") : file,
+  );
+  return `${JSON.stringify({ version: MODEL_VERSION, ...moved }, null, 2)}\n`;
+}
+
+/** The files that a model is read from, which no output may overwrite. */
+export function modelFiles(nameOrPath: string): string[] {
+  if (isBuiltIn(nameOrPath)) return [];
+  const mesh = loadDescription(nameOrPath).mesh?.file;
+  return mesh ? [nameOrPath, mesh] : [nameOrPath];
+}
+
+function withMeshFile(description: ModelDescription, move: (file: string) => string): ModelDescription {
+  const { mesh } = description;
+  return mesh?.file ? { ...description, mesh: { ...mesh, file: move(mesh.file) } } : description;
+}
+
+function loadMesh(path: string, options: GmshOptions): Mesh {
+  const bytes = readBytes(path, MESH_MEGABYTES);
+  const binary = /^\$MeshFormat\s+\S+ 1 /.test(String.fromCharCode(...bytes.subarray(0, 32)));
+  return naming(path, () => readGmsh(binary ? bytes : Buffer.from(decodeText(bytes)), options));
+}

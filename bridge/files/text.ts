@@ -1,0 +1,30 @@
+// The one place where bytes become text, whichever program saved them.
+import { isUtf8 } from "node:buffer";
+import { readFileSync, statSync } from "node:fs";
+import { InputError } from "../../twin/errors.ts";
+import { fileError } from "./errors.ts";
+
+/** The encoding of a file that starts with these bytes. */
+export function detectEncoding(head: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "windows-1252" {
+  // With no byte-order mark, UTF-16 still shows in the zero bytes of its ASCII characters.
+  if ((head[0] === 0xff && head[1] === 0xfe) || (head[0] > 0 && head[1] === 0 && head[3] === 0)) return "utf-16le";
+  if ((head[0] === 0xfe && head[1] === 0xff) || (head[0] === 0 && head[1] > 0 && head[2] === 0)) return "utf-16be";
+  // The head may end within a character. A wrong code page cannot alter a number, only a name.
+  return [0, 1, 2, 3].some((cut) => isUtf8(head.subarray(0, head.length - cut))) ? "utf-8" : "windows-1252";
+}
+
+/** Text with no byte-order mark, and with \n at the end of each line. */
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(detectEncoding(bytes)).decode(bytes).replace(/\r+\n|\r/g, "\n");
+}
+
+/** A whole file, unless it is larger than `megabytes`. */
+export function readBytes(path: string, megabytes: number): Uint8Array {
+  try {
+    const size = statSync(path).size / 1e6;
+    if (size > megabytes) throw new InputError(`${path} has ${size.toFixed(1)} MB, and the limit is ${megabytes} MB.`);
+    return readFileSync(path);
+  } catch (error) {
+    throw fileError(error, "read", path);
+  }
+}

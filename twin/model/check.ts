@@ -1,0 +1,102 @@
+// Checks a model's description, and says what is wrong in the user's terms: the key, the value and what is allowed.
+import { closest } from "fastest-levenshtein";
+import * as z from "zod";
+import { InputError } from "../errors.ts";
+import { type CheckedDescription, MODEL_VERSION, modelSchema } from "./schema.ts";
+
+type Path = readonly PropertyKey[];
+
+/** What other programs, and the textbooks, call our keys. */
+const SYNONYMS = new Map([
+  ["e", "youngsModulus"],
+  ["nu", "poissonRatio"],
+  ["rho", "density"],
+  ["eta", "retardationTime"],
+  ["dt", "timeStep"],
+  ["g", "gravity"],
+  ["width", "thickness"],
+  ["mass", "payload"],
+]);
+
+export function checkDescription(description: unknown): CheckedDescription {
+  const version = valueAt(description, ["version"]);
+  if (typeof version === "number" && version > MODEL_VERSION) {
+    throw new InputError(`version is ${version}, and this softarm-twin reads up to ${MODEL_VERSION}. Upgrade it.`);
+  }
+  const { data, error } = modelSchema.safeParse(description);
+  const problems = data
+    ? [...shapeConflicts(data), ...slotConflicts(data), ...materialConflicts(data)]
+    : error.issues
+        .toSorted((a, b) => Number(b.code === "unrecognized_keys") - Number(a.code === "unrecognized_keys"))
+        .flatMap((issue) => describeIssue(issue, description));
+  if (data && problems.length === 0) return data;
+  throw new InputError(problems.join("\n  "));
+}
+
+function describeIssue(issue: z.core.$ZodIssue, description: unknown): string[] {
+  if (issue.code === "unrecognized_keys") return issue.keys.map((key) => describeUnknownKey(issue.path, key));
+  const value = valueAt(description, issue.path);
+  const keys = keysAt(issue.path);
+  const allowed = keys.length > 0 ? `an object, with keys among: ${keys.join(", ")}` : issue.message;
+  const shown = typeof value === "number" ? String(value) : (JSON.stringify(value) ?? "missing");
+  const subject = z.core.toDotPath(issue.path) || "The model";
+  return [`${subject} is ${shown.length > 60 ? `${shown.slice(0, 60)}…` : shown}; it must be ${allowed}.`];
+}
+
+function describeUnknownKey(path: Path, key: string): string {
+  const siblings = keysAt(path);
+  const meant = SYNONYMS.get(key.toLowerCase()) ?? key;
+  const lowered = siblings.map((sibling) => sibling.toLowerCase());
+  const nearest = siblings[lowered.indexOf(closest(meant.toLowerCase(), lowered))];
+  const suggestion = allPaths([]).find((known) => known.at(-1) === meant) ?? [...path, nearest];
+  const [found, suggested] = [[...path, key], suggestion].map((keys) => keys.join("."));
+  return `${found} is not a known key. Did you mean ${suggested}? The keys here are: ${siblings.join(", ")}.`;
+}
+
+function valueAt(value: unknown, path: Path): unknown {
+  return path.reduce((parent, key) => (parent as Record<PropertyKey, unknown> | undefined)?.[key], value);
+}
+
+function keysAt(path: Path): string[] {
+  const shapeOf = (schema: unknown): object | undefined => {
+    const inner = schema instanceof z.ZodOptional ? schema.unwrap() : schema;
+    return inner instanceof z.ZodObject ? inner.shape : undefined;
+  };
+  return Object.keys(path.reduce((shape, key) => shapeOf(valueAt(shape, [key])), shapeOf(modelSchema)) ?? {});
+}
+
+/** Every key below `path`, the nearer ones first. */
+function allPaths(path: Path): Path[] {
+  const children = keysAt(path).map((key) => [...path, key]);
+  return [...children, ...children.flatMap(allPaths)];
+}
+
+function* shapeConflicts({ geometry, mesh = {} }: CheckedDescription): Generator<string> {
+  if (mesh.file === undefined) {
+    if (mesh.scale !== undefined) yield `mesh.scale is ${mesh.scale}, but it applies only to a mesh.file.`;
+    if (mesh.groups) yield "mesh.groups is given, but it applies only to a mesh.file.";
+  } else {
+    if (geometry) yield "geometry and mesh.file are both given. Keep the one that describes the arm.";
+    if (mesh.size) yield `mesh.size is ${mesh.size}, but it applies only to a geometry: a mesh.file is used as it is.`;
+  }
+}
+
+function* slotConflicts({ geometry }: CheckedDescription): Generator<string> {
+  if (!geometry) return;
+  const { length, height, slotLength = 0, slotHeight = 0 } = geometry;
+  if (slotLength >= length) yield `geometry.slotLength is ${slotLength}; it must be below the length, ${length}.`;
+  if (slotHeight >= height) yield `geometry.slotHeight is ${slotHeight}; it must be below the height, ${height}.`;
+  if (slotLength > 0 === slotHeight > 0) return;
+  const [given, lacking] =
+    slotLength > 0 ? (["slotLength", "slotHeight"] as const) : (["slotHeight", "slotLength"] as const);
+  yield `geometry.${lacking} is ${geometry[lacking] ?? "missing"}; with a ${given} it must be a number above 0, in m.`;
+}
+
+function* materialConflicts({ material }: CheckedDescription): Generator<string> {
+  if (material.poissonRatio === 0.5 && material.plane === "strain") {
+    yield "material.poissonRatio is 0.5; in plane strain it must be below 0.5, such as 0.495.";
+  }
+  if (material.dampingRatio !== undefined && material.retardationTime) {
+    yield `material.dampingRatio is ${material.dampingRatio} and material.retardationTime is ${material.retardationTime}. Give only one.`;
+  }
+}

@@ -1,0 +1,87 @@
+import { InputError } from "../errors.ts";
+import { boundsOf, contains, describePoint, distance, midpoint, vertexAt } from "../mesh/geometry.ts";
+import { gradedMesh } from "../mesh/graded.ts";
+import { checkMeshSize } from "../mesh/limits.ts";
+import type { ElementOrder, Mesh, Vector } from "../mesh/mesh.ts";
+import { uniformMesh } from "../mesh/slotted.ts";
+import { checkDescription } from "./check.ts";
+import type { Model } from "./model.ts";
+import type { CheckedDescription, ModelDescription } from "./schema.ts";
+
+/** m. A soft arm longer than this was surely drawn in millimetres. */
+const LONGEST_ARM = 20;
+
+/**
+ * Checks a description and fills in its defaults. `mesh`, in metres, takes the place of the geometry's own; a
+ * description with a `mesh.file` needs it, since only `loadModel` reads files.
+ */
+export function createModel(description: ModelDescription, mesh?: Mesh): Model {
+  const checked = checkDescription(description);
+  const { thickness, gravity, pivot, payload, timeStep, stressGuard } = checked;
+  const { dampingRatio, retardationTime = 0, ...elastic } = checked.material;
+  const order = checked.mesh?.order ?? (checked.geometry && !checked.mesh?.size ? 3 : 2);
+  const arm = mesh ?? meshGeometry(checked, order);
+  checkMeshSize(arm.triangles.length / 3, order, "Use a coarser mesh or a lower mesh.order.");
+  checkUnits(checked, arm);
+  if (payload > 0 && arm.tipEdges.length === 0) {
+    throw new InputError(
+      `payload is ${payload}, but the mesh has no tip face to carry it. ` +
+        'Add Physical Curve("tip") to the drawing, or name another group in mesh.groups.tip.',
+    );
+  }
+  const model: Model = {
+    mesh: arm,
+    order,
+    thickness,
+    material: { ...elastic, retardationTime },
+    gravity: typeof gravity === "number" ? [0, -gravity] : gravity,
+    pivot,
+    tip: locateTip(checked, arm),
+    payload,
+    timeStep,
+    stressGuard,
+  };
+  if (dampingRatio) throw new InputError("material.dampingRatio needs the modes, which have not landed.");
+  return model;
+}
+
+function meshGeometry({ geometry, mesh }: CheckedDescription, order: ElementOrder): Mesh {
+  if (geometry) return mesh?.size ? uniformMesh(geometry, mesh.size, order) : gradedMesh(geometry, order);
+  if (mesh?.file) throw new InputError("mesh.file is given, and createModel reads no files. Use loadModel.");
+  throw new InputError("geometry is missing. Give it, with a length and a height in m, or give a mesh.file.");
+}
+
+function checkUnits({ mesh: options, pivot }: CheckedDescription, mesh: Mesh): void {
+  const { low, high, extent } = boundsOf(mesh.vertices);
+  if (options?.file && options.scale === undefined && extent > LONGEST_ARM) {
+    throw new InputError(
+      `The mesh is ${Number(extent.toPrecision(4))} m across. ` +
+        "If it was drawn in millimetres, set mesh.scale to 0.001; if it really is so large, set it to 1.",
+    );
+  }
+  if ((options?.scale ?? 1) < 1 && distance(pivot, midpoint(low, high)) > 10 * extent) {
+    throw new InputError(`pivot is ${JSON.stringify(pivot)}, far from the mesh. Give it in m, whatever mesh.scale is.`);
+  }
+}
+
+function locateTip({ tip, mesh: options }: CheckedDescription, mesh: Mesh): Vector {
+  const { low, high } = boundsOf(mesh.vertices);
+  const candidates = tip ? [tip] : [[high[0], 0] as const, ...middleOfTipFace(mesh)];
+  const found = candidates.find((point) => contains(mesh, point));
+  if (found) return found;
+  const fault = tip ? `${JSON.stringify(tip)}, outside the mesh` : "missing, and the mesh has no tip face";
+  const unit = options?.scale === undefined ? "m" : "m (whatever mesh.scale is)";
+  throw new InputError(
+    `tip is ${fault}; it must be a point of the arm, in ${unit}. ` +
+      `The mesh reaches from ${describePoint(low)} to ${describePoint(high)}.`,
+  );
+}
+
+/** The middle of the tip face's box and, in case a bent face leaves that outside the arm, the vertex nearest it. */
+function middleOfTipFace({ vertices, tipEdges }: Mesh): Vector[] {
+  const points = Array.from(tipEdges, (vertex) => vertexAt(vertices, vertex));
+  if (points.length === 0) return [];
+  const { low, high } = boundsOf(Float64Array.from(points.flat()));
+  const middle = midpoint(low, high);
+  return [middle, points.reduce((best, point) => (distance(point, middle) < distance(best, middle) ? point : best))];
+}

@@ -1,0 +1,88 @@
+// The model file. Each rule's `error` completes the sentence "it must be ...", and docs/model.schema.json is made here.
+import * as z from "zod";
+
+export const MODEL_VERSION = 1;
+
+const above0 = (unit: string): z.ZodNumber => z.number({ error: `a number above 0${unit}` }).positive();
+const from0 = (unit: string): z.ZodNumber => z.number({ error: `a number from 0 up${unit}` }).nonnegative();
+const coordinate = z.number({ error: "a number" });
+const point = z.tuple([coordinate, coordinate], { error: "a point [x, y], in m" }).readonly();
+const group = z.union([z.string().min(1), z.int().positive()], { error: "a physical curve's name or number" });
+
+const geometry = z.strictObject({
+  length: above0(", in m").describe("m, along x from the pivot's end"),
+  height: above0(", in m").describe("m, along y, half on each side of y = 0"),
+  slotLength: from0(", in m").optional().describe("m, how far the slot reaches along x"),
+  slotHeight: from0(", in m").optional().describe("m, the slot's size along y"),
+});
+
+const mesh = z.strictObject({
+  file: z.string({ error: "a Gmsh file's path" }).min(1).optional().describe("A Gmsh file, relative to this file"),
+  scale: above0(", such as 0.001 for a drawing in mm").optional().describe("Metres in one unit of the Gmsh file"),
+  groups: z
+    .strictObject({ clamp: group.optional(), tip: group.optional() })
+    .optional()
+    .describe('The physical curves of the Gmsh file, if they are not named "clamp" and "tip"'),
+  size: above0(", in m").optional().describe("m, the cell size of a uniform mesh of the geometry"),
+  order: z.literal([1, 2, 3], { error: "1, 2 or 3" }).optional().describe("The elements' polynomial degree"),
+});
+
+const creep = z.strictObject({
+  stiffnessRatio: from0("").describe("The Maxwell branch's modulus over youngsModulus"),
+  relaxationTime: above0(", in s").describe("s"),
+});
+
+const material = z.strictObject({
+  density: above0(", in kg/m³").describe("kg/m³"),
+  youngsModulus: above0(", in Pa").describe("Pa; with creep, the relaxed modulus"),
+  poissonRatio: z.number({ error: "a number above -1 and below 0.5, such as 0.49 for rubber" }).gt(-1).lte(0.5),
+  plane: z
+    .enum(["strain", "stress"], { error: '"strain" or "stress"' })
+    .default("strain")
+    .describe("strain for an arm much thicker than it is high, stress for a thin one"),
+  retardationTime: from0(", in s").optional().describe("s, of Kelvin-Voigt damping"),
+  dampingRatio: z
+    .number({ error: "a fraction from 0 to 1, such as 0.02 for 2 %" })
+    .min(0)
+    .max(1)
+    .optional()
+    .describe("Of the first mode, instead of retardationTime"),
+  creep: creep.optional().describe("A Maxwell branch, which makes the material a standard linear solid"),
+});
+
+export const modelSchema = z
+  .strictObject({
+    $schema: z.string({ error: "a path or an address" }).optional().describe("For editors: where this schema is"),
+    version: z
+      .literal(MODEL_VERSION, { error: `${MODEL_VERSION}` })
+      .optional()
+      .describe("The version of this format"),
+    geometry: geometry.optional().describe("The built-in shape; or give mesh.file"),
+    mesh: mesh.optional().describe("Left out, an accurate mesh of the geometry is chosen"),
+    thickness: above0(", in m").describe("m, out of the plane; it scales mass, forces and energy"),
+    material,
+    gravity: z
+      .union([z.number(), point], { error: "a number (m/s² along -y) or a vector [x, y]" })
+      .default(9.81)
+      .describe("m/s² along -y, or a vector"),
+    pivot: point.default([0, 0]).describe("m, the point about which the clamp turns"),
+    tip: point.optional().describe("m, the point whose motion is reported; (length, 0) by default"),
+    payload: from0(", in kg").default(0).describe("kg, spread evenly over the tip face"),
+    timeStep: z
+      .number({ error: "a number from 0.000001 to 0.5, in s (2 ms is 0.002)" })
+      .min(1e-6)
+      .max(0.5)
+      .default(0.002)
+      .describe("s"),
+    stressGuard: z
+      .union([from0(', in Pa, or "auto"'), z.literal("auto")], { error: 'a number from 0 up, in Pa, or "auto"' })
+      .default("auto")
+      .describe('Pa everywhere (0 is the published scheme), or "auto"'),
+  })
+  .meta({ title: "softarm-twin model", description: "A soft arm on a pivot, in SI units" });
+
+/** A model file's content, as the user writes it. */
+export type ModelDescription = z.input<typeof modelSchema>;
+
+/** The same once it is checked, with the simple defaults filled in. */
+export type CheckedDescription = z.output<typeof modelSchema>;
