@@ -16,11 +16,16 @@ export function fileError(error: unknown, action: "read" | "write", path: string
   return new InputError(`Cannot ${action} ${path}: ${CAUSES[String(error.code)] ?? error.message}.`, { cause: error });
 }
 
-/** Runs `work`, and puts the file's name before any complaint about its content. */
+/** Puts a file's name before a complaint about its content. Other errors pass unchanged. */
+export function inFile(error: unknown, path: string): unknown {
+  return error instanceof InputError ? new InputError(`${path}: ${error.message}`, { cause: error }) : error;
+}
+
+/** Runs `work`, whose complaints are about the file at `path`. */
 export function naming<T>(path: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`, { cause: error }) : error;
+    throw inFile(error, path);
   }
 }

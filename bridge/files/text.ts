@@ -15,7 +15,12 @@ export function detectEncoding(head: Uint8Array): "utf-8" | "utf-16le" | "utf-16
 
 /** Text with no byte-order mark, and with \n at the end of each line. */
 export function decodeText(bytes: Uint8Array): string {
-  return new TextDecoder(detectEncoding(bytes)).decode(bytes).replace(/\r+\n|\r/g, "\n");
+  return unifyLineBreaks(new TextDecoder(detectEncoding(bytes)).decode(bytes));
+}
+
+/** Python's csv module on Windows can end a line with two carriage returns and a line feed. */
+export function unifyLineBreaks(text: string): string {
+  return text.replace(/\r{1,2}\n|\r/g, "\n");
 }
 
 /** A whole file, unless it is larger than `megabytes`. */

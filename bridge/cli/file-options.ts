@@ -1,0 +1,37 @@
+// Options that all commands with a result or a log share.
+import { InvalidArgumentError, Option } from "commander";
+
+/** What `columnOption` and `unitOption` put among a command's options. The log reader takes it as it is. */
+export interface LogOptions {
+  /** The heading, or the number from 1, of the column that holds each quantity. */
+  readonly column?: Readonly<Record<string, string>>;
+  /** Each quantity's unit, or a factor that turns it into SI. */
+  readonly unit?: Readonly<Record<string, string>>;
+}
+
+export function outputOption(): Option {
+  return new Option("-o, --output <file>", "write the result to this file instead of standard output");
+}
+
+export function columnOption(): Option {
+  const help = "take a quantity from another column, by heading or number, such as angle=Encoder; repeatable";
+  return new Option("--column <name=heading>", help).argParser(pairs("angle=Encoder or t=1"));
+}
+
+export function unitOption(): Option {
+  const help = "a column's unit, or its factor to SI, such as t=ms or angle=deg; repeatable";
+  return new Option("--unit <name=unit>", help).argParser(pairs("t=ms or angle=deg"));
+}
+
+function pairs(example: string): (text: string, earlier?: Record<string, string>) => Record<string, string> {
+  return (text, earlier) => {
+    const entries = text.split(/,(?=\s*\w+\s*=)/).map((pair) => /^\s*(\w+)\s*=\s*(.*\S)\s*$/.exec(pair));
+    return entries.reduce(
+      (all: Record<string, string>, entry) => {
+        if (!entry) throw new InvalidArgumentError(`Give a name and a value, such as ${example}.`);
+        return Object.assign(all, { [entry[1].toLowerCase()]: entry[2] });
+      },
+      { ...earlier },
+    );
+  };
+}

@@ -1,0 +1,24 @@
+// CSV as we write it: one header, and numbers that read back as the very same doubles.
+import { STATE_COLUMNS, type State } from "../../twin/engine/state.ts";
+
+/** A time without the noise of summing steps, such as 0.006000000000000001. Epoch times need every digit. */
+export function formatTime(t: number): string {
+  return String(Math.abs(t) < 1e6 ? Number(t.toPrecision(15)) : t);
+}
+
+/** One line of a table whose first column is the time. */
+export function formatRow(t: number, values: readonly number[]): string {
+  return `${formatTime(t)},${values.join(",")}\n`;
+}
+
+export const STATE_HEADER = `${STATE_COLUMNS.join(",")}\n`;
+
+const AFTER_TIME = STATE_COLUMNS.slice(1);
+
+/** One line under `STATE_HEADER`. */
+export function formatState(state: Readonly<State>): string {
+  return formatRow(
+    state.t,
+    AFTER_TIME.map((name) => state[name]),
+  );
+}

@@ -1,0 +1,190 @@
+// Finds, among a file's first lines, the delimiter, the header, and the column and unit of each quantity.
+import { InputError } from "../../../twin/errors.ts";
+import type { LogOptions } from "../../cli/file-options.ts";
+import { commentIn, DELIMITERS, splitCells } from "./cells.ts";
+import { readNumber, readTimestamp } from "./numbers.ts";
+import { unitNames, unitSize } from "./units.ts";
+
+export interface Column {
+  readonly name: string;
+  readonly index: number;
+  /** the size in SI of the unit that the header or an option states, if either does */
+  readonly size?: number;
+}
+
+export interface Layout {
+  readonly delimiter: string;
+  /** empty if the file has no header */
+  readonly headings: readonly string[];
+  /** the lines before the data */
+  readonly skip: number;
+  /** the cells in a row */
+  readonly width: number;
+  readonly columns: readonly Column[];
+}
+
+export interface Wanted<Name extends string = string> extends LogOptions {
+  readonly required: readonly Name[];
+  readonly optional?: readonly Name[];
+}
+
+interface Row {
+  readonly delimiter: string;
+  /** from 0 */
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+const ALIASES = new Map([
+  ["t", ["time", "timestamp"]],
+  ["angle", ["phi", "theta", "φ", "θ"]],
+]);
+
+export function findLayout(lines: readonly string[], wanted: Wanted): Layout {
+  const names = [...wanted.required, ...(wanted.optional ?? [])];
+  const stray = Object.keys({ ...wanted.column, ...wanted.unit }).find((name) => !names.includes(name));
+  if (stray) throw new InputError(`--column and --unit take ${names.join(", ")}; "${stray}" is none of them.`);
+
+  const data = firstDataRow(lines);
+  const header = findHeader(lines.slice(0, data?.line), names, wanted, data);
+  if (!header) {
+    if (!data) throw new InputError("It has no rows of numbers.");
+    const columns = headlessColumns(data, names, wanted);
+    return { delimiter: data.delimiter, headings: [], skip: data.line, width: data.cells.length, columns };
+  }
+  const { delimiter, line, cells } = header;
+  const below = splitCells(lines[line + 1] ?? "", delimiter) ?? [];
+  const hasUnitRow = !below.some(isNumeric) && below.some((cell) => names.some((name) => unitSize(name, cell)));
+  const columns = names.flatMap((name) => locate(name, header, hasUnitRow ? below : [], wanted));
+  return { delimiter, headings: cells, skip: line + (hasUnitRow ? 2 : 1), width: cells.length, columns };
+}
+
+function isNumeric(cell: string): boolean {
+  return readNumber(cell) !== undefined || readTimestamp(cell) !== undefined;
+}
+
+function splittings(text: string, line: number): Row[] {
+  return DELIMITERS.map((delimiter) => ({ delimiter, line, cells: splitCells(text, delimiter) ?? [] }));
+}
+
+/** The first row with two numbers, leaving aside titles such as "Run 3 of 12". Decimal commas make commas the last guess. */
+function firstDataRow(lines: readonly string[]): Row | undefined {
+  for (const [line, text] of lines.entries()) {
+    if (commentIn(text) !== undefined) continue;
+    const [commas, ...others] = splittings(text, line);
+    const row = [...others, commas].find(({ cells, delimiter }) =>
+      delimiter === " "
+        ? cells.length > 1 && cells.every((cell) => isNumeric(cell) && !cell.endsWith(","))
+        : cells.filter(isNumeric).length > 1,
+    );
+    if (row) return row;
+  }
+  return undefined;
+}
+
+/** The line that names the most quantities. It may be a comment, as NumPy writes it. */
+function findHeader(lines: readonly string[], names: string[], wanted: Wanted, data?: Row): Row | undefined {
+  const named = ({ cells }: Row): number =>
+    names.filter((name) => cells.some((cell) => match(name, cell, wanted) !== undefined)).length;
+  const candidates = lines.flatMap((text, line) => {
+    const comment = commentIn(text);
+    // Spaces part the headings only if they part the numbers too: "time (ms)" is one heading.
+    const rows = splittings(comment ?? text, line).filter((row) => row.delimiter !== " " || data?.delimiter === " ");
+    return rows.flatMap((row) => {
+      const cells = row.delimiter === " " ? joinUnits(row.cells) : row.cells;
+      const fits = row.delimiter === data?.delimiter && cells.length === data.cells.length;
+      const count = named({ ...row, cells });
+      const score = 8 * count + (fits ? 4 : 0) + (comment === undefined ? 2 : 0) + (cells.length > 1 ? 1 : 0);
+      const plausible = comment === undefined ? cells.some(Boolean) && (fits || count > 0 || !data) : fits && count > 0;
+      return plausible ? [{ ...row, cells, score }] : [];
+    });
+  });
+  return candidates.toSorted((a, b) => b.score - a.score || b.line - a.line)[0];
+}
+
+function joinUnits(words: readonly string[]): string[] {
+  return words
+    .join("\n")
+    .replace(/\n(?=[([])/g, " ")
+    .split("\n");
+}
+
+function bare(text: string): string {
+  return text
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, "");
+}
+
+/** If a heading is that of `name`, the unit that it states, or "": `Time (ms)`, `angle_deg`, `t / s`, `angle in rad`. */
+function match(name: string, heading: string, { column }: Wanted): string | undefined {
+  const titles = (column?.[name] ? [column[name]] : [name, ...(ALIASES.get(name) ?? [])]).map(bare);
+  const [, title, bracketed] = /^(.*?)[([](.*)[)\]]$/s.exec(heading) ?? [];
+  const whole = titles.includes(bare(heading));
+  if (title !== undefined && (whole || titles.includes(bare(title)))) return bracketed.trim();
+  for (let cut = 1; cut < heading.length; cut++) {
+    const unit = heading.slice(cut).replace(/^[\s_,/]*(in\s)?/i, "");
+    const parted = /^[\s_,/°]/.test(heading.slice(cut));
+    if ((whole ? parted : titles.includes(bare(heading.slice(0, cut)))) && unitSize(name, unit)) return unit;
+  }
+  return whole ? "" : undefined;
+}
+
+function locate(name: string, { cells, line }: Row, unitRow: readonly string[], wanted: Wanted): Column[] {
+  const numbered = columnNumber(name, cells.length, wanted);
+  const found = numbered ?? cells.flatMap((cell, index) => (match(name, cell, wanted) === undefined ? [] : [index]));
+  // Our own name outranks an alias, so that a log may hold both t and timestamp.
+  const exact = found.filter((index) => bare(cells[index]) === bare(name));
+  const indices = exact.length > 0 ? exact : found;
+  const list = (headings: readonly string[]): string => headings.map((cell) => JSON.stringify(cell)).join(", ");
+  if (indices.length > 1) {
+    const twins = list(indices.map((index) => cells[index]));
+    throw new InputError(`Line ${line + 1}: ${twins} could each be ${name}. Choose with --column ${name}=NUMBER.`);
+  }
+  if (indices.length === 0) {
+    if (!wanted.required.includes(name) && !wanted.column?.[name] && !wanted.unit?.[name]) return [];
+    throw new InputError(
+      `Line ${line + 1}: there is no column "${wanted.column?.[name] ?? name}" among ${list(cells).slice(0, 300)}. ` +
+        `Say which holds ${name} with --column ${name}=HEADING.`,
+    );
+  }
+  const [index] = indices;
+  const own = { ...wanted, column: { [name]: cells[index] } };
+  const stated = match(name, cells[index], numbered ? own : wanted) || unitRow[index];
+  return [{ name, index, size: resolveUnit(name, wanted, stated, `Line ${line + 1}: ${list([cells[index]])}`) }];
+}
+
+function columnNumber(name: string, width: number, { column }: Wanted): [number] | undefined {
+  if (!/^\d+$/.test(column?.[name] ?? "")) return undefined;
+  const number = Number(column?.[name]);
+  if (number >= 1 && number <= width) return [number - 1];
+  throw new InputError(`--column ${name}=${number} is not one of its columns, 1 to ${width}.`);
+}
+
+function resolveUnit(name: string, wanted: Wanted, stated?: string, heading?: string): number | undefined {
+  const option = wanted.unit?.[name];
+  const unit = option ?? stated;
+  if (!unit || unit === "-") return undefined;
+  const size = unitSize(name, unit) ?? (option ? readNumber(option)?.value : undefined);
+  if (size) return size;
+  const subject = option ? `--unit ${name}=${option}` : heading;
+  throw new InputError(
+    `${subject} has the unit "${unit}", which is not one of ${name}'s (${unitNames(name)}). ` +
+      `Give one of those, or the factor to SI, with --unit ${name}=UNIT.`,
+  );
+}
+
+/** With no header, the columns are those that options number, or else the required ones if there are no others. */
+function headlessColumns({ cells, line }: Row, names: string[], wanted: Wanted): Column[] {
+  const inOrder = !wanted.column && cells.length === wanted.required.length;
+  return names.flatMap((name, place) => {
+    const required = wanted.required.includes(name);
+    const [index] = columnNumber(name, cells.length, wanted) ?? (inOrder && required ? [place] : []);
+    if (index !== undefined) return [{ name, index, size: resolveUnit(name, wanted) }];
+    if (!required) return [];
+    throw new InputError(
+      `Line ${line + 1}: the numbers start with no header above them. ` +
+        `Add one, such as ${names.slice(0, 2)}, or number the columns: --column ${name}=${place + 1}.`,
+    );
+  });
+}

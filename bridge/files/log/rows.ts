@@ -1,0 +1,93 @@
+import { InputError } from "../../../twin/errors.ts";
+import { splitCells } from "./cells.ts";
+import type { Layout } from "./layout.ts";
+import { isMissing, readNumber, readTimestamp } from "./numbers.ts";
+import { converter } from "./units.ts";
+
+/** A quoted cell may hold line breaks. Past this many, its closing quote must be missing. */
+const MOST_LINES_IN_A_ROW = 50;
+
+export type Row<Name extends string> = Readonly<Record<Name | "line", number>>;
+
+/** Turns the lines below the header into rows of SI values. */
+export class RowParser {
+  private readonly layout: Layout;
+  private readonly needed: readonly string[];
+  private readonly converters: ((value: number) => number)[];
+  private readonly blank: Readonly<Record<string, number>>;
+  /** the lines so far of a row whose quote is still open */
+  private open: string[] = [];
+  private decimal?: { mark: string; line: number };
+
+  /** `names` are the keys of a row; those in `needed` must have a value in each. */
+  constructor(layout: Layout, names: readonly string[], needed: readonly string[]) {
+    this.layout = layout;
+    this.needed = needed;
+    this.converters = layout.columns.map(({ size }) => converter(size ?? 1));
+    this.blank = Object.fromEntries([...names, "line"].map((name) => [name, NaN]));
+  }
+
+  get withinQuotes(): boolean {
+    return this.open.length > 0;
+  }
+
+  /** The row that this line completes. There is none for a blank line, or for the header over again. */
+  parse(text: string, line: number): Row<string> | undefined {
+    const { delimiter, headings, columns } = this.layout;
+    const cells = splitCells(this.withinQuotes ? [...this.open, text].join("\n") : text, delimiter);
+    if (!cells) {
+      if (this.open.push(text) > MOST_LINES_IN_A_ROW) this.finish(line);
+      return undefined;
+    }
+    if (this.withinQuotes) this.open = [];
+    if (!cells.some(Boolean) || columns.every(({ index }) => cells[index] === headings[index])) return undefined;
+    this.checkWidth(cells, line);
+    const row: Record<string, number> = { ...this.blank, line };
+    columns.forEach(({ name, index }, column) => {
+      row[name] = this.converters[column](this.valueIn(cells[index] ?? "", name, line));
+    });
+    return row;
+  }
+
+  /** Whether a last line with no line break stops short of a whole row. */
+  isCutShort(text: string): boolean {
+    const cells = splitCells([...this.open, text].join("\n"), this.layout.delimiter);
+    if (!cells || cells.length < this.layout.width) return true;
+    const last = this.layout.columns.find(({ index }) => index === cells.length - 1);
+    const cell = cells[cells.length - 1];
+    return last !== undefined && (cell ? /[-+e.]$/i.test(cell) : this.needed.includes(last.name));
+  }
+
+  finish(line: number): void {
+    if (this.withinQuotes) throw new InputError(`Line ${line - this.open.length + 1}: a quote is never closed.`);
+  }
+
+  private checkWidth(cells: string[], line: number): void {
+    const { width, delimiter } = this.layout;
+    if (cells.length <= width || !cells.slice(width).some(Boolean)) return;
+    const hint = delimiter === "," ? " With decimal commas, part the columns by semicolons or tabs." : "";
+    throw new InputError(`Line ${line} has ${cells.length} cells, and the table has ${width} columns.${hint}`);
+  }
+
+  private valueIn(cell: string, name: string, line: number): number {
+    const number = readNumber(cell);
+    if (number?.mark) this.checkMark(number.mark, cell, line);
+    const value = number?.value ?? (name === "t" ? readTimestamp(cell) : undefined);
+    if (value !== undefined) return value;
+    if (isMissing(cell) && !this.needed.includes(name)) return NaN;
+    const found = cell ? JSON.stringify(cell.slice(0, 40)) : "missing";
+    throw new InputError(
+      `Line ${line}: ${name} is ${found}; it must be a number. A line that starts with # is skipped.`,
+    );
+  }
+
+  /** Beside 0.5, the comma of 1,234 may group thousands, or may come from another keyboard. */
+  private checkMark(mark: string, cell: string, line: number): void {
+    this.decimal ??= { mark, line };
+    if (mark === this.decimal.mark) return;
+    throw new InputError(
+      `Line ${line}: ${JSON.stringify(cell)} is ambiguous, since the decimal mark on line ${this.decimal.line} is ` +
+        `"${this.decimal.mark}". Save the file with one decimal mark and no thousands separators.`,
+    );
+  }
+}

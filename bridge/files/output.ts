@@ -1,0 +1,126 @@
+// Results go to standard output, or to a file that appears whole or not at all.
+import { randomUUID } from "node:crypto";
+import { accessSync, constants, existsSync, realpathSync, rmSync, statSync } from "node:fs";
+import { open, rename } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import { InputError } from "../../twin/errors.ts";
+import { fileError } from "./errors.ts";
+
+const BATCH_CHARACTERS = 65_536;
+const BATCH_MILLISECONDS = 100;
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export interface Output {
+  /** Await each call: that is what holds a fast producer to a slow reader's pace. */
+  write(text: string): Promise<void>;
+  /** Whether the text goes to a terminal, where a progress bar would garble it. */
+  readonly isTerminal: boolean;
+}
+
+type Produce = (output: Output) => Promise<void>;
+
+/** Refuses outputs that cannot be written or that would replace an input or each other. Call it before the work. */
+export function checkOutputs(outputs: readonly (string | undefined)[], inputs: readonly (string | undefined)[]): void {
+  const taken = new Map(inputs.filter(isPath).map((path) => [identity(path), "an input"]));
+  for (const path of outputs.filter(isPath)) {
+    try {
+      const existing = statSync(path, { throwIfNoEntry: false });
+      if (existing?.isDirectory()) throw new InputError(`Cannot write ${path}: it is a folder.`);
+      if (existing && !existing.isFile()) continue;
+      accessSync(existing ? path : dirname(path), constants.W_OK);
+    } catch (error) {
+      throw fileError(error, "write", path);
+    }
+    const role = taken.get(identity(path));
+    if (role) throw new InputError(`Cannot write ${path}: it is also ${role} of this command. Choose another name.`);
+    taken.set(identity(path), "another output");
+  }
+}
+
+/**
+ * Writes a text, or whatever `content` produces, to `path`; with no path, to standard output. If `content` throws, a
+ * file that was there stays as it was. If the reader of a pipe leaves, `content` is ended quietly.
+ */
+export async function writeOutput(
+  path: string | undefined,
+  content: string | Produce,
+  inputs: readonly (string | undefined)[] = [],
+): Promise<void> {
+  checkOutputs([path], inputs);
+  const produce: Produce = typeof content === "string" ? (output) => output.write(content) : content;
+  try {
+    if (!isPath(path)) await writeStandardOutput(produce);
+    else if (existsSync(path) && !statSync(path).isFile()) await writeFile(path, produce);
+    else await replaceFile(existsSync(path) ? realpathSync(path) : path, produce);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === "EPIPE") return;
+    throw fileError(error, "write", path ?? "to standard output");
+  }
+}
+
+function isPath(path: string | undefined): path is string {
+  return path !== undefined && path !== "-";
+}
+
+/** The same for all names of one file, links included. */
+function identity(path: string): string {
+  if (!existsSync(path)) return resolve(path);
+  const { dev, ino } = statSync(path, { bigint: true });
+  return `${dev} ${ino}`;
+}
+
+async function inBatches(produce: Produce, send: (text: string) => Promise<void>, isTerminal: boolean): Promise<void> {
+  let batch = "";
+  let sent = performance.now();
+  const flush = async (): Promise<void> => {
+    const text = batch;
+    batch = "";
+    if (text) await send(text);
+    sent = performance.now();
+  };
+  const write = async (text: string): Promise<void> => {
+    batch += text;
+    if (batch.length >= BATCH_CHARACTERS || performance.now() - sent >= BATCH_MILLISECONDS) await flush();
+  };
+  try {
+    await produce({ write, isTerminal });
+  } finally {
+    await flush();
+  }
+}
+
+function writeStandardOutput(produce: Produce): Promise<void> {
+  // The write's callback gets the error. Unheard, the event would also end the process.
+  process.stdout.once("error", () => {});
+  const send = (text: string): Promise<void> =>
+    new Promise((done, fail) => process.stdout.write(text, (error) => (error ? fail(error) : setImmediate(done))));
+  return inBatches(produce, send, process.stdout.isTTY === true);
+}
+
+async function writeFile(path: string, produce: Produce, mode?: number): Promise<void> {
+  const file = await open(path, "w", mode);
+  try {
+    await inBatches(produce, (text) => file.appendFile(text), false);
+  } finally {
+    await file.close();
+  }
+}
+
+async function replaceFile(path: string, produce: Produce): Promise<void> {
+  const draft = join(dirname(path), `.${basename(path).slice(0, 40)}.${randomUUID().slice(0, 8)}.part`);
+  const discard = (): void => {
+    rmSync(draft, { force: true });
+    for (const signal of SIGNALS) process.off(signal, interrupt);
+  };
+  const interrupt = (signal: NodeJS.Signals): void => {
+    discard();
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+  };
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+  try {
+    await writeFile(draft, produce, statSync(path, { throwIfNoEntry: false })?.mode);
+    await rename(draft, path);
+  } finally {
+    discard();
+  }
+}

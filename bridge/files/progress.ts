@@ -1,0 +1,29 @@
+import { Presets, SingleBar } from "cli-progress";
+
+/** ms. Work that ends sooner shows no bar at all. */
+const PATIENCE = 300;
+
+export interface Progress {
+  /** Cheap enough to call at every step. */
+  update(done: number): void;
+  /** Clears the bar. Call it in a `finally`. */
+  stop(): void;
+}
+
+/** A bar on standard error, if that is a terminal. With no label there is none. */
+export function startProgress(label: string | undefined, total: number): Progress {
+  if (label === undefined || !process.stderr.isTTY || !(total > 0)) return { update: () => {}, stop: () => {} };
+  const format = `${label} {bar} {percentage} %, {eta_formatted} left`;
+  // With linewrap set, the bar leaves the terminal's modes alone, so Ctrl-C has nothing to restore.
+  const bar = new SingleBar({ format, barsize: 30, clearOnComplete: true, linewrap: true }, Presets.shades_classic);
+  let due = performance.now() + PATIENCE;
+  return {
+    update(done: number): void {
+      if (performance.now() < due) return;
+      due = performance.now() + PATIENCE;
+      if (bar.isActive) bar.update(done);
+      else bar.start(total, done);
+    },
+    stop: () => bar.stop(),
+  };
+}
