@@ -4,10 +4,6 @@ import type { Setpoint } from "../motor.ts";
 export class SetpointQueue {
   #setpoints: Setpoint[] = [];
 
-  get first(): Setpoint | undefined {
-    return this.#setpoints[0];
-  }
-
   get last(): Setpoint | undefined {
     return this.#setpoints.at(-1);
   }
@@ -28,6 +24,14 @@ export class SetpointQueue {
     const z = (t - before.t) / (after.t - before.t);
     const mix = (name: keyof Setpoint): number => before[name] + z * (after[name] - before[name]);
     return { t, angle: mix("angle"), velocity: mix("velocity"), torque: mix("torque") };
+  }
+
+  /** As `at`, for a reader whose time only rises. The setpoint at rest after the end is given once. */
+  take(t: number): Setpoint | undefined {
+    this.forget(t);
+    const setpoint = this.at(t);
+    if (this.last && t > this.last.t) this.clear();
+    return setpoint;
   }
 
   /** Drops what is not needed to read the queue from `t` on. */

@@ -1,0 +1,101 @@
+/** s of arrivals to wait for before the period is first estimated */
+const WARM_UP = 0.25;
+/** s of arrivals that give one correction */
+const BLOCK = 0.1;
+/** The period is the slope over this many blocks. */
+const BLOCKS = 30;
+/** s in which a lead or lag is worked off */
+const SLEW_TIME = 1;
+/** s: a lag of more than this is samples that never came */
+const GAP = 0.05;
+/** A warm-up ends at this many samples even if no time has passed. */
+const MOST_HELD = 4096;
+
+interface Arrival {
+  readonly index: number;
+  readonly time: number;
+}
+
+/**
+ * Gives times to the samples of a device that sends none. USB hands them over in bursts, so arrival is no guide to any
+ * one of them. They are taken as evenly spaced, on the line that runs through the promptest arrivals.
+ */
+export class TimeRebuilder {
+  readonly #emit: (t: number, value: number) => void;
+  /** the samples of the warm-up */
+  #held: (Arrival & { readonly value: number })[] = [];
+  /** the promptest arrival of each block, oldest first */
+  #anchors: Arrival[] = [];
+  #block?: { opened: number; lag: number; anchor: Arrival };
+  #index = 0;
+  /** s, host time given to the last sample */
+  #t = NaN;
+  /** s, the estimate, and what is added to it to work off a lag */
+  #period = NaN;
+  #slew = 0;
+
+  constructor(emit: (t: number, value: number) => void) {
+    this.#emit = emit;
+  }
+
+  push(time: number, value: number): void {
+    const arrival = { index: this.#index++, time };
+    if (Number.isNaN(this.#period)) {
+      this.#warmUp(arrival, value);
+      return;
+    }
+    this.#t += this.#period + this.#slew;
+    this.#observe(arrival);
+    this.#emit(this.#t, value);
+  }
+
+  #warmUp(arrival: Arrival, value: number): void {
+    const held = this.#held;
+    if (held.length === 0 || (arrival.time - held[0].time < WARM_UP && held.length < MOST_HELD)) {
+      held.push({ ...arrival, value });
+      return;
+    }
+    // The last sample of a burst has waited least. Before this arrival's burst, all are whole.
+    const first = held.findLast(({ time }) => time - held[0].time < 0.0005) as Arrival;
+    const last = held[held.length - 1];
+    const whole = arrival.time - last.time >= 0.0005 || held.length >= MOST_HELD;
+    held.push({ ...arrival, value });
+    if (!whole) return;
+    if (last.time - first.time < WARM_UP / 2) {
+      this.#held = held.slice(-1);
+      return;
+    }
+    const period = (last.time - first.time) / (last.index - first.index);
+    const origin = held.reduce((least, { index, time }) => Math.min(least, time - index * period), Infinity);
+    for (const sample of held) this.#emit(origin + sample.index * period, sample.value);
+    this.#t = origin + arrival.index * period;
+    this.#period = period;
+    this.#anchors = [first];
+    this.#held = [];
+  }
+
+  #observe(arrival: Arrival): void {
+    if (this.#block && arrival.time - this.#block.opened >= BLOCK) {
+      this.#correct(this.#block.lag, this.#block.anchor);
+      this.#block = undefined;
+    }
+    const lag = arrival.time - this.#t;
+    if (!this.#block || lag < this.#block.lag) {
+      this.#block = { opened: this.#block?.opened ?? arrival.time, lag, anchor: arrival };
+    }
+  }
+
+  #correct(lag: number, anchor: Arrival): void {
+    if (lag > GAP + this.#period) {
+      // Keep the period, as the slope so far, across the gap.
+      this.#anchors = this.#anchors.slice(-2).map(({ index, time }) => ({ index, time: time + lag }));
+      this.#t += lag;
+      this.#slew = 0;
+    } else {
+      this.#slew = this.#period * Math.max(lag / SLEW_TIME, -0.5);
+    }
+    this.#anchors = [...this.#anchors.slice(-BLOCKS), anchor];
+    const [oldest] = this.#anchors;
+    this.#period = (anchor.time - oldest.time) / (anchor.index - oldest.index);
+  }
+}

@@ -1,0 +1,130 @@
+// Whatever an Arduino sketch prints, one sample a line. Nothing is ever written to it.
+import type { DeviceOptions } from "../protocols.ts";
+import type { Protocol, Reading, Session, Wire } from "../serial/protocol.ts";
+import { type Splitter, splitLines } from "../serial/splitter.ts";
+import { type LineField, parseFields } from "./line-fields.ts";
+
+const ANGLE_LABELS = ["angle", "pos", "position", "theta", "phi"];
+const TIME_LABELS = ["t", "time", "timestamp"];
+const DEGREE = Math.PI / 180;
+const PRINTED_ANGLE_UNITS: Record<string, number> = { rad: 1, deg: DEGREE, degrees: DEGREE, "°": DEGREE };
+const PRINTED_TIME_UNITS: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6 };
+/** Lines in a row that it takes to believe in a new layout, or in a wrong unit. */
+const QUORUM = 3;
+
+export function linesProtocol(options: DeviceOptions): Protocol {
+  const { timeUnit = 1 } = options;
+  return {
+    title: "lines of a sketch",
+    baud: 115_200,
+    angleWraps: true,
+    // millis() and micros() count in 32 bits.
+    clockWrap: timeUnit < 1 ? 2 ** 32 * timeUnit : undefined,
+    start: (wire: Wire): Session => new LinesSession(wire, options),
+  };
+}
+
+class LinesSession implements Session {
+  readonly #wire: Wire;
+  readonly #options: DeviceOptions;
+  readonly #splitter: Splitter;
+  #lines = 0;
+  #header: string[] = [];
+  /** A half line often reads as a sample of another layout. */
+  #layout?: string;
+  #otherLayouts = 0;
+  #lastTime = NaN;
+  #largeAngles = 0;
+
+  constructor(wire: Wire, options: DeviceOptions) {
+    this.#wire = wire;
+    this.#options = options;
+    this.#splitter = splitLines(
+      (line) => this.#read(line),
+      () => wire.counters.malformed++,
+    );
+  }
+
+  receive(bytes: Uint8Array): void {
+    this.#splitter.push(bytes);
+  }
+
+  #read(line: string): void {
+    const fields = parseFields(line);
+    if (!fields) this.#noteHeader(line);
+    // The port may have been opened in the middle of the first line.
+    if (this.#lines++ === 0) return;
+    const reading = fields && this.#interpret(fields);
+    if (reading) this.#wire.report(reading);
+    else this.#wire.counters.malformed++;
+  }
+
+  #noteHeader(line: string): void {
+    const names = line
+      .trim()
+      .toLowerCase()
+      .split(/[\s,;:]+/)
+      .filter(Boolean);
+    const wanted = labelsFor(this.#options.angleColumn, ANGLE_LABELS);
+    if (!this.#layout && names.some((name) => wanted.includes(name))) this.#header = names;
+  }
+
+  #interpret(printed: LineField[]): Reading | undefined {
+    const { angleColumn, timeColumn, angleUnit = 1, timeUnit = 1 } = this.#options;
+    const headed = printed.length === this.#header.length;
+    const fields = headed
+      ? printed.map((field, column) => ({ ...field, label: field.label ?? this.#header[column] }))
+      : printed;
+    const bare = fields.length === 1 && !fields[0].label && !angleColumn;
+    const angle = bare ? fields[0] : findField(fields, angleColumn, ANGLE_LABELS);
+    const time = timeColumn === "none" ? undefined : findField(fields, timeColumn, TIME_LABELS);
+    if (!angle || (!time && timeColumn && timeColumn !== "none")) {
+      const columns = fields.map(({ label }, column) => label ?? column + 1).join(", ");
+      const [what, flag] = angle ? ["time", "--time-column"] : ["angle", "--angle-column"];
+      this.#wire.explain(`The lines have the columns ${columns}. Say which is the ${what} with ${flag}.`);
+      return undefined;
+    }
+    const reading = {
+      angle: angle.value * (PRINTED_ANGLE_UNITS[angle.unit ?? ""] ?? angleUnit),
+      time: time && time.value * (PRINTED_TIME_UNITS[time.unit ?? ""] ?? timeUnit),
+    };
+    if (!Number.isFinite(reading.angle) || !Number.isFinite(reading.time ?? 0)) {
+      this.#wire.explain("The sketch prints nan, inf or ovf where a number should be. Check its sensor.");
+      return undefined;
+    }
+    if (!this.#keepsLayout(`${fields.length} ${angle.label} ${time?.label}`)) return undefined;
+    this.#questionUnits(reading, angle.unit !== undefined);
+    return reading;
+  }
+
+  #keepsLayout(layout: string): boolean {
+    if (this.#layout && layout !== this.#layout && ++this.#otherLayouts < QUORUM) return false;
+    this.#layout = layout;
+    this.#otherLayouts = 0;
+    return true;
+  }
+
+  #questionUnits({ angle, time = NaN }: Reading, unitPrinted: boolean): void {
+    const assumed = !unitPrinted && this.#options.angleUnit === undefined;
+    const large = assumed && Math.abs(angle) > 7 * Math.max(this.#wire.gearRatio, 1);
+    this.#largeAngles = large ? this.#largeAngles + 1 : 0;
+    if (this.#largeAngles === QUORUM) {
+      this.#wire.warn("The angles are over a turn if they are radians. Give --angle-unit: deg, or rad if they are.");
+    }
+    if (time - this.#lastTime > 0.25) {
+      this.#wire.explain("The lines' times lie too far apart. If they are not seconds, give --time-unit ms or us.");
+    }
+    this.#lastTime = time;
+  }
+}
+
+function labelsFor(column: string | undefined, usual: readonly string[]): readonly string[] {
+  return column === undefined ? usual : [column.toLowerCase()];
+}
+
+function findField(fields: LineField[], column: string | undefined, usual: readonly string[]): LineField | undefined {
+  if (column !== undefined && /^\d+$/.test(column)) return fields[Number(column) - 1];
+  return labelsFor(column, usual)
+    .map((wanted) => fields.find(({ label }) => label === wanted))
+    .find(Boolean);
+}

@@ -1,0 +1,89 @@
+import { Silence } from "../clock/clock.ts";
+import type { Wire } from "./protocol.ts";
+
+/** s, well above a USB adapter's delay both ways */
+const TIMEOUT = 0.1;
+/** The longest request and reply together, for the time that they take on a slow line. */
+const LONGEST_EXCHANGE = 80;
+
+interface Request<Reply> {
+  readonly bytes: Uint8Array | string;
+  readonly accepts: (reply: Reply) => boolean;
+  readonly settle: (reply: Reply | undefined) => void;
+}
+
+/** Pairs requests with replies. These devices' replies do not say what they answer, so one is in flight at a time. */
+export class Exchange<Reply> {
+  readonly #wire: Wire;
+  readonly #silence: Silence;
+  /** The first is in flight. */
+  #requests: Request<Reply>[] = [];
+  #abandoned = false;
+
+  constructor(wire: Wire) {
+    this.#wire = wire;
+    this.#silence = new Silence(wire.clock);
+  }
+
+  get idle(): boolean {
+    return this.#requests.length === 0;
+  }
+
+  /** Sends in its turn, and calls `settle` with the first reply that it accepts, or with nothing if none comes. */
+  request(request: Request<Reply>): void {
+    if (this.#abandoned) request.settle(undefined);
+    else if (this.#requests.push(request) === 1) this.#transmit();
+  }
+
+  /** As `request`, with a second try. */
+  async ask(bytes: Uint8Array | string, accepts: (reply: Reply) => boolean): Promise<Reply | undefined> {
+    const once = (): Promise<Reply | undefined> => new Promise((settle) => this.request({ bytes, accepts, settle }));
+    return (await once()) ?? (await once());
+  }
+
+  /** Returns whether the reply was awaited. */
+  offer(reply: Reply): boolean {
+    if (this.idle || !this.#requests[0].accepts(reply)) return false;
+    this.#settle(reply);
+    return true;
+  }
+
+  tick(): void {
+    const timeout = TIMEOUT + (10 * LONGEST_EXCHANGE) / this.#wire.baud;
+    if (this.#silence.tick() < timeout || this.idle) return;
+    this.#wire.counters.missed++;
+    this.#settle(undefined);
+  }
+
+  abandon(): void {
+    this.#abandoned = true;
+    for (const { settle } of this.#requests.splice(0)) settle(undefined);
+  }
+
+  #settle(reply: Reply | undefined): void {
+    const request = this.#requests.shift();
+    if (!this.idle) this.#transmit();
+    request?.settle(reply);
+  }
+
+  #transmit(): void {
+    this.#silence.end();
+    this.#wire.write(this.#requests[0].bytes);
+  }
+}
+
+/** Says when something periodic is due, keeping its mean rate under a coarser timer. */
+export class Metronome {
+  readonly #period: number;
+  #next = -Infinity;
+
+  constructor(period: number) {
+    this.#period = period;
+  }
+
+  due(now: number): boolean {
+    if (now < this.#next - 1e-9) return false;
+    this.#next = Math.max(this.#next, now - this.#period / 2) + this.#period;
+    return true;
+  }
+}

@@ -1,0 +1,42 @@
+import type { Engine } from "../../twin/engine/engine.ts";
+import type { Clock } from "../clock/clock.ts";
+import { Plant } from "./plant.ts";
+import { type Rotor, rotorFor } from "./rotor.ts";
+import { Servo } from "./servo.ts";
+
+export interface BenchOptions {
+  /** What is left out suits the arm. */
+  readonly rotor?: Partial<Rotor>;
+  /** 14 by default */
+  readonly encoderBits?: number;
+}
+
+/** s: after a longer pause the simulation carries on from where it was, instead of racing to catch up */
+const LONGEST_CATCH_UP = 0.05;
+
+/** A servo that suits `arm`, which it takes as it hangs. */
+export function createServo(arm: Engine, options: BenchOptions = {}): Servo {
+  return new Servo(new Plant(arm, { ...rotorFor(arm.model), ...options.rotor }));
+}
+
+/** An angle as an encoder reads it. */
+export function quantise(angle: number, bits = 14): number {
+  const count = (2 * Math.PI) / 2 ** bits;
+  return Math.round(angle / count) * count;
+}
+
+/** Calls `step` once for each `timeStep` of the clock, until the returned function is called. */
+export function pace(clock: Clock, timeStep: number, step: () => void): () => void {
+  let reached = clock.now();
+  let running = true;
+  const stopTicking = clock.every(timeStep / 2, () => {
+    const now = clock.now();
+    reached = Math.max(reached, now - LONGEST_CATCH_UP - timeStep);
+    // The small allowance is for rounding, which would otherwise put a step off by a tick.
+    for (; running && reached + timeStep <= now + 1e-9; reached += timeStep) step();
+  });
+  return (): void => {
+    running = false;
+    stopTicking();
+  };
+}

@@ -1,0 +1,72 @@
+import type { Engine } from "../../twin/engine/engine.ts";
+import type { Rotor } from "./rotor.ts";
+
+/** rad/s between the two trials that measure the arm's slope */
+const PROBE = 0.01;
+/** The slope changes only as the arm bends, so it is measured once in this many steps. */
+const STEPS_PER_SLOPE = 64;
+
+/**
+ * A rotor that carries an arm. The arm is far the heavier, so the two are solved together: within a step its torque is
+ * affine in the pivot's mean speed w, and
+ *
+ *     J (w − w₀)/τ = T_motor(w) − b w − T_dry sign w − T_arm(w)
+ *
+ * is one equation in w.
+ */
+export class Plant {
+  readonly arm: Engine;
+  readonly rotor: Rotor;
+  /** rad/s, the mean over the last step */
+  velocity = 0;
+  /** N·m, what the motor gave over the last step */
+  motorTorque: number;
+  /** N·m·s/rad, ∂T_arm/∂w */
+  #slope = NaN;
+  #steps = 0;
+
+  constructor(arm: Engine, rotor: Rotor) {
+    this.arm = arm;
+    this.rotor = rotor;
+    this.motorTorque = arm.state.torque;
+  }
+
+  /** rad */
+  get angle(): number {
+    return this.arm.state.angle;
+  }
+
+  /** s */
+  get timeStep(): number {
+    return this.arm.model.timeStep;
+  }
+
+  /** Takes a step in which the motor gives `torque − damping × w`, as far as its limit lets it. */
+  step(torque: number, damping: number): void {
+    const { arm, rotor, angle, timeStep, velocity } = this;
+    const coasting = arm.trialTorque(angle + timeStep * velocity);
+    if (this.#steps++ % STEPS_PER_SLOPE === 0) {
+      this.#slope = (arm.trialTorque(angle + timeStep * (velocity + PROBE)) - coasting) / PROBE;
+    }
+    // All but the motor and dry friction: push − resistance × w
+    const heft = rotor.inertia / timeStep + this.#slope;
+    const push = heft * velocity - coasting;
+    const resistance = heft + rotor.viscousFriction;
+
+    const free = this.#slip(push + torque) / (resistance + damping);
+    this.motorTorque = Math.min(Math.max(torque - damping * free, -rotor.torqueLimit), rotor.torqueLimit);
+    this.velocity = this.#slip(push + this.motorTorque) / resistance;
+    arm.step(angle + timeStep * this.velocity);
+  }
+
+  /** Takes a step with the pivot held fast. */
+  stepLocked(): void {
+    this.velocity = 0;
+    this.arm.step(this.angle);
+  }
+
+  /** What dry friction leaves of a torque. */
+  #slip(torque: number): number {
+    return Math.sign(torque) * Math.max(Math.abs(torque) - this.rotor.dryFriction, 0);
+  }
+}

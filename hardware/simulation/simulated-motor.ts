@@ -1,0 +1,101 @@
+import { EventEmitter } from "node:events";
+import type { Engine } from "../../twin/engine/engine.ts";
+import { DivergenceError } from "../../twin/errors.ts";
+import { type Clock, systemClock } from "../clock/clock.ts";
+import { SetpointQueue } from "../motion/queue.ts";
+import { createLink, type Drive, type Motor, type MotorEvents, type Setpoint } from "../motor.ts";
+import { type BenchOptions, createServo, pace, quantise } from "./bench.ts";
+import type { Servo } from "./servo.ts";
+
+export interface SimulatedMotorOptions extends BenchOptions {
+  readonly clock?: Clock;
+}
+
+/**
+ * A motor with an arm of its own, in this process. It gives one sample for each of its arm's steps, and its sensor time
+ * counts those steps: it stands still while the process does, so a busy machine never spoils a move.
+ */
+export class SimulatedMotor extends EventEmitter<MotorEvents> implements Motor {
+  readonly link = createLink();
+  readonly drive: Drive;
+  /** The truth, which the samples only measure. */
+  readonly servo: Servo;
+  readonly #encoderBits?: number;
+  readonly #queue = new SetpointQueue();
+  readonly #stopPacing: () => void;
+  #steps = 0;
+  #zero = 0;
+  #restart = false;
+
+  constructor(arm: Engine, options: SimulatedMotorOptions = {}) {
+    super();
+    const { timeStep } = arm.model;
+    this.servo = createServo(arm, options);
+    this.servo.engage();
+    this.#encoderBits = options.encoderBits;
+    this.drive = {
+      latency: timeStep,
+      horizon: 0.02 + 2 * timeStep,
+      limits: { maxTorque: this.servo.plant.rotor.torqueLimit },
+      engage: async (): Promise<void> => {
+        this.#queue.clear();
+        this.servo.engage();
+      },
+      send: (setpoints: readonly Setpoint[]): void => this.#send(setpoints),
+    };
+    this.#stopPacing = pace(options.clock ?? systemClock, timeStep, () => this.#step());
+  }
+
+  now(): number {
+    return this.#steps * this.servo.plant.timeStep;
+  }
+
+  shiftZero(shift: number): void {
+    this.#zero += shift;
+    this.#restart = true;
+  }
+
+  async close(): Promise<void> {
+    this.#stopPacing();
+    this.#setState("closed");
+  }
+
+  #send(setpoints: readonly Setpoint[]): void {
+    if (!this.#queue.last && setpoints.length > 0) this.servo.handOver(setpoints[0].torque);
+    this.#queue.replace(setpoints.map((setpoint) => ({ ...setpoint, angle: setpoint.angle + this.#zero })));
+  }
+
+  #step(): void {
+    this.#steps++;
+    const t = this.now();
+    this.servo.target = this.#queue.take(t) ?? this.servo.target;
+    this.#advance();
+    if (this.link.state === "connecting") this.#setState("up");
+    const restart = this.#restart;
+    this.#restart = false;
+    this.link.counters.samples++;
+    if (restart) this.link.counters.restarts++;
+    this.emit("sample", { t, angle: quantise(this.servo.plant.angle, this.#encoderBits) - this.#zero, restart });
+  }
+
+  #advance(): void {
+    const { plant } = this.servo;
+    const { angle } = plant;
+    try {
+      this.servo.step();
+    } catch (error) {
+      if (!(error instanceof DivergenceError)) throw error;
+      plant.arm.reset(angle);
+      plant.velocity = 0;
+      this.#queue.clear();
+      this.servo.engage();
+      this.#restart = true;
+      this.emit("fault", "The simulated motor's arm diverged, and was put back at rest.");
+    }
+  }
+
+  #setState(state: "up" | "closed"): void {
+    this.link.state = state;
+    this.emit("link", this.link);
+  }
+}
