@@ -1,5 +1,6 @@
 // Node-RED's process, as `startDashboard` runs it: it is told its launch, answers once, and ends with its parent.
 import { once } from "node:events";
+import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import express from "express";
 import RED from "node-red";
@@ -7,18 +8,39 @@ import { describeFailure } from "../../bridge/cli/failure.ts";
 import { listen } from "../../bridge/dashboard/access.ts";
 import type { Launch, LaunchOutcome } from "../../bridge/dashboard/launch.ts";
 import { GatedServer } from "./gate.ts";
-import { createSettings, EDITOR_PATH } from "./settings.ts";
+import { installFlow, readFlow } from "./install-flow.ts";
+import { createSettings, EDITOR_PATH, PALETTE } from "./settings.ts";
 
 async function serve(launch: Launch): Promise<string> {
   const app = express().disable("x-powered-by");
   const server = new GatedServer(launch.password).on("request", app);
   const address = await listen(server, launch.host, launch.port, "--dashboard-port");
+  prepareFlow(launch.folder);
+  // The arm that the page shows first, and that nodes mean unless they name another.
+  process.env.SOFTARM_ARM = launch.arm;
   RED.init(server, createSettings(launch) as never);
   app.get("/", (_request, response) => response.redirect("/dashboard/arm"));
   app.use(EDITOR_PATH, RED.httpAdmin);
   app.use(RED.httpNode);
-  await RED.start();
+  await startFlows();
   return address;
+}
+
+function prepareFlow(folder: string): void {
+  if (installFlow(folder, readFlow(join(PALETTE, "examples/Dashboard.json"))) !== "kept") return;
+  console.error(
+    `softarm: Your own flows in ${folder} are kept. This version's dashboard is in the editor, under Import, Examples.`,
+  );
+}
+
+/** Resolves when the flows run, or when Node-RED has found that they cannot, and waits for the user in the editor. */
+async function startFlows(): Promise<void> {
+  const settled = new Promise<void>((resolve) => {
+    RED.events.once("flows:started", resolve);
+    RED.events.on("runtime-event", ({ id, payload }) => id === "runtime-state" && payload && resolve());
+  });
+  await RED.start();
+  await settled;
 }
 
 function endWithParent(): void {

@@ -2,11 +2,19 @@ import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Launch } from "../../bridge/dashboard/launch.ts";
+import { FLOW_FILE } from "./install-flow.ts";
 
 export const EDITOR_PATH = "/editor";
-export const FLOW_FILE = "flows.json";
 /** The built palette package, which holds the nodes and the dashboard's flow. */
 export const PALETTE = fileURLToPath(new URL("../palette", import.meta.url));
+
+/** Warnings that a healthy Node-RED gives at each start, about settings that are ours and not the user's. */
+const ROUTINE = /^Projects disabled|^Encrypted credentials not found|encrypted using a system-generated key/;
+
+function writeLog({ msg, name, type }: { msg: unknown; name?: string; type?: string }): void {
+  const text = String(msg);
+  if (!ROUTINE.test(text)) console.error(`Node-RED${type ? ` (${name || type})` : ""}: ${text}`);
+}
 
 /** Node-RED's settings. Nothing in them reaches beyond this machine. */
 export function createSettings(launch: Launch): Record<string, unknown> {
@@ -26,10 +34,10 @@ export function createSettings(launch: Launch): Record<string, unknown> {
       projects: { enabled: false },
       tours: false,
     },
-    logging: { console: { level: "warn" } },
+    logging: { console: { level: "off" }, softarm: { level: "warn", handler: () => writeLog } },
     // The gate has checked the socket already. The dashboard's own check takes any Origin header for another site.
     dashboard: { ioMiddleware: [] },
-    // What a configuration node with empty fields uses.
-    softarm: { broker: launch.broker, arm: launch.arm },
+    // What a configuration node with no broker of its own uses.
+    softarmBroker: launch.broker,
   };
 }

@@ -1,0 +1,61 @@
+// Whether the twin can be believed.
+import type { OnlineStatus } from "../../../bridge/messages/status.ts";
+import { VALID_STRAIN } from "../../../twin/engine/state.ts";
+import { fixed, significant } from "../page/format.ts";
+import { type Bindings, vue } from "../page/host.ts";
+import { store } from "../page/store.ts";
+
+interface Row {
+  readonly name: string;
+  readonly value: string;
+  readonly note?: string;
+  /** of its budget, for a meter */
+  readonly share?: number;
+  readonly tone?: "good" | "warn" | "bad";
+}
+
+function meter(share: number): Pick<Row, "share" | "tone"> {
+  return { share: share || 0, tone: share > 1 ? "bad" : share > 0.8 ? "warn" : undefined };
+}
+
+function describeLink(status?: OnlineStatus): Row {
+  if (store.trouble || !status) return { name: "Link", value: store.trouble ?? "", tone: "bad" };
+  return { name: "Link", value: "Live", note: `${fixed(status.sample_rate, 0)} Hz`, tone: "good" };
+}
+
+function describe(status?: OnlineStatus): Row[] {
+  const { step_time = NaN, time_step = NaN, lag = NaN, peak_strain = NaN, energy_balance, counters } = status ?? {};
+  const dropped = counters && counters.repeated + counters.late + counters.outliers + counters.overflowed;
+  return [
+    describeLink(status),
+    {
+      name: "Step time",
+      value: fixed(step_time * 1000, 2),
+      note: `of ${significant(time_step * 1000, 2)} ms`,
+      ...meter(step_time / time_step),
+    },
+    { name: "Lag", value: fixed(lag * 1000, 1), note: "ms", tone: status?.state === "lagging" ? "warn" : undefined },
+    {
+      name: "Dropped samples",
+      value: fixed(dropped, 0),
+      note: counters?.missing ? `and ${counters.missing} missing` : "",
+      tone: dropped ? "warn" : undefined,
+    },
+    { name: "Energy balance", value: energy_balance?.toExponential(0).replace(/-/g, "−") ?? "–", note: "J" },
+    {
+      name: "Peak strain",
+      value: fixed(peak_strain * 100, 2),
+      note: `of ${VALID_STRAIN * 100} % valid`,
+      ...meter(peak_strain / VALID_STRAIN),
+    },
+  ];
+}
+
+export function setup(): Bindings {
+  return {
+    store,
+    rows: vue.computed(() => describe(store.status)),
+    origin: vue.computed(() => (store.status ? `${store.status.source} · ${store.status.engine}` : "")),
+    problem: vue.computed(() => store.status?.message),
+  };
+}

@@ -1,0 +1,183 @@
+// The planner: preview the plain move beside the planned one, run either, and see what each left.
+import type { PlanMessage } from "../../../bridge/messages/commands.ts";
+import type { Batch } from "../../nodes/thinning.ts";
+import { drawChart } from "../drawing/chart.ts";
+import { COLOURS, type Surface, useSurface } from "../drawing/surface.ts";
+import { DEGREE, fixed, significant } from "../page/format.ts";
+import { createHistory, type History } from "../page/history.ts";
+import { type Bindings, type Host, type PageMessage, vue } from "../page/host.ts";
+import { onArmMessage, store } from "../page/store.ts";
+import { isOver, measure, type Outcome, predict, type Trial, WATCH_TIME } from "../page/trial.ts";
+
+/** s for which a move is valid, from the twin's last status: one that a broken link held back is refused. */
+const VALIDITY = 6;
+/** rad: a smaller move is not worth comparing. */
+const LEAST_TRAVEL = 0.2 * DEGREE;
+
+const KINDS = [
+  { kind: "plain", title: "Plain", colour: COLOURS.amber },
+  { kind: "planned", title: "Planned", colour: COLOURS.teal },
+] as const;
+type Kind = (typeof KINDS)[number]["kind"];
+type Outcomes = Partial<Record<Kind, Outcome>>;
+
+interface Note {
+  readonly text: string;
+  readonly tone?: "good" | "warn" | "bad";
+}
+
+interface Panel {
+  /** deg and s, as typed: an empty field is "" */
+  target: number | "";
+  duration: number | "";
+  predicted: Outcomes;
+  measured: Outcomes;
+  showing: "predicted" | "measured";
+  /** What the page waits for. */
+  task?: { readonly kind: Kind | "preview"; readonly asked: number; readonly trial?: Trial };
+  note?: Note;
+}
+
+function drawOutcomes(surface: Surface, outcomes: Outcomes): void {
+  const durations = Object.values(outcomes).map(({ duration }) => duration);
+  if (durations.length === 0) return;
+  const from = Math.max(...durations);
+  const lines = KINDS.map(({ kind, colour }) => ({ colour, points: outcomes[kind]?.tipSpeed ?? [] }));
+  const end = Math.min(from + WATCH_TIME, Math.max(from, ...lines.map(({ points }) => points.at(-1)?.[0] ?? 0)));
+  drawChart(surface, { lines, start: 0, end, origin: 0, leastSpan: 0.01, shade: { from, caption: "after the move" } });
+}
+
+function compare({ plain, planned }: Outcomes, verb: string): Note | undefined {
+  if (!plain || !planned) return undefined;
+  const ratio = plain.residual / planned.residual;
+  if (!(ratio >= 1.5)) return { text: `The planned move ${verb} no less swing than the plain one.` };
+  const factor = ratio > 1000 ? "over 1000" : significant(ratio, 2);
+  return { text: `The planned move ${verb} ${factor} times less swing.`, tone: "good" };
+}
+
+function whyNotPreview({ target, duration, task }: Panel): string | undefined {
+  if (store.trouble) return `${store.trouble}.`;
+  if (task) return task.trial ? "Moving, and watching the swing…" : "Planning…";
+  if (target === "") return "Give a target.";
+  return duration !== "" && duration <= 0 ? "The time must be above zero." : undefined;
+}
+
+function whyNoMotion(): string | undefined {
+  const motion = store.status?.motion;
+  return store.trouble || !motion || motion.allowed ? undefined : (motion.reason ?? "Motion is not allowed.");
+}
+
+/** Takes a move's measure, and offers the way back, over which the other kind can be tried. */
+function conclude(panel: Panel, kind: Kind, trial: Trial, history: History): void {
+  panel.task = undefined;
+  const { from, to } = trial.plan;
+  if (Math.abs(to - from) < LEAST_TRAVEL) {
+    panel.note = { text: "The arm is at the target already." };
+    return;
+  }
+  const outcome = measure(trial, history);
+  if (!outcome) {
+    panel.note = { text: store.status?.motion.fault ?? "The move was cut short.", tone: "warn" };
+    return;
+  }
+  panel.measured = { ...panel.measured, [kind]: outcome };
+  panel.showing = "measured";
+  panel.target = Math.round((10 * from) / DEGREE) / 10 || 0;
+  const comparison = compare(panel.measured, "left");
+  const spoiled = outcome.prior > outcome.residual / 2 && outcome.prior > (panel.predicted.plain?.residual ?? 0) / 10;
+  panel.note = spoiled
+    ? { text: "The arm was still swinging when this move began. Let it settle first.", tone: "warn" }
+    : (comparison ?? { text: "The target is now the way back: try the other move." });
+}
+
+/** Hears the answers to this page's requests, and the states that follow a move. */
+function hearTwin(host: Host, panel: Panel, history: History): void {
+  const answer = (plan: PlanMessage | undefined, { error }: PageMessage): void => {
+    const { task } = panel;
+    if (!task) return;
+    panel.task = undefined;
+    if (error || !plan) {
+      panel.note = { text: error?.message ?? "The twin sent no plan.", tone: "bad" };
+      return;
+    }
+    const plain = predict(plan, plan.plain_tip_speed, plan.plain_residual);
+    const planned = task.kind === "plain" ? panel.predicted.planned : predict(plan, plan.tip_speed, plan.residual);
+    panel.predicted = planned ? { plain, planned } : { plain };
+    if (task.kind === "preview")
+      Object.assign(panel, { showing: "predicted", note: compare(panel.predicted, "should leave") });
+    else panel.task = { ...task, trial: { plan, asked: task.asked, accepted: history.now() } };
+  };
+  onArmMessage<PlanMessage>(host, "plan", answer);
+  onArmMessage<{ plan?: PlanMessage }>(host, "move", (reply, message) => answer(reply.plan, message));
+  onArmMessage<Batch>(host, "state", (batch) => {
+    history.add(batch);
+    const { task } = panel;
+    if (task?.trial && task.kind !== "preview" && isOver(task.trial, history))
+      conclude(panel, task.kind, task.trial, history);
+  });
+}
+
+export function setup(host: Host): Bindings {
+  const blank = { predicted: {}, measured: {}, showing: "predicted", task: undefined, note: undefined } as const;
+  const panel = vue.shallowReactive<Panel>({ target: 45, duration: 0.4, ...blank });
+  const history = createHistory(() => (panel.task?.trial?.plan.duration ?? 0) + 5);
+  hearTwin(host, panel, history);
+
+  const request = (kind: Kind | "preview", topic: string, fields: object): void => {
+    Object.assign(panel, { task: { kind, asked: history.now() }, note: undefined });
+    const move = { to: Number(panel.target) * DEGREE, duration: panel.duration || undefined };
+    host.send({ topic, arm: store.arm, payload: { ...move, ...fields } });
+  };
+  const preview = (): void => request("preview", "plan", { from: history.points("angle").at(-1)?.[1] });
+  const run = (kind: Kind): void => {
+    const expires = (store.status?.time ?? 0) + VALIDITY;
+    request(kind, "move", { type: "move", method: kind === "plain" ? "quintic" : "optimal", expires });
+  };
+
+  const redraw = useSurface(
+    () => host.$refs.canvas,
+    (surface) => drawOutcomes(surface, panel[panel.showing]),
+  );
+  vue.watch(() => panel[panel.showing], redraw);
+  vue.watch(
+    () => store.arm,
+    () => {
+      Object.assign(panel, blank);
+      history.clear();
+    },
+  );
+  // An answer may be lost with the link, and the buttons must not wait for it for ever.
+  vue.watch(
+    () => store.trouble,
+    (trouble) => {
+      if (trouble && trouble !== "Twin silent") panel.task = undefined;
+    },
+  );
+  return { panel, preview, run, ...present(panel) };
+}
+
+function present(panel: Panel): Bindings {
+  const swing = (outcome?: Outcome): string =>
+    outcome ? fixed(outcome.residual * 1000, outcome.residual < 0.1 ? 1 : 0) : "–";
+  const note = (): Note => {
+    const [blocked, forbidden] = [whyNotPreview(panel), whyNoMotion()];
+    if (forbidden) return { text: [panel.note?.text, forbidden].filter(Boolean).join(" "), tone: "warn" };
+    return blocked ? { text: blocked } : (panel.note ?? { text: "" });
+  };
+  return {
+    cannotPreview: vue.computed(() => whyNotPreview(panel)),
+    cannotRun: vue.computed(() => whyNoMotion() ?? whyNotPreview(panel)),
+    note: vue.computed(note),
+    activity: vue.computed(() => (store.status && !store.trouble ? `motor ${store.status.motion.state}` : "")),
+    empty: vue.computed(() => Object.keys(panel[panel.showing]).length === 0),
+    caption: vue.computed(() => `Tip speed, m/s, ${panel.showing === "predicted" ? "predicted" : "as run"}`),
+    results: vue.computed(() =>
+      KINDS.map(({ kind, title }) => ({
+        kind,
+        title,
+        predicted: swing(panel.predicted[kind]),
+        measured: swing(panel.measured[kind]),
+      })),
+    ),
+  };
+}

@@ -1,0 +1,54 @@
+// Thins a stream of states for a chart, and loses no peak.
+import type { StateSample } from "../../bridge/messages/outputs.ts";
+
+export type Quantity = Exclude<keyof StateSample, "t" | "ahead">;
+/** sensor time in s, and a value */
+export type Point = readonly [t: number, value: number];
+export type Batch = Partial<Record<Quantity, Point[]>>;
+
+/** The most points of one quantity that wait to be taken, whatever the times of the states. */
+const MAX_POINTS = 1000;
+
+/** Keeps the least and the greatest value of each quantity in each interval of sensor time. */
+export class Thinner {
+  readonly #interval: number;
+  readonly #extremes = new Map<Quantity, { low: Point; high: Point }>();
+  #index = NaN;
+  #batch: Batch = {};
+
+  /** `interval` is in s. */
+  constructor(interval: number) {
+    this.#interval = interval;
+  }
+
+  add({ t, ahead: _, ...values }: StateSample): void {
+    const index = Math.floor(t / this.#interval);
+    if (index !== this.#index) this.#closeInterval();
+    this.#index = index;
+    for (const [name, value] of Object.entries(values) as [Quantity, number][]) {
+      const extremes = this.#extremes.get(name);
+      if (!extremes) {
+        const point: Point = [t, value];
+        this.#extremes.set(name, { low: point, high: point });
+      } else if (value < extremes.low[1]) extremes.low = [t, value];
+      else if (value > extremes.high[1]) extremes.high = [t, value];
+    }
+  }
+
+  /** The points since the last call, in order of time. */
+  take(): Batch {
+    this.#closeInterval();
+    const batch = this.#batch;
+    this.#batch = {};
+    return batch;
+  }
+
+  #closeInterval(): void {
+    for (const [name, { low, high }] of this.#extremes) {
+      const points = this.#batch[name] ?? [];
+      points.push(...(low === high ? [low] : low[0] < high[0] ? [low, high] : [high, low]));
+      this.#batch[name] = points.length > MAX_POINTS ? points.slice(-MAX_POINTS) : points;
+    }
+    this.#extremes.clear();
+  }
+}
