@@ -1,0 +1,56 @@
+import { bodyOf, multiply } from "../element/body.ts";
+import { DivergenceError, InputError } from "../errors.ts";
+import type { Model } from "../model/model.ts";
+import { SparseSystem } from "../solver/sparse.ts";
+import { symmetricEigenpairs } from "./eigen.ts";
+import { linearStiffness } from "./stiffness.ts";
+import { combine, dot, OrthonormalBasis } from "./vectors.ts";
+
+/** A small free vibration of the unloaded arm. */
+export interface Mode {
+  /** Hz */
+  readonly frequency: number;
+  /** [nodes × 2], of unit modal mass */
+  readonly shape: Float64Array;
+}
+
+const MOST_ITERATIONS = 100;
+const TOLERANCE = 1e-11;
+
+/** Hz, the lowest `count` natural frequencies of the unloaded arm, undamped and at its relaxed modulus. */
+export function naturalFrequencies(model: Model, count: number): number[] {
+  return naturalModes(model, count).map(({ frequency }) => frequency);
+}
+
+/** Subspace iteration on K⁻¹M, whose largest eigenvalues are the lowest 1/ω². */
+export function naturalModes(model: Model, count: number): Mode[] {
+  const body = bodyOf(model);
+  const { pattern, freeCount } = body.grid;
+  if (!Number.isInteger(count) || count < 1 || count > 2 * freeCount) {
+    throw new InputError(`This mesh has from 1 to ${2 * freeCount} modes, not ${count}.`);
+  }
+  const system = new SparseSystem(pattern);
+  if (!system.factorise(linearStiffness(body), body.mass, 0)) {
+    throw new DivergenceError("The arm's stiffness is singular: some part of the mesh is not held by the clamp.");
+  }
+
+  // Any start will do that no mode is orthogonal to.
+  let trials = Array.from({ length: Math.min(2 * count + 4, 2 * freeCount) }, (_, k): Float64Array => {
+    return body.levers.map((_, i) => (i < 2 * freeCount ? Math.sin((i + 1) ** 2 * (k + Math.SQRT2)) : 0));
+  });
+  let previous: number[] = [];
+  for (let iteration = 1; ; iteration++) {
+    const basis = new OrthonormalBasis((vector) => multiply(pattern, body.mass, vector));
+    for (const trial of trials) basis.add(trial, 0);
+    const responses = basis.images.map((inertia) => system.solve(inertia));
+    const pairs = symmetricEigenpairs(responses.length, (i, j) => dot(basis.images[i], responses[j]));
+    trials = pairs.map(({ value, vector }) => combine(responses, vector).map((x) => x / value));
+
+    const values = pairs.slice(0, count).map(({ value }) => value);
+    const settled = values.every((value, k) => Math.abs(value - previous[k]) <= TOLERANCE * value);
+    if (settled || iteration === MOST_ITERATIONS) {
+      return values.map((value, k) => ({ frequency: 1 / (2 * Math.PI * Math.sqrt(value)), shape: trials[k] }));
+    }
+    previous = values;
+  }
+}

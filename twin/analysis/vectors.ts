@@ -1,0 +1,67 @@
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** target += factor × vector */
+export function addScaled(target: Float64Array, factor: number, vector: Float64Array): Float64Array {
+  for (let i = 0; i < target.length; i++) target[i] += factor * vector[i];
+  return target;
+}
+
+/** Σ factors[k] × vectors[k] */
+export function combine(vectors: readonly Float64Array[], factors: ArrayLike<number>): Float64Array {
+  const sum = new Float64Array(vectors[0].length);
+  for (const [k, vector] of vectors.entries()) addScaled(sum, factors[k], vector);
+  return sum;
+}
+
+/** The largest magnitude; NaN if any value is. */
+export function largest(values: ArrayLike<number>): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
+  return most;
+}
+
+/** A field [nodes × 2] with each vector turned anticlockwise. */
+export function rotated(field: Float64Array, angle: number): Float64Array {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return field.map((value, i) => (i % 2 === 0 ? cos * value - sin * field[i + 1] : sin * field[i - 1] + cos * value));
+}
+
+/** Vectors that are orthonormal in the product a·(W b), each kept beside its image W b. */
+export class OrthonormalBasis {
+  readonly vectors: Float64Array[] = [];
+  readonly images: Float64Array[] = [];
+  private readonly weigh: (vector: Float64Array) => Float64Array;
+
+  constructor(weigh: (vector: Float64Array) => Float64Array) {
+    this.weigh = weigh;
+  }
+
+  /** Adds what is new in a vector, unless that is less than `tolerance` of its length. Returns whether it did. */
+  add(vector: Float64Array, tolerance = 1e-12): boolean {
+    const length = Math.sqrt(dot(vector, this.weigh(vector)));
+    // A second pass removes what rounding left of the first.
+    const rest = this.remainder(this.remainder(vector));
+    const image = this.weigh(rest);
+    const restLength = Math.sqrt(dot(rest, image));
+    if (!(restLength > tolerance * length)) return false;
+    this.vectors.push(rest.map((value) => value / restLength));
+    this.images.push(image.map((value) => value / restLength));
+    return true;
+  }
+
+  /** The coordinates of a vector's projection. */
+  coordinates(vector: Float64Array): Float64Array {
+    return Float64Array.from(this.images, (image) => dot(image, vector));
+  }
+
+  /** A vector less its projection. */
+  remainder(vector: Float64Array): Float64Array {
+    const rest = vector.slice();
+    for (const [k, image] of this.images.entries()) addScaled(rest, -dot(image, rest), this.vectors[k]);
+    return rest;
+  }
+}

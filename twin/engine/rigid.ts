@@ -1,0 +1,122 @@
+import { type MassProperties, massProperties } from "../analysis/inertia.ts";
+import { rotated } from "../analysis/vectors.ts";
+import { type Body, bodyOf } from "../element/body.ts";
+import { readProbe } from "../element/probe.ts";
+import type { Model } from "../model/model.ts";
+import { BaseEngine } from "./base.ts";
+import type { Field } from "./engine.ts";
+import { placeInWorld } from "./field.ts";
+
+// Where the x of each marked point lies in a list of them; its y follows.
+const CENTRE = 0;
+const FACE = 2;
+const TIP = 4;
+
+/** The same arm if it could not bend. */
+export class RigidEngine extends BaseEngine {
+  readonly kind = "rigid";
+  private readonly body: Body;
+  private readonly properties: MassProperties;
+  /** [3 × 2] m, from the pivot to the centre of mass, the middle of the tip face and the tip: at angle 0... */
+  private readonly marks: Float64Array;
+  /** ...at the state's angle, and at the next. */
+  private readonly now = new Float64Array(6);
+  private readonly next = new Float64Array(6);
+  /** rad/s: at the state, over the step that led to it, and at the next state */
+  private speed = NaN;
+  private meanSpeed = NaN;
+  private nextSpeed = NaN;
+  /** N·m, of the coming step: the part that holds the loads up, and the part that accelerates */
+  private holdingTorque = NaN;
+  private inertialTorque = NaN;
+
+  constructor(model: Model) {
+    super(model);
+    this.body = bodyOf(model);
+    this.properties = massProperties(model);
+    const { tipFace, levers } = this.body;
+    const face = [0, 1].map((axis) => readProbe(tipFace, levers, axis));
+    const tip = [0, 1].map((axis) => model.tip[axis] - model.pivot[axis]);
+    this.marks = Float64Array.of(...this.properties.centre, ...face, ...tip);
+    this.reset(0);
+  }
+
+  trialTorque(angle: number): number {
+    this.nextAngle = angle;
+    this.turn();
+    return this.holdingTorque + this.inertialTorque;
+  }
+
+  readField(field: Field): void {
+    const { levers } = this.body;
+    field.displacement.set(placeInWorld(this.body, new Float64Array(levers.length), this.state.angle));
+    field.velocity.set(rotated(levers, this.state.angle + Math.PI / 2).map((lever) => this.speed * lever));
+    field.stress.fill(0);
+  }
+
+  protected settle(): void {
+    this.state.angle = this.nextAngle;
+    this.speed = this.meanSpeed = 0;
+    this.now.set(rotated(this.marks, this.nextAngle));
+    this.advance();
+  }
+
+  protected advance(): void {
+    this.turn();
+    this.bookWork();
+    this.report();
+    this.meanSpeed = (this.nextAngle - this.state.angle) / this.model.timeStep;
+    this.speed = this.nextSpeed;
+    this.now.set(this.next);
+  }
+
+  private turn(): void {
+    const { marks, now, next, tipForce, correctionForce } = this;
+    const { gravity, timeStep } = this.model;
+    const cos = Math.cos(this.nextAngle);
+    const sin = Math.sin(this.nextAngle);
+    for (let i = 0; i < marks.length; i += 2) {
+      next[i] = cos * marks[i] - sin * marks[i + 1];
+      next[i + 1] = sin * marks[i] + cos * marks[i + 1];
+    }
+    // Second-order backward differences. The midpoint rule's 2ω½ − ωⁿ would ring for ever after any kink.
+    this.nextSpeed = (1.5 * (this.nextAngle - this.state.angle)) / timeStep - 0.5 * this.meanSpeed;
+    this.inertialTorque = (this.properties.inertia * (this.nextSpeed - this.speed)) / timeStep;
+    const weight = (now[CENTRE] + next[CENTRE]) * gravity[1] - (now[CENTRE + 1] + next[CENTRE + 1]) * gravity[0];
+    const load =
+      (now[FACE] + next[FACE]) * (tipForce[1] + correctionForce[1]) -
+      (now[FACE + 1] + next[FACE + 1]) * (tipForce[0] + correctionForce[0]);
+    this.holdingTorque = -(this.properties.mass * weight + load) / 2;
+  }
+
+  private bookWork(): void {
+    const { ledger, now, next, tipForce, correctionForce } = this;
+    const dx = next[FACE] - now[FACE];
+    const dy = next[FACE + 1] - now[FACE + 1];
+    ledger.loadWork += tipForce[0] * dx + tipForce[1] * dy;
+    ledger.correctionWork += correctionForce[0] * dx + correctionForce[1] * dy;
+    // Lever arms to the middle of the chord turn through 2 tan(Δφ/2).
+    ledger.pivotWork += this.holdingTorque * 2 * Math.tan((this.nextAngle - this.state.angle) / 2);
+    ledger.pivotWork += (this.inertialTorque * (this.speed + this.nextSpeed) * this.model.timeStep) / 2;
+  }
+
+  private report(): void {
+    const { state, ledger, marks, now, next, speed, nextSpeed, tipForce, correctionForce } = this;
+    const { gravity, timeStep } = this.model;
+    const { mass, inertia } = this.properties;
+    state.tip_ux = next[TIP] - marks[TIP];
+    state.tip_uy = next[TIP + 1] - marks[TIP + 1];
+    state.tip_vx = -nextSpeed * next[TIP + 1];
+    state.tip_vy = nextSpeed * next[TIP];
+    const ax = (speed * now[CENTRE + 1] - nextSpeed * next[CENTRE + 1]) / timeStep;
+    const ay = (nextSpeed * next[CENTRE] - speed * now[CENTRE]) / timeStep;
+    state.force_x = mass * (ax - gravity[0]) - tipForce[0] - correctionForce[0];
+    state.force_y = mass * (ay - gravity[1]) - tipForce[1] - correctionForce[1];
+    state.torque = this.holdingTorque + this.inertialTorque;
+    state.peak_strain = 0;
+    ledger.kinetic = (inertia * nextSpeed * nextSpeed) / 2;
+    ledger.elastic = 0;
+    ledger.potential =
+      -mass * (gravity[0] * (next[CENTRE] - marks[CENTRE]) + gravity[1] * (next[CENTRE + 1] - marks[CENTRE + 1]));
+  }
+}

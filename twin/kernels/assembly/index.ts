@@ -1,0 +1,4 @@
+// Every exported variable is an address or a constant that twin/kernels/workspace.ts sets by its name.
+export * from "./cholesky";
+export * from "./elements";
+export * from "./nodal";

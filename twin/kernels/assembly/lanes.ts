@@ -1,0 +1,53 @@
+// Short names for arithmetic on two doubles at once, so that a kernel reads like its formula.
+
+/** Bytes in a vector of two doubles: a node's x and y, or one quantity of two elements. */
+export const VECTOR: usize = 16;
+/** Bytes in a 2 × 2 block: two vectors, column by column. */
+export const BLOCK: usize = 32;
+
+export function add(a: v128, b: v128): v128 {
+  return f64x2.add(a, b);
+}
+export function sub(a: v128, b: v128): v128 {
+  return f64x2.sub(a, b);
+}
+export function mul(a: v128, b: v128): v128 {
+  return f64x2.mul(a, b);
+}
+
+/** sum + a b */
+export function plus(sum: v128, a: v128, b: v128): v128 {
+  return add(sum, mul(a, b));
+}
+/** sum − a b */
+export function minus(sum: v128, a: v128, b: v128): v128 {
+  return sub(sum, mul(a, b));
+}
+/** a b + c d */
+export function dot(a: v128, b: v128, c: v128, d: v128): v128 {
+  return add(mul(a, b), mul(c, d));
+}
+
+/** (a₀, b₀) */
+export function lows(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 0, 2);
+}
+/** (a₁, b₁) */
+export function highs(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 1, 3);
+}
+/** (a₀ + a₁, b₀ + b₁) */
+export function sums(a: v128, b: v128): v128 {
+  return add(lows(a, b), highs(a, b));
+}
+/** a₀ + a₁ */
+export function total(a: v128): f64 {
+  return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);
+}
+
+export function zero(): v128 {
+  return f64x2.splat(0);
+}
+export function accumulate(address: usize, a: v128): void {
+  v128.store(address, add(v128.load(address), a));
+}

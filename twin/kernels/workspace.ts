@@ -1,0 +1,48 @@
+import { KERNELS_BASE64 } from "./binary.generated.ts";
+
+/** The functions of assembly/, where each is described. A boolean comes back as 0 or 1. */
+export interface Kernels {
+  factorise(): number;
+  substitute(): void;
+  beginSystem(): void;
+  solveSystem(): void;
+  advanceMotion(): void;
+  measureMotion(): void;
+  assembleElements(): void;
+  advanceStress(): number;
+}
+
+/** Values for the kernels' variables, by name: an array is copied in and the variable gets its address. */
+export type Layout = Readonly<Record<string, Float64Array | Int32Array | number>>;
+
+/** The kernels with a memory of their own. The arrays of `data` are views of that memory, which never grows. */
+export interface Workspace<Data extends Layout> {
+  readonly kernels: Kernels;
+  readonly data: Data;
+}
+
+const PAGE_BYTES = 65536;
+const CACHE_LINE_BYTES = 64;
+
+let compiled: WebAssembly.Module | undefined;
+
+export function createWorkspace<Data extends Layout>(layout: Data): Workspace<Data> {
+  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (letter) => letter.charCodeAt(0)));
+  const { exports } = new WebAssembly.Instance(compiled);
+  const memory = exports.memory as WebAssembly.Memory;
+  const room = (value: Layout[string]): number =>
+    typeof value === "number" ? 0 : Math.ceil(value.byteLength / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+
+  let address = memory.buffer.byteLength;
+  memory.grow(Math.ceil(Object.values(layout).reduce((sum: number, value) => sum + room(value), 0) / PAGE_BYTES));
+  const data: Record<string, Layout[string]> = { ...layout };
+  for (const [name, value] of Object.entries(layout)) {
+    (exports[name] as WebAssembly.Global).value = typeof value === "number" ? value : address;
+    if (typeof value === "number") continue;
+    const view = new (value instanceof Float64Array ? Float64Array : Int32Array)(memory.buffer, address, value.length);
+    view.set(value);
+    data[name] = view;
+    address += room(value);
+  }
+  return { kernels: exports as unknown as Kernels, data: data as Data };
+}
