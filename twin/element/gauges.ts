@@ -24,7 +24,8 @@ export function strainGauges(discretisation: Discretisation): Float64Array {
   return gauges.includes(1) ? gauges : gauges.fill(1);
 }
 
-function clampCorners({ nodes, clampEdges, order }: Discretisation): number[] {
+/** The nodes at which the clamp ends or bends. */
+export function clampCorners({ nodes, clampEdges, order }: Discretisation): number[] {
   const directions = new Map<number, number[]>();
   const leave = (from: number, to: number): void => {
     const direction = Math.atan2(nodes[2 * to + 1] - nodes[2 * from + 1], nodes[2 * to] - nodes[2 * from]);
