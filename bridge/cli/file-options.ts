@@ -13,6 +13,14 @@ export function outputOption(): Option {
   return new Option("-o, --output <file>", "write the result to this file instead of standard output");
 }
 
+/** `--plot [file]`, which writes to `usual` if no file is named. */
+export function plotOption(what: string, usual: string): Option {
+  return new Option("--plot [file]", `draw ${what} in an SVG file`).preset(usual).argParser((path: string) => {
+    if (/\.svg$/i.test(path)) return path;
+    throw new InvalidArgumentError("Plots are SVG: give a name that ends in .svg.");
+  });
+}
+
 export function columnOption(): Option {
   const help = "take a quantity from another column, by heading or number, such as angle=Encoder; repeatable";
   return new Option("--column <name=heading>", help).argParser(pairs("angle=Encoder or t=1"));

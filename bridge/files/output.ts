@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { accessSync, constants, existsSync, realpathSync, rmSync, statSync } from "node:fs";
 import { open, rename } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { InputError } from "../../twin/errors.ts";
 import { fileError } from "./errors.ts";
 
@@ -106,10 +106,18 @@ async function writeFile(path: string, produce: Produce, mode?: number): Promise
   }
 }
 
-async function replaceFile(path: string, produce: Produce): Promise<void> {
-  const draft = join(dirname(path), `.${basename(path).slice(0, 40)}.${randomUUID().slice(0, 8)}.part`);
+function replaceFile(path: string, produce: Produce): Promise<void> {
+  return withDraft(dirname(path), async (draft) => {
+    await writeFile(draft, produce, statSync(path, { throwIfNoEntry: false })?.mode);
+    await rename(draft, path);
+  });
+}
+
+/** Lends `work` a new path in `folder`. What it leaves there is removed, even if it fails or Ctrl-C ends it. */
+export async function withDraft(folder: string, work: (draft: string) => Promise<void>): Promise<void> {
+  const draft = join(folder, `.softarm-${randomUUID().slice(0, 8)}.part`);
   const discard = (): void => {
-    rmSync(draft, { force: true });
+    rmSync(draft, { force: true, recursive: true });
     for (const signal of SIGNALS) process.off(signal, interrupt);
   };
   const interrupt = (signal: NodeJS.Signals): void => {
@@ -118,8 +126,7 @@ async function replaceFile(path: string, produce: Produce): Promise<void> {
   };
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
-    await writeFile(draft, produce, statSync(path, { throwIfNoEntry: false })?.mode);
-    await rename(draft, path);
+    await work(draft);
   } finally {
     discard();
   }

@@ -4,7 +4,7 @@ export interface Axis {
   /** with its unit, such as "Time (s)" */
   readonly label: string;
   readonly log?: boolean;
-  /** By default, round values that hold all the data. */
+  /** By default, what holds all the data. */
   readonly range?: readonly [number, number];
 }
 
@@ -33,12 +33,12 @@ export function dataRange(axis: Axis, series: readonly ArrayLike<number>[]): Int
   return axis.log ? [low / 2, high * 2] : [low - (Math.abs(low) / 100 || 1), high + (Math.abs(high) / 100 || 1)];
 }
 
-/** Maps `range` to `pixels`, with a tick about every `spacing` px. With `round`, it widens the range to whole ticks. */
-export function createScale(axis: Axis, range: Interval, pixels: Interval, spacing: number, round: boolean): Scale {
+/** Maps `range` to `pixels`, with a tick about every `spacing` px. With `pad`, the data keep clear of the edges. */
+export function createScale(axis: Axis, range: Interval, pixels: Interval, spacing: number, pad: boolean): Scale {
   const count = Math.max(2, Math.round(Math.abs(pixels[1] - pixels[0]) / spacing));
   if (axis.log) return logScale(axis.range ?? [range[0] / 1.25, range[1] * 1.25], pixels, count);
-  const scale = scaleLinear(range, pixels);
-  if (round && !axis.range) scale.nice(count);
+  const margin = pad && !axis.range ? 0.06 * (range[1] - range[0]) : 0;
+  const scale = scaleLinear([range[0] === 0 ? 0 : range[0] - margin, range[1] + margin], pixels);
   const format = Math.abs(range[1] - range[0]) < 1e-4 ? scale.tickFormat(count, "~g") : scale.tickFormat(count, "f");
   return { place: scale, ticks: scale.ticks(count).map((value) => ({ value, label: format(value) })) };
 }

@@ -34,7 +34,7 @@ export function drawSeries(series: Series, index: number, across: Scale["place"]
   const trace = line().defined(isReal).digits(1)(pixels) ?? "";
   if (style === "dots") return dots;
   if (style === "shape")
-    return path(trace, { fill: colour, "fill-opacity": 0.18, "fill-rule": "evenodd", "stroke-width": 1.2 });
+    return path(trace, { fill: colour, "fill-opacity": 0.09, "fill-rule": "evenodd", "stroke-width": 1.4 });
   const stroke = path(trace, { "stroke-width": 1.7, "stroke-dasharray": style === "dashed" ? "5 5" : undefined });
   return style === "marked" ? stroke + dots : stroke;
 }

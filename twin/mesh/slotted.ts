@@ -1,6 +1,6 @@
 // The built-in arm: the rectangle [0, length] × [−height/2, height/2], less a slot at x = 0 that holds the pivot.
 import { checkMeshSize } from "./limits.ts";
-import type { ElementOrder, Mesh } from "./mesh.ts";
+import type { ElementOrder, Mesh, Vector } from "./mesh.ts";
 
 /** All in m. With no slot, the face x = 0 is clamped. */
 export interface Geometry {
@@ -25,7 +25,7 @@ export function uniformMesh(geometry: Geometry, size: number, order: ElementOrde
   const sum = (counts: number[]): number => counts.reduce((total, count) => total + count);
   const inSlot = up.length > 1 ? across[0] * up[1] : 0;
   checkMeshSize(2 * (sum(across) * sum(up) - inSlot), order, `Give a larger mesh.size than ${size}.`);
-  return gridMesh(geometry, subdivide(x, across), subdivide(y, up));
+  return gridMesh(geometry, subdivide(x, across), subdivide(y, up), () => true);
 }
 
 function subdivide(breaks: number[], counts: number[]): number[] {
@@ -35,8 +35,8 @@ function subdivide(breaks: number[], counts: number[]): number[] {
   return [...starts, breaks[counts.length]];
 }
 
-/** Triangles on grid lines that include the break points. */
-export function gridMesh(geometry: Geometry, xs: number[], ys: number[]): Mesh {
+/** Triangles on grid lines that include the break points. `rises` chooses a cell's diagonal, given its centre. */
+export function gridMesh(geometry: Geometry, xs: number[], ys: number[], rises: (centre: Vector) => boolean): Mesh {
   const { slotLength = 0, slotHeight = 0 } = geometry;
   const inSlot = (i: number, j: number): boolean =>
     i >= 0 && xs[i] < slotLength && Math.abs(ys[j] + ys[j + 1]) < slotHeight;
@@ -53,7 +53,8 @@ export function gridMesh(geometry: Geometry, xs: number[], ys: number[]): Mesh {
     for (let j = 0; j < ys.length - 1; j++) {
       if (inSlot(i, j)) continue;
       const [a, b, c, d] = [vertex(i, j), vertex(i + 1, j), vertex(i + 1, j + 1), vertex(i, j + 1)];
-      triangles.push(a, b, c, a, c, d);
+      const rising = rises([(xs[i] + xs[i + 1]) / 2, (ys[j] + ys[j + 1]) / 2]);
+      triangles.push(...(rising ? [a, b, c, a, c, d] : [a, b, d, b, c, d]));
       if (isPivot(i, j - 1)) clampEdges.push(a, b);
       if (isPivot(i, j + 1)) clampEdges.push(c, d);
       if (isPivot(i - 1, j)) clampEdges.push(d, a);

@@ -1,6 +1,7 @@
+import { naturalFrequencies } from "../analysis/modes.ts";
 import { InputError } from "../errors.ts";
 import { boundsOf, contains, describePoint, distance, midpoint, vertexAt } from "../mesh/geometry.ts";
-import { gradedMesh } from "../mesh/graded.ts";
+import { automaticMesh } from "../mesh/graded.ts";
 import { checkMeshSize } from "../mesh/limits.ts";
 import type { ElementOrder, Mesh, Vector } from "../mesh/mesh.ts";
 import { uniformMesh } from "../mesh/slotted.ts";
@@ -41,12 +42,17 @@ export function createModel(description: ModelDescription, mesh?: Mesh): Model {
     timeStep,
     stressGuard,
   };
-  if (dampingRatio) throw new InputError("material.dampingRatio needs the modes, which have not landed.");
-  return model;
+  return dampingRatio ? withDampingRatio(model, dampingRatio) : model;
+}
+
+/** η = 2ζ/ω, at the first mode of this very arm, payload included. */
+function withDampingRatio(model: Model, ratio: number): Model {
+  const [frequency] = naturalFrequencies(model, 1);
+  return { ...model, material: { ...model.material, retardationTime: ratio / (Math.PI * frequency) } };
 }
 
 function meshGeometry({ geometry, mesh }: CheckedDescription, order: ElementOrder): Mesh {
-  if (geometry) return mesh?.size ? uniformMesh(geometry, mesh.size, order) : gradedMesh(geometry, order);
+  if (geometry) return mesh?.size ? uniformMesh(geometry, mesh.size, order) : automaticMesh(geometry, order);
   if (mesh?.file) throw new InputError("mesh.file is given, and createModel reads no files. Use loadModel.");
   throw new InputError("geometry is missing. Give it, with a length and a height in m, or give a mesh.file.");
 }

@@ -54,7 +54,8 @@ export function findLayout(lines: readonly string[], wanted: Wanted): Layout {
   }
   const { delimiter, line, cells } = header;
   const below = splitCells(lines[line + 1] ?? "", delimiter) ?? [];
-  const hasUnitRow = !below.some(isNumeric) && below.some((cell) => names.some((name) => unitSize(name, cell)));
+  const isUnit = (cell: string): boolean => cell === "-" || names.some((name) => unitSize(name, cell));
+  const hasUnitRow = !below.some(isNumeric) && below.some(isUnit);
   const columns = names.flatMap((name) => locate(name, header, hasUnitRow ? below : [], wanted));
   return { delimiter, headings: cells, skip: line + (hasUnitRow ? 2 : 1), width: cells.length, columns };
 }

@@ -34,3 +34,7 @@ export function readTimestamp(cell: string): number | undefined {
 export function isMissing(cell: string): boolean {
   return MISSING.test(cell);
 }
+
+export function mayGroupThousands(cell: string): boolean {
+  return /^\D?[1-9]\d{0,2}[.,]\d{3}$/.test(cell);
+}

@@ -1,7 +1,7 @@
 import { InputError } from "../../../twin/errors.ts";
 import { splitCells } from "./cells.ts";
 import type { Layout } from "./layout.ts";
-import { isMissing, readNumber, readTimestamp } from "./numbers.ts";
+import { isMissing, mayGroupThousands, readNumber, readTimestamp, type Spelling } from "./numbers.ts";
 import { converter } from "./units.ts";
 
 /** A quoted cell may hold line breaks. Past this many, its closing quote must be missing. */
@@ -18,6 +18,8 @@ export class RowParser {
   /** the lines so far of a row whose quote is still open */
   private open: string[] = [];
   private decimal?: { mark: string; line: number };
+  /** each column's last number if it had no decimal mark, and else 0 */
+  private readonly wholeAbove = new Map<string, number>();
 
   /** `names` are the keys of a row; those in `needed` must have a value in each. */
   constructor(layout: Layout, names: readonly string[], needed: readonly string[]) {
@@ -71,7 +73,7 @@ export class RowParser {
 
   private valueIn(cell: string, name: string, line: number): number {
     const number = readNumber(cell);
-    if (number?.mark) this.checkMark(number.mark, cell, line);
+    if (number) this.checkMark(number, cell, name, line);
     const value = number?.value ?? (name === "t" ? readTimestamp(cell) : undefined);
     if (value !== undefined) return value;
     if (isMissing(cell) && !this.needed.includes(name)) return NaN;
@@ -81,13 +83,20 @@ export class RowParser {
     );
   }
 
-  /** Beside 0.5, the comma of 1,234 may group thousands, or may come from another keyboard. */
-  private checkMark(mark: string, cell: string, line: number): void {
+  /** 1,234 may group thousands: beside 0.5, or below a whole number such as 998. */
+  private checkMark({ value, mark }: Spelling, cell: string, name: string, line: number): void {
+    const above = this.wholeAbove.get(name) ?? 0;
+    this.wholeAbove.set(name, mark ? 0 : value);
+    if (!mark) return;
     this.decimal ??= { mark, line };
-    if (mark === this.decimal.mark) return;
+    const follows = Math.abs(1000 * value - above) < Math.abs(value - above);
+    if ((mark === this.decimal.mark && !follows) || !mayGroupThousands(cell)) return;
+    const reason = follows
+      ? `it follows ${above}`
+      : `the decimal mark on line ${this.decimal.line} is "${this.decimal.mark}"`;
     throw new InputError(
-      `Line ${line}: ${JSON.stringify(cell)} is ambiguous, since the decimal mark on line ${this.decimal.line} is ` +
-        `"${this.decimal.mark}". Save the file with one decimal mark and no thousands separators.`,
+      `Line ${line}: ${JSON.stringify(cell)} is ambiguous, since ${reason}. ` +
+        "Save the file with one decimal mark and no thousands separators.",
     );
   }
 }

@@ -1,0 +1,44 @@
+import { naturalFrequencies } from "../../twin/analysis/modes.ts";
+import { discretise } from "../../twin/element/discretisation.ts";
+import type { Model } from "../../twin/model/model.ts";
+import { loadModel, modelFiles } from "../files/model.ts";
+import { writeOutput } from "../files/output.ts";
+import { alignColumns } from "./table.ts";
+import { percent } from "./validity.ts";
+
+const USUAL_COUNT = 6;
+
+export interface ReportOptions {
+  readonly json?: boolean;
+  readonly output?: string;
+}
+
+export async function listModes(
+  modelName: string,
+  options: ReportOptions & { readonly count?: number },
+): Promise<void> {
+  const model = loadModel(modelName);
+  const frequencies = naturalFrequencies(model, options.count ?? modesUpTo(USUAL_COUNT, model));
+  const rows = frequencies.map((frequency, k) => [
+    String(k + 1),
+    `${frequency.toPrecision(5)} Hz`,
+    `${(1000 / frequency).toPrecision(5)} ms`,
+    percent(dampingRatio(model, frequency)),
+  ]);
+  const table = alignColumns([["Mode", "Frequency", "Period", "Damping ratio"], ...rows]);
+  await writeOutput(
+    options.output,
+    options.json ? `${JSON.stringify({ frequencies })}\n` : table,
+    modelFiles(modelName),
+  );
+}
+
+/** A mesh of a few triangles may have fewer modes than that. */
+export function modesUpTo(count: number, model: Model): number {
+  return Math.min(count, 2 * discretise(model).freeCount);
+}
+
+/** Of the Kelvin-Voigt damper: ηω/2. */
+export function dampingRatio({ material }: Model, frequency: number): number {
+  return material.retardationTime * Math.PI * frequency;
+}

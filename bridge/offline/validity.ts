@@ -1,0 +1,33 @@
+import type { Engine } from "../../twin/engine/engine.ts";
+import { VALID_STRAIN } from "../../twin/engine/state.ts";
+import { formatTime } from "../files/csv.ts";
+
+export function percent(fraction: number, digits = 3): string {
+  return `${Number((100 * fraction).toPrecision(digits))} %`;
+}
+
+export const STRAIN_LIMIT = `the ${percent(VALID_STRAIN)} up to which the St. Venant-Kirchhoff material describes rubber`;
+
+/** Watches a run for states that the model cannot vouch for. */
+export class ValidityWatch {
+  private peakStrain = 0;
+  private overstrainedAt?: number;
+  private invertedAt?: number;
+
+  observe({ state, inverted }: Engine): void {
+    this.peakStrain = Math.max(this.peakStrain, state.peak_strain);
+    if (state.peak_strain > VALID_STRAIN) this.overstrainedAt ??= state.t;
+    if (inverted) this.invertedAt ??= state.t;
+  }
+
+  *warnings(): Generator<string> {
+    if (this.overstrainedAt !== undefined) {
+      yield `Warning: the strain reaches ${percent(this.peakStrain)}, and at t = ${formatTime(this.overstrainedAt)} s ` +
+        `it first passes ${STRAIN_LIMIT}. Take the results from there on as rough.`;
+    }
+    if (this.invertedAt !== undefined) {
+      yield `Warning: an element is inverted at t = ${formatTime(this.invertedAt)} s, and the results from there on ` +
+        "are not physical. Slow the move or lighten the load.";
+    }
+  }
+}
