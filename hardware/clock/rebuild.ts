@@ -1,5 +1,7 @@
 /** s of arrivals to wait for before the period is first estimated */
-const WARM_UP = 0.25;
+const WARM_UP = 0.35;
+/** s: samples that arrive closer together than this came in one burst */
+const BURST = 0.0003;
 /** s of arrivals that give one correction */
 const BLOCK = 0.1;
 /** The period is the slope over this many blocks. */
@@ -8,7 +10,7 @@ const BLOCKS = 30;
 const SLEW_TIME = 1;
 /** s: a lag of more than this is samples that never came */
 const GAP = 0.05;
-/** A warm-up ends at this many samples even if no time has passed. */
+/** A warm-up starts again at this many samples. */
 const MOST_HELD = 4096;
 
 interface Arrival {
@@ -27,6 +29,8 @@ export class TimeRebuilder {
   /** the promptest arrival of each block, oldest first */
   #anchors: Arrival[] = [];
   #block?: { opened: number; lag: number; anchor: Arrival };
+  /** the last block's anchor, if it lay after a gap */
+  #lastGap?: Arrival;
   #index = 0;
   /** s, host time given to the last sample */
   #t = NaN;
@@ -51,20 +55,16 @@ export class TimeRebuilder {
 
   #warmUp(arrival: Arrival, value: number): void {
     const held = this.#held;
-    if (held.length === 0 || (arrival.time - held[0].time < WARM_UP && held.length < MOST_HELD)) {
-      held.push({ ...arrival, value });
-      return;
-    }
-    // The last sample of a burst has waited least. Before this arrival's burst, all are whole.
-    const first = held.findLast(({ time }) => time - held[0].time < 0.0005) as Arrival;
-    const last = held[held.length - 1];
-    const whole = arrival.time - last.time >= 0.0005 || held.length >= MOST_HELD;
+    const last = held.at(-1);
+    if (held.length >= MOST_HELD) held.length = 0;
     held.push({ ...arrival, value });
-    if (!whole) return;
-    if (last.time - first.time < WARM_UP / 2) {
-      this.#held = held.slice(-1);
-      return;
-    }
+    // The last sample of a burst has waited least, and is known by the pause after it.
+    if (!last || arrival.time - last.time < BURST || last.time - held[0].time < WARM_UP) return;
+    // What had piled up before the port was opened says nothing of the rate.
+    const first = held.find(
+      ({ time }, at) => time - held[0].time >= BLOCK && held[at + 1].time - time >= BURST,
+    ) as Arrival;
+    if (last.time - first.time < WARM_UP / 2) return;
     const period = (last.time - first.time) / (last.index - first.index);
     const origin = held.reduce((least, { index, time }) => Math.min(least, time - index * period), Infinity);
     for (const sample of held) this.#emit(origin + sample.index * period, sample.value);
@@ -86,16 +86,17 @@ export class TimeRebuilder {
   }
 
   #correct(lag: number, anchor: Arrival): void {
-    if (lag > GAP + this.#period) {
-      // Keep the period, as the slope so far, across the gap.
-      this.#anchors = this.#anchors.slice(-2).map(({ index, time }) => ({ index, time: time + lag }));
+    const gap = lag > GAP + this.#period;
+    if (gap) {
+      // One gap is lost samples, and leaves the period as it was. Two in a row are a new rate.
+      this.#anchors = this.#anchors.map(({ index, time }) => ({ index, time: time + lag }));
+      if (this.#lastGap) this.#anchors = [this.#lastGap];
       this.#t += lag;
-      this.#slew = 0;
-    } else {
-      this.#slew = this.#period * Math.max(lag / SLEW_TIME, -0.5);
     }
+    this.#lastGap = gap ? anchor : undefined;
     this.#anchors = [...this.#anchors.slice(-BLOCKS), anchor];
     const [oldest] = this.#anchors;
     this.#period = (anchor.time - oldest.time) / (anchor.index - oldest.index);
+    this.#slew = gap ? 0 : this.#period * Math.max(lag / SLEW_TIME, -0.5);
   }
 }

@@ -11,7 +11,7 @@ const TOP_SPEED = 30;
 const COARSEST_STEP = 0.03;
 /** rad at the pivot: this near its forecast, a reading needs no witness */
 const CLOSE = 0.005;
-/** s: a device's clock that differs by more from the host's over a gap has restarted */
+/** s: a device's clock that differs by more from the host's over a gap is not believed */
 const CLOCK_SLIP = 1;
 
 /** As the device gave it. */
@@ -152,8 +152,10 @@ export class Screen {
     if (last) {
       const waited = Math.max(sample.arrival - last.arrival, period);
       const counted = waited + nearest(sample.time - last.time - waited, this.#options.clockWrap);
-      clockRestarted = counted <= 0 || Math.abs(counted - waited) > CLOCK_SLIP + waited / 100;
-      this.timeOffset += (clockRestarted ? waited : counted) - (sample.time - last.time);
+      const slip = CLOCK_SLIP + waited / 100;
+      // A clock that leaps ahead has not restarted: the samples before it had been lying in a buffer.
+      clockRestarted = counted <= 0 || counted < waited - slip;
+      this.timeOffset += (clockRestarted || counted > waited + slip ? waited : counted) - (sample.time - last.time);
       // Only a reading within one turn can have wrapped while we were not looking.
       if (Math.abs(sample.angle) <= TURN) this.angleOffset += this.#turned(last, sample) - (sample.angle - last.angle);
     }

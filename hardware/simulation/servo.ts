@@ -1,6 +1,6 @@
+import { massProperties } from "../../twin/analysis/inertia.ts";
 import type { Setpoint } from "../motor.ts";
 import type { Plant } from "./plant.ts";
-import { armMoments } from "./rotor.ts";
 
 /** rad/s, of the position loop if the arm were rigid */
 const BANDWIDTH = 250;
@@ -28,7 +28,7 @@ export class Servo {
   #lastVelocity = 0;
 
   constructor(plant: Plant) {
-    const inertia = armMoments(plant.arm.model).inertia + plant.rotor.inertia;
+    const inertia = massProperties(plant.arm.model).inertia + plant.rotor.inertia;
     this.plant = plant;
     this.target = { angle: plant.angle, velocity: 0, torque: 0 };
     this.#stiffness = inertia * BANDWIDTH ** 2;

@@ -1,0 +1,59 @@
+import type { Motor } from "../../hardware/motor.ts";
+import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
+import { createEngine } from "../../twin/engine/create.ts";
+import type { Engine } from "../../twin/engine/engine.ts";
+import { InputError } from "../../twin/errors.ts";
+import type { Model } from "../../twin/model/model.ts";
+import type { MotorOptions } from "../cli/motor-options.ts";
+import { loadModel } from "../files/model.ts";
+
+type OptionName = keyof MotorOptions;
+
+const SERIAL = "serial:";
+const SIMULATED_ONLY: readonly OptionName[] = ["plant", "encoderBits"];
+const LINES_ONLY: readonly OptionName[] = ["angleColumn", "timeColumn", "angleUnit", "timeUnit"];
+const SERIAL_ONLY: readonly OptionName[] = [
+  "protocol",
+  "baud",
+  "address",
+  "gearRatio",
+  "direction",
+  "zero",
+  "sampleRate",
+];
+
+/**
+ * Opens the simulated motor, carrying `model` unless `plant` names another arm, or a motor on a serial port. Call it on
+ * the main thread. Samples follow when the device is ready, and nothing moves until a `MotionController` is told to.
+ */
+export async function openMotor(options: Partial<MotorOptions>, model: Model): Promise<Motor> {
+  const { source = "simulated", protocol = "native", plant } = options;
+  if (source === "simulated") {
+    refuseUnused(options, [...SERIAL_ONLY, ...LINES_ONLY], "--source serial:PATH");
+    return new SimulatedMotor(createPlantArm(plant === undefined ? model : loadModel(plant)), options);
+  }
+  if (!source.startsWith(SERIAL)) {
+    throw new InputError(
+      `The source must be simulated or serial:PATH here, not ${source}. \`softarm run\` takes mqtt.`,
+    );
+  }
+  refuseUnused(options, SIMULATED_ONLY, "--source simulated");
+  if (protocol !== "lines") refuseUnused(options, LINES_ONLY, "--protocol lines");
+  if (protocol === "lines" || protocol === "native")
+    refuseUnused(options, ["address"], "a protocol that has addresses");
+  // It loads a native addon, which the simulated motor can do without.
+  const { openSerialMotor } = await import("../../hardware/drivers/drivers.ts");
+  return openSerialMotor(protocol, { ...options, path: source.slice(SERIAL.length) });
+}
+
+/** The arm that a simulated motor carries. */
+export function createPlantArm(model: Model): Engine {
+  return createEngine(model, "fe");
+}
+
+/** An option that would do nothing is a mistake, and near a motor a mistake must not pass in silence. */
+function refuseUnused(options: Partial<MotorOptions>, names: readonly OptionName[], needs: string): void {
+  const unused = names.find((name) => options[name] !== undefined);
+  const flag = unused?.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  if (flag) throw new InputError(`--${flag} has no effect here: it needs ${needs}.`);
+}
