@@ -1,0 +1,54 @@
+import { loadModel } from "../../../bridge/files/model.ts";
+import { tipVelocityError } from "../../support/compare.ts";
+import { PAPER_MOVE, sampleRun } from "../cases.ts";
+import { manufacturedError } from "../manufactured.ts";
+import { figure, type Section, table } from "../page.ts";
+
+const CELLS = [4, 8, 16, 32];
+const TIME_STEPS = [0.004, 0.002, 0.001, 0.0005];
+
+function timeErrors() {
+  const model = loadModel("default");
+  const run = (timeStep: number) => sampleRun({ ...model, timeStep }, PAPER_MOVE, 1, TIME_STEPS[0]);
+  const fine = run(TIME_STEPS[3] / 16);
+  return TIME_STEPS.map((timeStep) => tipVelocityError(run(timeStep), fine));
+}
+
+const orders = (errors: number[]) => errors.slice(1).map((error, k) => Math.log2(errors[k] / error).toFixed(2));
+
+export default {
+  title: "Orders of convergence",
+  write() {
+    const space = ([1, 2, 3] as const).map((order) => CELLS.map((cells) => manufacturedError(order, cells)));
+    const time = timeErrors();
+    const rows = [
+      ...space.map((errors, k) => [`Space, elements of order ${k + 1}`, k + 2, ...orders(errors)]),
+      ["Time", 2, ...orders(time)],
+    ];
+    const sizes = CELLS.map((cells) => 1 / cells);
+    return [
+      `In space, the problem is a square, clamped all round, under the body force that bends it into a known smooth shape
+with strains of about 10 %. The error is the displacement's, in the L² norm. In time, it is the tip velocity of \`default\`
+in the paper's move, against steps 16 times shorter than the shortest. Each order is measured over one halving. On a real
+arm the clamp's corners, where stress is infinite, lower the order in space: that is why the automatic mesh is graded.`,
+      table(["", "In theory", "First halving", "Second", "Third"], rows),
+      figure("convergence", {
+        title: "Convergence in space and in time",
+        panels: [
+          [
+            {
+              x: { label: "Cell size (m)", log: true },
+              y: { label: "Displacement error (m)", log: true },
+              series: space.map((y, k) => ({ label: `Order ${k + 1}`, x: sizes, y, style: "marked" as const })),
+            },
+            {
+              x: { label: "Time step (ms)", log: true },
+              y: { label: "Relative error", log: true },
+              series: [{ label: "Tip velocity", x: TIME_STEPS.map((step) => 1000 * step), y: time, style: "marked" }],
+            },
+          ],
+        ],
+      }),
+    ];
+  },
+} satisfies Section;
