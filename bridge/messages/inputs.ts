@@ -28,7 +28,7 @@ export const loadSchema = z
   .describe("A force on the tip face. It acts from the next step until another replaces it");
 export type LoadMessage = z.infer<typeof loadSchema>;
 
-const MEASURED = ["tip_ux", "tip_uy", "tip_vx", "tip_vy", "torque"] as const;
+export const MEASURED = ["tip_ux", "tip_uy", "tip_vx", "tip_vy", "torque"] as const;
 
 export const measurementSampleSchema = z
   .object({

@@ -1,0 +1,125 @@
+// Gathers what an arm's parts know into its status.
+import type { Clock } from "../../hardware/clock/clock.ts";
+import type { Link } from "../../hardware/motor.ts";
+import type { OnlineStatus } from "../messages/status.ts";
+import type { Recorder } from "../replay/recorder.ts";
+import type { Feed } from "./feed.ts";
+import type { Inbox } from "./inbox.ts";
+import type { Pilot } from "./motion/pilot.ts";
+import type { Report, SolverSettings } from "./solver/protocol.ts";
+
+/** s of lag that count as lagging */
+const LAGGING = 0.1;
+/** s without an angle that count as stale */
+const STALE = 0.5;
+/** s for which the state tells of a divergence, and the message of any passing problem */
+const DIVERGED_FOR = 2;
+const MESSAGE_FOR = 10;
+/** s. No encoder is this slow, but one whose milliseconds are read as seconds seems so. */
+const DOUBTFUL_PERIOD = 0.4;
+/** samples that should have released a step */
+const DOUBTFUL_SAMPLES = 100;
+
+export interface Parts {
+  readonly source: string;
+  readonly settings: SolverSettings;
+  readonly link: Readonly<Link>;
+  readonly feed: Feed;
+  readonly inbox: Inbox;
+  readonly pilot: Pilot;
+  readonly recorder?: Recorder;
+}
+
+export class Health {
+  /** states that were not sent */
+  unpublished = 0;
+  private readonly clock: Pick<Clock, "now">;
+  /** s of host time */
+  private readonly started: number;
+  private lastAngle: number | undefined;
+  private lastDivergence = -Infinity;
+  private problem = { message: "", at: -Infinity };
+
+  constructor(clock: Pick<Clock, "now">) {
+    this.clock = clock;
+    this.started = clock.now();
+  }
+
+  noteAngle(): void {
+    this.lastAngle = this.clock.now();
+  }
+
+  noteProblem(message: string): void {
+    this.problem = { message, at: this.clock.now() };
+  }
+
+  noteDivergence(message: string): void {
+    this.lastDivergence = this.clock.now();
+    this.noteProblem(message);
+  }
+
+  status(parts: Parts, report: Report): OnlineStatus {
+    const { settings, feed, pilot, recorder } = parts;
+    const { limits } = pilot;
+    const now = this.clock.now();
+    const silence = now - (this.lastAngle ?? now);
+    return {
+      state: now - this.lastDivergence < DIVERGED_FOR ? "diverged" : feed.lag > LAGGING ? "lagging" : "running",
+      link:
+        this.lastAngle === undefined ? "waiting" : silence > STALE || parts.link.state === "lost" ? "stale" : "live",
+      message: now - this.problem.at < MESSAGE_FOR ? this.problem.message : lastingProblem(parts, report),
+      source: parts.source,
+      engine: settings.engine,
+      time: Date.now() / 1000,
+      uptime: now - this.started,
+      t: report.state?.t,
+      time_step: settings.model.timeStep,
+      step_time: report.stepTime,
+      step_time_max: report.longestStep,
+      lag: feed.lag,
+      sample_rate: report.samplePeriod > 0 ? Number((1 / report.samplePeriod).toPrecision(4)) : 0,
+      estimator_delay: report.delay,
+      energy_balance: report.imbalance,
+      peak_strain: report.peakStrain,
+      recording: recorder ? (recorder.failure ? "failed" : "on") : "off",
+      counters: this.counters(parts, report),
+      motion: pilot.status,
+      limits: {
+        min_angle: limits.minAngle,
+        max_angle: limits.maxAngle,
+        max_speed: limits.maxSpeed,
+        max_acceleration: limits.maxAcceleration,
+        max_torque: limits.maxTorque,
+        max_strain: limits.maxStrain,
+      },
+      alarm_limits: settings.alarmLimits,
+      alarms: report.alarms,
+    };
+  }
+
+  /** A serial driver drops and counts some things before the estimator sees them. */
+  private counters({ link, feed, inbox }: Parts, { counts }: Report): OnlineStatus["counters"] {
+    const { malformed, rejected, restarts } = link.counters;
+    return {
+      ...counts,
+      samples: counts.samples + rejected + feed.overflowed,
+      outliers: counts.outliers + rejected,
+      jumps: counts.jumps + restarts,
+      overflowed: feed.overflowed,
+      bad_messages: inbox.counts.bad_messages + malformed,
+      rate_limited: inbox.counts.rate_limited,
+      unpublished: this.unpublished,
+    };
+  }
+}
+
+function lastingProblem({ link, recorder, feed, settings }: Parts, report: Report): string | undefined {
+  if (link.state !== "up" && link.detail) return link.detail;
+  if (report.samplePeriod > DOUBTFUL_PERIOD || (!report.state && report.counts.outliers > DOUBTFUL_SAMPLES)) {
+    return "The samples are too far apart to follow an arm. Is t in seconds, and the angle in radians?";
+  }
+  if (feed.lag > LAGGING && report.stepTime > settings.model.timeStep) {
+    return "The twin cannot keep up: a step takes longer than the time step. Try --engine surrogate.";
+  }
+  return recorder?.failure ?? link.warning;
+}

@@ -1,0 +1,112 @@
+// The `command` topic: which requests are let in, and the one reply to each.
+import { z } from "zod";
+import { Refusal, type RefusalCode } from "../../../hardware/motion/refusal.ts";
+import {
+  type CommandMessage,
+  commandSchema,
+  MAX_VALIDITY,
+  type PlanMessage,
+  type Refusal as Reason,
+  type ReplyMessage,
+  requestIdSchema,
+} from "../../messages/commands.ts";
+import { decode } from "../../messages/decode.ts";
+import type { Inbox } from "../inbox.ts";
+import type { Pilot } from "./pilot.ts";
+
+/** bytes. Anything up to this size is read even in a flood, in case it is a stop. */
+const LARGEST_STOP = 4096;
+/** Ids that are remembered at once. */
+const MOST_IDS = 100_000;
+
+const REASONS: Readonly<Record<RefusalCode, Reason>> = {
+  "not-allowed": "not_allowed",
+  "listen-only": "not_allowed",
+  "zero-lost": "not_allowed",
+  stale: "stale",
+  busy: "busy",
+  limits: "limits",
+  start: "failed",
+  device: "failed",
+};
+
+/** What can be made out of a request however wrong the rest of it is. */
+const envelopeSchema = z.object({ type: z.unknown().optional(), id: requestIdSchema.catch("") });
+
+type Request = Exclude<CommandMessage, { type: "stop" }>;
+type Executor = Pick<Pilot, "plan" | "move" | "stop" | "hold" | "zero">;
+
+export class Commands {
+  private readonly pilot: Executor;
+  private readonly inbox: Inbox;
+  private readonly reply: (reply: ReplyMessage) => void;
+  /** the expiry of each id that has been seen, s since 1970 */
+  private readonly seen = new Map<string, number>();
+  private nextSweep = 0;
+
+  constructor(pilot: Executor, inbox: Inbox, reply: (reply: ReplyMessage) => void) {
+    this.pilot = pilot;
+    this.inbox = inbox;
+    this.reply = reply;
+  }
+
+  /** Resolves once the reply has gone. It never rejects. */
+  async receive(payload: Buffer, retained: boolean): Promise<void> {
+    const envelope = decode(envelopeSchema, payload.length <= LARGEST_STOP ? payload : "");
+    const { type, id } = envelope.ok ? envelope.value : { type: undefined, id: "" };
+    if (type === "stop") void this.pilot.stop();
+    if (!this.inbox.admit("command", payload)) return;
+
+    const refuse = (reason: Reason, message: string): void => this.reply({ id, ok: false, reason, message });
+    const command = decode(commandSchema, payload);
+    if (type === "stop") this.reply({ id, ok: true });
+    else if (!command.ok || !envelope.ok) {
+      const problem = command.ok ? `it is longer than ${LARGEST_STOP} bytes` : command.problem;
+      this.inbox.reject("command", problem);
+      refuse("invalid", `The command is not valid: ${problem}.`);
+    } else {
+      const request = command.value as Request;
+      const objection = this.objection(request, retained);
+      if (objection) refuse(...objection);
+      else
+        await this.carryOut(request).then(
+          (plan) => this.reply({ id, ok: true, plan }),
+          (error) => refuse(...explain(error)),
+        );
+    }
+  }
+
+  private objection({ id, expires }: Request, retained: boolean): [Reason, string] | undefined {
+    const now = Date.now() / 1000;
+    if (retained)
+      return ["retained", "The command was retained, so it would run again at each start. Send it without."];
+    if (expires < now)
+      return ["expired", `The command expired ${(now - expires).toFixed(1)} s ago by the twin's clock.`];
+    if (expires > now + MAX_VALIDITY + 60) {
+      return ["invalid", "The expiry is more than an hour ahead. Give it in seconds since 1970, not milliseconds."];
+    }
+    this.forgetExpired(now);
+    if (this.seen.has(id)) return ["repeated", "A command with this id has been seen already."];
+    if (this.seen.size >= MOST_IDS) return ["busy", "Too many commands have yet to expire."];
+    this.seen.set(id, expires);
+    return undefined;
+  }
+
+  private forgetExpired(now: number): void {
+    if (now < this.nextSweep) return;
+    this.nextSweep = now + 1;
+    for (const [id, expires] of this.seen) if (expires < now) this.seen.delete(id);
+  }
+
+  private async carryOut(request: Request): Promise<PlanMessage | undefined> {
+    if (request.type === "plan") return this.pilot.plan(request);
+    if (request.type === "move") return this.pilot.move(request);
+    await this.pilot[request.type]();
+    return undefined;
+  }
+}
+
+function explain(error: Error): [Reason, string] {
+  if (error instanceof Refusal) return [REASONS[error.code], error.message];
+  return [error.name === "InputError" ? "limits" : "failed", error.message];
+}

@@ -1,0 +1,124 @@
+// A motor that is itself on MQTT: its angles come on one topic, and its setpoints go out on another.
+import { EventEmitter } from "node:events";
+import type { Clock } from "../../../hardware/clock/clock.ts";
+import { ClockFit } from "../../../hardware/clock/fit.ts";
+import { SETPOINT_PERIOD } from "../../../hardware/motion/execution.ts";
+import { SetpointQueue } from "../../../hardware/motion/queue.ts";
+import { createLink, type Drive, type Motor, type MotorEvents, type Setpoint } from "../../../hardware/motor.ts";
+import { SampleCounts } from "../../../twin/estimator/counts.ts";
+import { LATE_WINDOW, Screen } from "../../../twin/estimator/screen.ts";
+import type { Sample } from "../../../twin/estimator/track.ts";
+import type { SetpointMessage } from "../../messages/outputs.ts";
+
+/** s. Setpoints wait here until they are due, so a stop can replace them almost at once. */
+const LATENCY = 0.01;
+const HORIZON = 0.2;
+
+export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
+  readonly link = createLink();
+  readonly drive: Drive;
+  /** rad, to be taken off each angle that arrives */
+  zero = 0;
+  private readonly clock: Clock;
+  private readonly publish: (setpoint: SetpointMessage) => void;
+  private readonly fit = new ClockFit();
+  private readonly queue = new SetpointQueue();
+  /** A wild angle must not become the place where the motor is told to hold. */
+  private screen: Screen | undefined;
+  private restart = false;
+  private stopPublishing: (() => void) | undefined;
+
+  constructor(clock: Clock, publish: (setpoint: SetpointMessage) => void) {
+    super();
+    this.clock = clock;
+    this.publish = publish;
+    this.link.detail = "No angle has come over MQTT yet.";
+    this.drive = {
+      latency: LATENCY,
+      horizon: HORIZON,
+      limits: {},
+      engage: async (): Promise<void> => this.holdHere(),
+      send: (setpoints): void => this.enqueue(setpoints),
+    };
+  }
+
+  /** Takes a sample as the motor published it. */
+  receive(sample: Sample): void {
+    const { screen } = this;
+    if (!screen) {
+      this.screen = new Screen([sample], new SampleCounts());
+      return;
+    }
+    const { clockStart, track } = screen;
+    const before = track.newest;
+    screen.push(sample, before.t);
+    track.forgetBefore(before.t - LATE_WINDOW);
+    if (screen.successors) this.screen = new Screen(screen.successors, new SampleCounts());
+    if (screen.successors || screen.clockStart !== clockStart) {
+      this.fit.reset();
+      this.drop();
+      this.restart = true;
+      this.emit("fault", "The motor's angle or clock jumped.");
+    }
+    if (screen.successors || track.newest !== before) this.announce();
+  }
+
+  /** The broker is away. What was queued is never sent. */
+  disconnect(): void {
+    this.drop();
+    Object.assign(this.link, { state: "lost", detail: "The broker was lost, and no angle has come since." });
+    this.emit("link", this.link);
+  }
+
+  now(): number {
+    return this.fit.sensorTime(this.clock.now());
+  }
+
+  shiftZero(shift: number): void {
+    this.drop();
+    this.zero += shift;
+    this.restart = true;
+  }
+
+  async close(): Promise<void> {
+    this.publishDue();
+    this.drop();
+    this.link.state = "closed";
+  }
+
+  private announce(): void {
+    const { t, angle } = (this.screen as Screen).track.newest;
+    this.fit.observe(t, this.clock.now());
+    if (this.link.state !== "up") {
+      Object.assign(this.link, { state: "up", detail: undefined });
+      this.emit("link", this.link);
+    }
+    this.emit("sample", { t, angle: angle - this.zero, restart: this.restart });
+    this.restart = false;
+  }
+
+  private holdHere(): void {
+    this.drop();
+    this.publish({ angle: (this.screen as Screen).track.newest.angle, velocity: 0, torque: 0 });
+  }
+
+  private enqueue(setpoints: readonly Setpoint[]): void {
+    if (this.link.state !== "up") return;
+    this.queue.replace(setpoints);
+    this.stopPublishing ??= this.clock.every(SETPOINT_PERIOD, () => this.publishDue());
+  }
+
+  private publishDue(): void {
+    const now = this.now();
+    const due = this.queue.at(now);
+    if (due) this.publish({ angle: due.angle + this.zero, velocity: due.velocity, torque: due.torque });
+    this.queue.forget(now);
+    if (now > (this.queue.last?.t ?? -Infinity)) this.drop();
+  }
+
+  private drop(): void {
+    this.queue.clear();
+    this.stopPublishing?.();
+    this.stopPublishing = undefined;
+  }
+}

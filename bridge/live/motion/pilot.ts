@@ -1,0 +1,139 @@
+// Carries out the commands that have been let in: it asks the planner, and hands the plan to the motion controller.
+import { EventEmitter } from "node:events";
+import { MotionController } from "../../../hardware/motion/controller.ts";
+import { Refusal } from "../../../hardware/motion/refusal.ts";
+import type { Motor } from "../../../hardware/motor.ts";
+import type { Model } from "../../../twin/model/model.ts";
+import type { Limits } from "../../../twin/planning/trajectory.ts";
+import { limitsOf, type MotionFlags } from "../../cli/motor-options.ts";
+import type { CommandMessage, PlanMessage } from "../../messages/commands.ts";
+import type { MotionStatus } from "../../messages/status.ts";
+import type { Planner } from "../planning/request.ts";
+import { Wander } from "./wander.ts";
+
+/** Plans that one arm may have waiting. */
+const MOST_PLANS = 16;
+
+type Command<Type> = Extract<CommandMessage, { type: Type }>;
+
+export class Pilot extends EventEmitter<{ change: [] }> {
+  private readonly model: Model;
+  private readonly planner: Planner;
+  private readonly controller: MotionController;
+  private readonly allowMotion: boolean;
+  private readonly wander: Wander | undefined;
+  /** The move that is being planned. A stop takes it away. */
+  private pending: Command<"move"> | undefined;
+  private plans = 0;
+  private target: number | undefined;
+  private closed = false;
+
+  /** `wander` is for a simulated motor alone, which then moves by itself with or without `allowMotion`. */
+  constructor(model: Model, motor: Motor, planner: Planner, options: MotionFlags & { readonly wander: boolean }) {
+    super();
+    this.model = model;
+    this.planner = planner;
+    this.allowMotion = options.allowMotion === true;
+    this.controller = new MotionController(motor, {
+      allowMotion: this.allowMotion || options.wander,
+      limits: limitsOf(options),
+      maxTrackingError: options.maxTrackingError,
+    }).on("change", () => this.emit("change"));
+    if (options.wander) this.wander = new Wander(model, this.controller);
+    void this.wander?.run();
+  }
+
+  get limits(): Limits {
+    return this.controller.limits;
+  }
+
+  get status(): MotionStatus {
+    const { state, fault } = this.controller;
+    const refusal = this.forbidden() ?? this.controller.refusal();
+    const reason = refusal?.code === "busy" ? undefined : refusal?.message;
+    const planning = this.pending !== undefined || state === "engaging";
+    return { allowed: !reason, reason, state: planning ? "planning" : state, target: this.target, fault };
+  }
+
+  /** Rejects with a `Refusal`, or with the planner's `InputError`. */
+  async plan({ from, to, duration, method, tolerance }: Omit<Command<"plan">, "type">): Promise<PlanMessage> {
+    from ??= this.controller.startAngle;
+    if (Number.isNaN(from)) throw new Refusal("stale", "No angle has come yet. Say where to start, with `from`.");
+    if (this.plans >= MOST_PLANS) throw new Refusal("busy", `${MOST_PLANS} plans are waiting already.`);
+    this.plans++;
+    try {
+      return await this.planner.plan(this.model, { from, to, duration, method, tolerance, limits: this.limits });
+    } finally {
+      this.plans--;
+    }
+  }
+
+  /** Resolves once the move has begun. */
+  async move(command: Command<"move">): Promise<PlanMessage> {
+    this.requireLeave();
+    if (this.pending) throw new Refusal("busy", "Another move is being planned.");
+    this.pending = command;
+    try {
+      await this.wander?.end();
+      const refusal = this.controller.refusal();
+      if (refusal) throw refusal;
+      this.emit("change");
+      const plan = await this.plan(command);
+      if (this.pending !== command) throw new Refusal("device", "The move was stopped before it began.");
+      await this.controller.execute({
+        timeStep: plan.time_step,
+        angle: Float64Array.from(plan.angle),
+        velocity: Float64Array.from(plan.velocity),
+        acceleration: Float64Array.from(plan.acceleration),
+        torque: Float64Array.from(plan.torque),
+      });
+      this.target = plan.to;
+      return plan;
+    } finally {
+      if (this.pending === command) this.pending = undefined;
+      this.emit("change");
+    }
+  }
+
+  /** Resolves when the motor is at rest. */
+  async stop(): Promise<void> {
+    this.pending = undefined;
+    await Promise.all([this.wander?.end(), this.controller.stop()]);
+  }
+
+  /** A controlled stop, for a fault. */
+  abort(reason: string): void {
+    this.pending = undefined;
+    void this.controller.abort(reason);
+  }
+
+  async hold(): Promise<void> {
+    this.requireLeave();
+    await this.stop();
+    await this.controller.hold();
+  }
+
+  async zero(): Promise<void> {
+    if (this.pending) throw new Refusal("busy", "A move is being planned.");
+    await this.wander?.end();
+    this.controller.zero();
+    this.target = undefined;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.stop();
+    await this.controller.close();
+  }
+
+  private forbidden(): Refusal | undefined {
+    if (this.closed) return new Refusal("not-allowed", "The twin is shutting down.");
+    if (this.allowMotion) return undefined;
+    return new Refusal("not-allowed", "The twin only listens. Start it with --allow-motion to command the motor.");
+  }
+
+  private requireLeave(): void {
+    const refusal = this.forbidden();
+    if (refusal) throw refusal;
+  }
+}

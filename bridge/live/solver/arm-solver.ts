@@ -1,0 +1,124 @@
+// One arm inside a solver's thread: its lockstep, and the messages that come of it.
+import type { State } from "../../../twin/engine/state.ts";
+import { Alarms } from "../../lockstep/alarms.ts";
+import type { Input } from "../../lockstep/input.ts";
+import type { Lockstep, LockstepListener } from "../../lockstep/lockstep.ts";
+import { createLockstep } from "../../lockstep/setup.ts";
+import type { StateSample } from "../../messages/outputs.ts";
+import type { FromSolver, Report, SolverSettings } from "./protocol.ts";
+import { Shapes } from "./shape.ts";
+
+/** The most states that wait for the end of their inputs. */
+const LARGEST_BATCH = 50;
+
+export class ArmSolver implements LockstepListener {
+  private lockstep!: Lockstep;
+  private readonly settings: SolverSettings;
+  private readonly send: (message: FromSolver) => void;
+  private readonly alarms: Alarms;
+  private readonly shapes: Shapes;
+  private readonly stepsPerState: number;
+  private latest: StateSample | undefined;
+  private states: string[] = [];
+  private stepsSinceStart = 0;
+  /** rad, the angles one and two steps ago */
+  private earlier = [NaN, NaN];
+  /** host ms */
+  private workStarted = 0;
+  private shapeDue = 0;
+  private shapeIsOld = false;
+  private sinceReport = { steps: 0, seconds: 0, longest: 0, strain: 0 };
+
+  static async open(settings: SolverSettings, send: (message: FromSolver) => void): Promise<ArmSolver> {
+    const solver = new ArmSolver(settings, send);
+    solver.lockstep = await createLockstep(settings, solver);
+    send({ kind: "opened", geometry: JSON.stringify(solver.shapes.geometry()), report: solver.report() });
+    return solver;
+  }
+
+  private constructor(settings: SolverSettings, send: (message: FromSolver) => void) {
+    const { model, alarmLimits, stateRate = Infinity } = settings;
+    this.settings = settings;
+    this.send = send;
+    this.alarms = new Alarms(alarmLimits, model.timeStep, (alarm) => send({ kind: "alarm", alarm }));
+    this.shapes = new Shapes(model);
+    this.stepsPerState = Math.max(Math.round(1 / (stateRate * model.timeStep)), 1);
+  }
+
+  consume(inputs: readonly Input[]): void {
+    this.workStarted = performance.now();
+    for (const input of inputs) this.lockstep.apply(input);
+    this.flush(true);
+    // After the states, which are the urgent part.
+    this.sendShape();
+  }
+
+  state(state: Readonly<State>, atRest: boolean): void {
+    this.stepsSinceStart = atRest ? 0 : this.stepsSinceStart + 1;
+    this.alarms.check(state, this.lockstep.engine.inverted);
+    const rigidSpeed = this.rigidTipSpeed(state.angle, atRest);
+    if (this.stepsSinceStart % this.stepsPerState === 0) {
+      this.latest = { ...state, tip_speed: Math.hypot(state.tip_vx, state.tip_vy), rigid_tip_speed: rigidSpeed };
+      this.shapeIsOld = true;
+      if (this.states.push(JSON.stringify(this.latest)) >= LARGEST_BATCH) this.flush(false);
+    }
+    this.book(state, atRest);
+  }
+
+  diverged(message: string): void {
+    this.shapeIsOld = false;
+    this.send({ kind: "diverged", message });
+  }
+
+  report(): Report {
+    const { estimator, counts, engine } = this.lockstep;
+    const { steps, seconds, longest, strain } = this.sinceReport;
+    this.sinceReport = { steps: 0, seconds: 0, longest: 0, strain: 0 };
+    return {
+      counts: { ...estimator.counts, ...counts },
+      state: this.latest,
+      stepTime: steps > 0 ? seconds / steps : 0,
+      longestStep: longest,
+      peakStrain: Math.max(strain, this.latest?.peak_strain ?? 0),
+      samplePeriod: estimator.samplePeriod,
+      delay: estimator.delay,
+      imbalance: Number.isFinite(engine.ledger.imbalance) ? engine.ledger.imbalance : 0,
+      alarms: this.alarms.active,
+    };
+  }
+
+  private rigidTipSpeed(angle: number, atRest: boolean): number {
+    const { tip, pivot, timeStep } = this.settings.model;
+    const [before, beforeThat] = atRest ? [angle, angle] : this.earlier;
+    this.earlier = [angle, before];
+    // The backward difference of second order, which holds at the state's own time.
+    const velocity = (3 * (angle - before) - (before - beforeThat)) / (2 * timeStep);
+    return Math.abs(velocity) * Math.hypot(tip[0] - pivot[0], tip[1] - pivot[1]);
+  }
+
+  private book(state: Readonly<State>, atRest: boolean): void {
+    const { sinceReport } = this;
+    const now = performance.now();
+    const seconds = (now - this.workStarted) / 1000;
+    this.workStarted = now;
+    sinceReport.strain = Math.max(sinceReport.strain, state.peak_strain);
+    if (atRest) return;
+    sinceReport.steps++;
+    sinceReport.seconds += seconds;
+    sinceReport.longest = Math.max(sinceReport.longest, seconds);
+  }
+
+  private flush(done: boolean): void {
+    this.send({ kind: "states", states: this.states, done });
+    this.states = [];
+  }
+
+  private sendShape(): void {
+    const now = performance.now();
+    const period = 1000 / this.settings.shapeRate;
+    if (period === Infinity || !this.shapeIsOld || now < this.shapeDue) return;
+    this.shapeDue = Math.max(this.shapeDue + period, now + period / 2);
+    this.shapeIsOld = false;
+    this.send({ kind: "shape", shape: JSON.stringify(this.shapes.shape(this.lockstep.engine, this.lockstep.state)) });
+  }
+}

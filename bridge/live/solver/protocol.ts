@@ -1,0 +1,48 @@
+// What passes between the main thread and a solver's. Each message names its arm by a number.
+import type { SampleCounts } from "../../../twin/estimator/counts.ts";
+import type { AlarmLimits } from "../../lockstep/alarms.ts";
+import type { Input } from "../../lockstep/input.ts";
+import type { Lockstep } from "../../lockstep/lockstep.ts";
+import type { Setup } from "../../lockstep/setup.ts";
+import type { AlarmMessage, StateSample } from "../../messages/outputs.ts";
+
+export interface SolverSettings extends Setup {
+  readonly alarmLimits: AlarmLimits;
+  /** Hz; without it, every step's state goes out */
+  readonly stateRate?: number;
+  /** Hz; 0 for none */
+  readonly shapeRate: number;
+}
+
+/** The solver's side of a status. */
+export interface Report {
+  readonly counts: SampleCounts & Lockstep["counts"];
+  readonly state?: StateSample;
+  /** s, since the last report */
+  readonly stepTime: number;
+  readonly longestStep: number;
+  readonly peakStrain: number;
+  /** s */
+  readonly samplePeriod: number;
+  readonly delay: number;
+  /** J */
+  readonly imbalance: number;
+  readonly alarms: AlarmMessage[];
+}
+
+export type ToSolver =
+  | { readonly kind: "open"; readonly settings: SolverSettings }
+  | { readonly kind: "inputs"; readonly inputs: readonly Input[] }
+  | { readonly kind: "report" };
+
+/** What is bound for a topic is JSON already, which spares the main thread. */
+export type FromSolver =
+  | { readonly kind: "opened"; readonly geometry: string; readonly report: Report }
+  /** `done` once all the inputs of the last message have been used */
+  | { readonly kind: "states"; readonly states: readonly string[]; readonly done: boolean }
+  | { readonly kind: "shape"; readonly shape: string }
+  | { readonly kind: "alarm"; readonly alarm: AlarmMessage }
+  | { readonly kind: "diverged"; readonly message: string }
+  | { readonly kind: "report"; readonly report: Report };
+
+export type Addressed<Message> = readonly [arm: number, message: Message];

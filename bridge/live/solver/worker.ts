@@ -1,0 +1,25 @@
+// A solver's thread. It holds the mechanics of some arms, and touches no port, socket or file.
+import { type MessagePort, parentPort } from "node:worker_threads";
+import { ArmSolver } from "./arm-solver.ts";
+import type { Addressed, FromSolver, SolverSettings, ToSolver } from "./protocol.ts";
+
+const port = parentPort as MessagePort;
+const solvers: ArmSolver[] = [];
+/** All arms of a run are alike, and arms that share one copy of a model share the work of preparing it. */
+let settings: SolverSettings | undefined;
+
+function send(arm: number, message: FromSolver): void {
+  port.postMessage([arm, message] satisfies Addressed<FromSolver>);
+}
+
+async function open(arm: number, given: SolverSettings): Promise<void> {
+  settings ??= given;
+  solvers[arm] = await ArmSolver.open(settings, (message) => send(arm, message));
+}
+
+port.on("message", ([arm, message]: Addressed<ToSolver>) => {
+  if (message.kind === "inputs") solvers[arm].consume(message.inputs);
+  else if (message.kind === "report") send(arm, { kind: "report", report: solvers[arm].report() });
+  // A rejection ends the thread, and reaches the main one as its error.
+  else void open(arm, message.settings);
+});

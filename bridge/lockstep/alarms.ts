@@ -1,0 +1,62 @@
+// Watches the states for values past their limits.
+import { type State, VALID_STRAIN } from "../../twin/engine/state.ts";
+import type { AlarmMessage, AlarmName } from "../messages/outputs.ts";
+import type { OnlineStatus } from "../messages/status.ts";
+
+export type AlarmLimits = OnlineStatus["alarm_limits"];
+
+/** s within its limit before an alarm clears, so that a swinging arm raises one alarm and not one a swing */
+const QUIET_TIME = 1;
+
+const show = (value: number): number => Number(value.toPrecision(3));
+
+const WORDING: Readonly<Record<AlarmName, (value: number, limit: number) => string>> = {
+  strain: (value, limit) =>
+    `The strain reached ${show(100 * value)} %, above the limit of ${show(100 * limit)} %.` +
+    (value > VALID_STRAIN ? " The material law does not hold that far." : ""),
+  torque: (value, limit) => `The torque reached ${show(value)} N·m, above the limit of ${show(limit)} N·m.`,
+  tip_speed: (value, limit) => `The tip reached ${show(value)} m/s, above the limit of ${show(limit)} m/s.`,
+  inverted: () => "An element turned inside out, so the state cannot be trusted.",
+  mismatch: () => "The measurements keep disagreeing with the twin: has the payload changed, or is the arm blocked?",
+};
+
+export class Alarms {
+  private readonly limits: AlarmLimits;
+  private readonly quietSteps: number;
+  private readonly announce: (alarm: AlarmMessage) => void;
+  private readonly raised = new Map<AlarmName, { alarm: AlarmMessage; quiet: number }>();
+
+  constructor(limits: AlarmLimits, timeStep: number, announce: (alarm: AlarmMessage) => void) {
+    this.limits = limits;
+    this.quietSteps = Math.ceil(QUIET_TIME / timeStep);
+    this.announce = announce;
+  }
+
+  get active(): AlarmMessage[] {
+    return Array.from(this.raised.values(), ({ alarm }) => alarm);
+  }
+
+  /** Call it once for each step. */
+  check(state: Readonly<State>, inverted: boolean): void {
+    const { t } = state;
+    this.watch("strain", t, state.peak_strain, this.limits.strain);
+    this.watch("torque", t, Math.abs(state.torque), this.limits.torque);
+    this.watch("tip_speed", t, Math.hypot(state.tip_vx, state.tip_vy), this.limits.tip_speed);
+    this.watch("inverted", t, inverted ? 1 : 0, 0);
+  }
+
+  /** Likewise, for one value. */
+  watch(name: AlarmName, t: number, value: number, limit = Infinity): void {
+    const entry = this.raised.get(name);
+    if (value > limit) {
+      if (entry) entry.quiet = 0;
+      if (entry && value <= entry.alarm.value) return;
+      const alarm = { name, active: true, t: entry?.alarm.t ?? t, value, limit, message: WORDING[name](value, limit) };
+      this.raised.set(name, { alarm, quiet: 0 });
+      if (!entry) this.announce(alarm);
+    } else if (entry && ++entry.quiet >= this.quietSteps) {
+      this.raised.delete(name);
+      this.announce({ ...entry.alarm, active: false, t });
+    }
+  }
+}

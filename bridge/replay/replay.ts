@@ -1,0 +1,74 @@
+// `softarm replay`: a log's samples through the same lockstep that runs live.
+import { ENGINE_KINDS, type EngineKind } from "../../twin/engine/engine.ts";
+import { VALID_STRAIN } from "../../twin/engine/state.ts";
+import { InputError } from "../../twin/errors.ts";
+import { formatState, STATE_HEADER } from "../files/csv.ts";
+import { loadModel, modelFiles } from "../files/model.ts";
+import { note } from "../files/notes.ts";
+import { checkOutputs, type Output, writeOutput } from "../files/output.ts";
+import { Alarms } from "../lockstep/alarms.ts";
+import type { Lockstep } from "../lockstep/lockstep.ts";
+import { createLockstep, provenanceOf, type Setup } from "../lockstep/setup.ts";
+import type { Provenance } from "./format.ts";
+import { type InputLog, type InputLogOptions, openInputs } from "./read.ts";
+
+/** More divergences and alarms than this are only counted. */
+const MOST_NOTES = 10;
+
+export interface ReplayOptions extends InputLogOptions {
+  readonly engine?: EngineKind;
+  readonly output?: string;
+}
+
+export async function replay(modelName: string, path: string, options: ReplayOptions): Promise<void> {
+  const model = loadModel(modelName);
+  checkOutputs([options.output], [path, ...modelFiles(modelName)]);
+  const toTerminal = options.output === undefined && process.stdout.isTTY;
+  const log = await openInputs(path, { ...options, progress: toTerminal ? undefined : "Replaying" });
+  const recordedEngine = ENGINE_KINDS.find((kind) => kind === log.provenance?.engine);
+  const setup = { model, engine: options.engine ?? recordedEngine ?? "fe" };
+  if (log.provenance) compareProvenance(log.provenance, provenanceOf(setup));
+  await writeOutput(options.output, (output) => writeStates(setup, log, output));
+}
+
+async function writeStates(setup: Setup, log: InputLog, output: Output): Promise<void> {
+  let notes = 0;
+  let t = NaN;
+  let rows = "";
+  const remark = (message: string): void => {
+    if (++notes <= MOST_NOTES) note(Number.isNaN(t) ? message : `At ${t} s: ${message}`);
+  };
+  const alarms = new Alarms({ strain: VALID_STRAIN }, setup.model.timeStep, ({ active, message }) => {
+    if (active) remark(message);
+  });
+  const lockstep = await createLockstep(setup, {
+    state(state): void {
+      rows += (Number.isNaN(t) ? STATE_HEADER : "") + formatState(state);
+      t = state.t;
+      alarms.check(state, lockstep.engine.inverted);
+    },
+    diverged: remark,
+  });
+
+  for await (const input of log.inputs) {
+    lockstep.apply(input);
+    if (rows) await output.write(rows);
+    rows = "";
+  }
+  if (Number.isNaN(t)) throw new InputError(`No state came of the log. ${summarise(lockstep)}`);
+  note(summarise(lockstep));
+}
+
+function compareProvenance(recorded: Provenance, present: Provenance): void {
+  const changed = Object.keys(present).filter((name) => recorded[name] !== present[name]);
+  if (changed.length > 0) note(`The recording was made with another ${changed.join(" and ")}, so states will differ.`);
+}
+
+function summarise({ estimator, counts }: Lockstep): string {
+  const { samples, ...outcomes } = estimator.counts;
+  const odd = Object.entries({ ...outcomes, divergences: counts.divergences })
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `; ${name.replace("_", " ")} ${count}`);
+  const delay = Number((estimator.delay * 1000).toFixed(1));
+  return `Samples ${samples}; steps ${counts.steps}${odd.join("")}. The estimator's delay is ${delay} ms.`;
+}

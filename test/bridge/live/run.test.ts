@@ -1,0 +1,183 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { TOPICS } from "../../../bridge/messages/catalogue.ts";
+import type { AlarmMessage, GeometryMessage, ShapeMessage } from "../../../bridge/messages/outputs.ts";
+import { STATE_COLUMNS } from "../../../twin/engine/state.ts";
+import { softarm } from "../../support/cli.ts";
+import { peak } from "../../support/compare.ts";
+import { noisyEncoder } from "../../support/encoder.ts";
+import { parseColumns, scratchFolder } from "../../support/files.ts";
+import { samples, smallArmFile } from "../../support/small-arm.ts";
+import { watchArm } from "../../support/twin.ts";
+import { until } from "../../support/wait.ts";
+import { closedAfterTest, runTwin } from "./harness.ts";
+
+const MODEL = smallArmFile();
+const still = () => 0;
+
+const columnsOf = (states: Record<string, unknown>[]) =>
+  Object.fromEntries(STATE_COLUMNS.map((name) => [name, states.map((state) => state[name])]));
+
+test("the same samples give the same states, live in any batches or in replay", async () => {
+  const { arm } = await runTwin(MODEL, "--source", "mqtt");
+  const read = noisyEncoder(12, 1);
+  const log = samples(0, 400).map(({ t, angle }) => ({ t, angle: read(angle) }));
+  for (const sample of log.slice(0, 150)) arm.send("angle", sample);
+  arm.send("angle", log.slice(150, 153));
+  arm.send("angle", log.slice(153));
+  await until(() => arm.states.length === 395);
+
+  const path = join(scratchFolder(), "log.csv");
+  writeFileSync(path, `t,angle\n${log.map(({ t, angle }) => `${t},${angle}\n`).join("")}`);
+  expect(columnsOf(arm.states)).toEqual(parseColumns((await softarm(["replay", MODEL, path])).stdout));
+  const status = await arm.status(({ counters }) => counters.steps === 394);
+  expect(status).toMatchObject({ estimator_delay: 0.01, sample_rate: 500, time_step: 0.002, t: 0.788 });
+  expect(Math.abs(status.energy_balance)).toBeLessThan(1e-9);
+  // The quintic's peak speed is 15/8 of its mean.
+  expect(peak(arm.states.map((state) => state.rigid_tip_speed)) / (0.6 * (15 / 8) * (Math.PI / 2))).toBeCloseTo(1, 1);
+});
+
+test("replay reproduces a recording bit for bit, with its loads, measurements, odd samples and restarts", async () => {
+  const path = join(scratchFolder(), "recording.csv");
+  const { arm, twin } = await runTwin(MODEL, "--source", "mqtt", "--record", path);
+  arm.send("angle", samples(0, 100));
+  arm.send("load", { force_x: 1 / 3, force_y: -7 });
+  arm.send("angle", [...samples(98, 120), { t: 0.24, angle: 3 }, ...samples(130, 300)]);
+  arm.send("measurement", [
+    { t: 0.55, tip_ux: -0.17, tip_uy: 0.41 },
+    { t: 0.56, torque: 15 },
+  ]);
+  arm.send(
+    "angle",
+    samples(0, 100, () => Math.PI / 4),
+  );
+  // On a slow machine the angle may be stale by the time that the command comes.
+  let next = 100;
+  const more = (count: number) => {
+    arm.send(
+      "angle",
+      samples(next, next + count, () => Math.PI / 4),
+    );
+    next += count;
+  };
+  do more(1);
+  while (!(await arm.ask({ type: "zero" })).ok);
+  more(100);
+  await until(() => arm.states.at(-1)?.t === (next - 6) / 500 && arm.states.at(-1)?.angle === 0);
+  expect(await twin.stop()).toBe(0);
+
+  expect(readFileSync(path, "utf8")).toMatch(/^# softarm recording 1\n.*# load .*0\.56,,,,,,15\n.*# restart\n/s);
+  const replayed = await softarm(["replay", MODEL, path]);
+  expect(parseColumns(replayed.stdout)).toEqual(columnsOf(arm.states));
+  expect(replayed.stderr).not.toContain("another");
+
+  const again = await softarm(["run", MODEL, "--record", path, "--broker-port", "0"]);
+  expect([again.code, again.stderr]).toEqual([1, expect.stringContaining("never replaces a file")]);
+});
+
+test("a load on the tip is carried by the pivot, and raises and clears an alarm", async () => {
+  const { arm } = await runTwin(MODEL, "--source", "mqtt", "--alarm-torque", "40");
+  const weight = 960 * 0.6 * 0.15 * 0.1 * 9.81;
+  arm.send("load", { force_y: -50 });
+  arm.send("angle", samples(0, 50, still));
+  await until(() => arm.states.length === 45);
+  expect(arm.states[44].force_y).toBeCloseTo(weight + 50, 6);
+  expect(arm.states[44].torque).toBeCloseTo(0.3 * weight + 0.6 * 50, 1);
+  expect((await arm.status(({ alarms }) => alarms.length > 0)).alarms).toMatchObject([{ name: "torque", limit: 40 }]);
+
+  arm.send("load", {});
+  arm.send("angle", samples(50, 2000, still));
+  await arm.status(({ alarms, t }) => alarms.length === 0 && t === 3.988);
+  expect((arm.seen.alarm as AlarmMessage[]).map(({ active }) => active)).toEqual([true, false]);
+});
+
+test("bad messages are counted and dropped, and the twin goes on", async () => {
+  const { arm, twin } = await runTwin(MODEL, "--source", "mqtt");
+  const angles = ["hello", "NaN", "1e999", "null", '{"t":0}', '{"t":0,"angle":"1"}', "[[]]", " ".repeat(2 ** 20 + 1)];
+  for (const text of angles) arm.send("angle", text);
+  arm.send("measurement", { t: 1 });
+  arm.send("command", "\u0000");
+  arm.send("load", { force_y: 1e300 });
+  arm.send("load", { "\u001b[2Jfy": 1 });
+  arm.send("angle", samples(0, 20));
+  const status = await arm.status(({ counters }) => counters.steps === 14);
+  expect(status.counters).toMatchObject({ bad_messages: angles.length + 4, samples: 20 });
+  await until(() => twin.output().includes("A message on load was dropped"));
+  expect(twin.output()).not.toContain("\u001b");
+});
+
+test("a diverged twin says so, publishes no NaN, and starts again from rest", async () => {
+  const { arm } = await runTwin(MODEL, "--source", "mqtt");
+  arm.send("angle", samples(0, 20, still));
+  arm.send("load", { force_x: -1e9, force_y: 1e9 });
+  arm.send("angle", samples(20, 200, still));
+  await until(() => arm.states.at(-1)?.t === 0.388);
+  const status = await arm.status(({ counters }) => counters.divergences > 0);
+  expect(status.message).toMatch(/diverged|static|load/);
+  expect(arm.seen.status).toContainEqual(expect.objectContaining({ state: "diverged" }));
+  for (const state of arm.states) TOPICS.state.schema.parse(state);
+  expect(arm.states.at(-1)?.tip_uy).toBeCloseTo(arm.states[0].tip_uy, 9);
+  await arm.status(({ state }) => state === "running");
+});
+
+test("bare numbers are stamped on arrival", async () => {
+  const { arm } = await runTwin(MODEL, "--source", "mqtt");
+  const before = Date.now() / 1000;
+  await until(() => arm.send("angle", "0.25") && arm.states.length > 20);
+  expect(new Set(arm.states.map(({ angle }) => angle))).toEqual(new Set([0.25]));
+  expect(arm.states[0].t).toBeGreaterThan(before - 1);
+  expect(arm.states[0].t).toBeLessThan(Date.now() / 1000 + 1);
+  await arm.status(({ link }) => link === "stale");
+});
+
+test("with no options the simulated motor moves by itself, and every message fits its schema", async () => {
+  const { twin } = await runTwin(MODEL);
+  const topics = ["state", "status", "geometry", "shape"] as const;
+  const arm = closedAfterTest(await watchArm(twin.url, { topics: [...topics] }));
+  const shape = await until(() => (arm.seen.shape as ShapeMessage[]).find(({ angle }) => angle > 0.7));
+  await until(() => /angle +\d+\.\d+° +tip +\d\.\d+ m\/s.*torque/.test(twin.output()));
+  expect(await twin.stop()).toBe(0);
+  await until(() => (arm.seen.status.at(-1) as { state: string }).state === "offline");
+  for (const name of topics) for (const message of arm.seen[name]) TOPICS[name].schema.parse(message);
+
+  const { nodes } = arm.seen.geometry[0] as GeometryMessage;
+  const tip = nodes.findIndex((x, i) => i % 2 === 0 && x === 0.6 && nodes[i + 1] === 0);
+  expect(shape.displacement[tip + 1]).toBeCloseTo(shape.tip_uy, 4);
+  expect(shape.stress.length).toBe(nodes.length / 2);
+  expect(peak(shape.stress)).toBeGreaterThan(1e4);
+});
+
+test("several arms run in one process, each with its own topics and recording", async () => {
+  const folder = scratchFolder();
+  const flags = ["--id", "arm,right", "--engine", "rigid", "--state-rate", "50", "--record", join(folder, "run.csv")];
+  const { arm: left, twin } = await runTwin(MODEL, "--source", "mqtt", ...flags);
+  const right = closedAfterTest(await watchArm(twin.url, { id: "right" }));
+  left.send(
+    "angle",
+    samples(0, 100, () => 1),
+  );
+  right.send(
+    "angle",
+    samples(0, 200, () => 2),
+  );
+  await until(() => left.states.length === 10 && right.states.length === 20);
+  expect([left.states[9], right.states[19]]).toMatchObject([
+    { t: 0.18, angle: 1, peak_strain: 0 },
+    { t: 0.38, angle: 2, peak_strain: 0 },
+  ]);
+  await twin.stop();
+  const replayed = parseColumns((await softarm(["replay", MODEL, join(folder, "run.right.csv")])).stdout);
+  expect(replayed.tip_uy[190]).toBe(right.states[19].tip_uy);
+});
+
+test.for([
+  ["--id a/b", "cannot be an arm's id"],
+  ["--id #", "cannot be an arm's id"],
+  ["--id a,a", "an id of its own"],
+  ["--listen 0.0.0.0", "needs a password"],
+  ["--source serial:/no/such/port --broker-port 0", "/no/such/port"],
+])("run %s is refused", async ([flags, cause]) => {
+  const { code, stderr } = await softarm(["run", MODEL, ...flags.split(" ")]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining(cause)]);
+});
