@@ -3,29 +3,33 @@ import { gradientOf, greenStrain, internalForce, isInverted, stressOf, symmetric
 import { DivergenceError } from "../errors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 import { tangentStiffness } from "./stiffness.ts";
-import { addScaled, largest } from "./vectors.ts";
+import { addScaled, largest, scaled } from "./vectors.ts";
 
 const MOST_ITERATIONS = 40;
 /** Of the arm's reach. Newton's method converges quadratically, so the error left is far smaller. */
-const TOLERANCE = 1e-10;
+const TOLERANCE = 1e-9;
 /** One iteration may turn the material by about this much, in rad. */
 const MOST_TURN = 0.5;
 const LEAST_LOAD_STEP = 1 / 512;
 
-/**
- * [nodes × 2] m, the displacement at which the arm, clamped at angle 0, bears a dead load [nodes × 2].
- * A load that Newton's method cannot take at once is put on in steps.
- */
+/** [nodes × 2] m, the displacement at which the arm, clamped at angle 0, bears a dead load [nodes × 2]. */
 export function solveStatic(
   body: Body,
   load: Float64Array,
   system = new SparseSystem(body.grid.pattern),
 ): Float64Array {
+  return stepLoad(load, (part, start) => newton(body, system, part, start));
+}
+
+/** Puts a load on at once or, where `solve` gives up, in ever smaller steps, each from the shape before. */
+export function stepLoad(
+  load: Float64Array,
+  solve: (load: Float64Array, start: Float64Array) => Float64Array | undefined,
+): Float64Array {
   let u: Float64Array = new Float64Array(load.length);
   for (let borne = 0, step = 1; borne < 1; ) {
     const share = Math.min(borne + step, 1);
-    const partLoad = load.map((force) => share * force);
-    const next = newton(body, system, partLoad, u);
+    const next = solve(scaled(load, share), u);
     step = (share - borne) * (next ? 2 : 0.5);
     if (next) [u, borne] = [next, share];
     else if (step < LEAST_LOAD_STEP) {

@@ -4,6 +4,10 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
+export function scaled(vector: Float64Array, factor: number): Float64Array {
+  return addScaled(new Float64Array(vector.length), factor, vector);
+}
+
 /** target += factor × vector */
 export function addScaled(target: Float64Array, factor: number, vector: Float64Array): Float64Array {
   for (let i = 0; i < target.length; i++) target[i] += factor * vector[i];
@@ -34,7 +38,7 @@ export function rotated(field: Float64Array, angle: number): Float64Array {
 export class OrthonormalBasis {
   readonly vectors: Float64Array[] = [];
   readonly images: Float64Array[] = [];
-  private readonly weigh: (vector: Float64Array) => Float64Array;
+  readonly weigh: (vector: Float64Array) => Float64Array;
 
   constructor(weigh: (vector: Float64Array) => Float64Array) {
     this.weigh = weigh;
@@ -48,8 +52,8 @@ export class OrthonormalBasis {
     const image = this.weigh(rest);
     const restLength = Math.sqrt(dot(rest, image));
     if (!(restLength > tolerance * length)) return false;
-    this.vectors.push(rest.map((value) => value / restLength));
-    this.images.push(image.map((value) => value / restLength));
+    this.vectors.push(scaled(rest, 1 / restLength));
+    this.images.push(scaled(image, 1 / restLength));
     return true;
   }
 

@@ -2,7 +2,15 @@ import { DivergenceError, InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import type { Engine, EngineKind, Field, ResetOptions } from "./engine.ts";
 import { Ledger } from "./ledger.ts";
-import { createState, type State } from "./state.ts";
+import { copyState, createState, type State } from "./state.ts";
+
+/** A copy of what `BaseEngine` keeps. */
+export interface Accounts {
+  readonly state: State;
+  readonly ledger: Ledger;
+  startTime: number;
+  stepCount: number;
+}
 
 /** What all engines share: the inputs, the clock, and the checks on what goes in and comes out. */
 export abstract class BaseEngine implements Engine {
@@ -48,6 +56,24 @@ export abstract class BaseEngine implements Engine {
 
   /** Steps from `state.angle` to `nextAngle`, and fills the state and the ledger. */
   protected abstract advance(): void;
+
+  protected createAccounts(): Accounts {
+    return { state: createState(), ledger: new Ledger(), startTime: NaN, stepCount: 0 };
+  }
+
+  protected saveAccounts(accounts: Accounts): void {
+    copyState(this.state, accounts.state);
+    accounts.ledger.copy(this.ledger);
+    accounts.startTime = this.startTime;
+    accounts.stepCount = this.stepCount;
+  }
+
+  protected restoreAccounts(accounts: Accounts): void {
+    copyState(accounts.state, this.state);
+    this.ledger.copy(accounts.ledger);
+    this.startTime = accounts.startTime;
+    this.stepCount = accounts.stepCount;
+  }
 
   protected diverged(): DivergenceError {
     return new DivergenceError(

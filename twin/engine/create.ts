@@ -1,5 +1,6 @@
 import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
+import { SurrogateEngine } from "../reduction/surrogate.ts";
 import { ENGINE_KINDS, type Engine, type EngineKind } from "./engine.ts";
 import { FiniteElementEngine } from "./finite-element.ts";
 import { RigidEngine } from "./rigid.ts";
@@ -7,6 +8,7 @@ import { RigidEngine } from "./rigid.ts";
 /** An engine for a model, hanging at rest at angle 0. */
 export function createEngine(model: Model, kind: EngineKind = "fe"): Engine {
   if (kind === "fe") return new FiniteElementEngine(model);
+  if (kind === "surrogate") return new SurrogateEngine(model);
   if (kind === "rigid") return new RigidEngine(model);
   throw new InputError(`There is no engine "${kind}". There are: ${ENGINE_KINDS.join(", ")}.`);
 }

@@ -1,13 +1,12 @@
 import type { Body } from "../element/body.ts";
+import type { Discretisation } from "../element/discretisation.ts";
 import { largestPrincipal } from "../element/material.ts";
 import { entryOf } from "../solver/pattern.ts";
 import type { StepLayout } from "./layout.ts";
 import type { Ledger } from "./ledger.ts";
 
-/** The automatic guard is this many times an element's stress... */
-const MARGIN = 1.25;
-/** ...plus this share of Young's modulus, so that slight stresses never raise it. */
-const FLOOR = 1e-3;
+/** The automatic guard is set to this many times an element's stress, and again whenever the tension catches up. */
+export const GUARD_MARGIN = 1.25;
 
 /**
  * The stress guard σ_g, in M* = M_v + (τ²/4) ∫ σ_g Grad v : Grad w. Geometric stiffness is explicit in the scheme,
@@ -35,13 +34,9 @@ export class StressGuard {
     this.data.inertia.set(mass);
     this.data.tensionLimit.fill(Infinity);
     this.levels.fill(0);
+    const stresses = elementStresses(grid, S);
     for (let e = 0; e < grid.elementCount; e++) {
-      let stress = 0;
-      for (let p = e * grid.pointsPerElement; p < (e + 1) * grid.pointsPerElement; p++) {
-        stress = Math.max(stress, largestPrincipal(S[3 * p], S[3 * p + 1], S[3 * p + 2]));
-      }
-      const automatic = MARGIN * stress + FLOOR * model.material.youngsModulus;
-      this.targets[e] = model.stressGuard === "auto" ? automatic : model.stressGuard;
+      this.targets[e] = model.stressGuard === "auto" ? GUARD_MARGIN * stresses[e] : model.stressGuard;
       this.raise(e);
     }
   }
@@ -51,7 +46,7 @@ export class StressGuard {
     const { tension, tensionLimit } = this.data;
     for (let e = 0; e < this.levels.length; e++) {
       if (!(tension[e] > tensionLimit[e])) continue;
-      this.targets[e] = MARGIN * tension[e];
+      this.targets[e] = GUARD_MARGIN * tension[e];
       this.raise(e);
     }
   }
@@ -79,4 +74,14 @@ export class StressGuard {
     this.levels[e] = this.targets[e];
     if (model.stressGuard === "auto") tensionLimit[e] = this.levels[e];
   }
+}
+
+/** [elements] Pa, the largest principal stress in magnitude, for a stress [points × 3]. */
+export function elementStresses({ elementCount, pointsPerElement }: Discretisation, S: Float64Array): Float64Array {
+  const stresses = new Float64Array(elementCount);
+  for (let p = 0; p < S.length / 3; p++) {
+    const e = Math.floor(p / pointsPerElement);
+    stresses[e] = Math.max(stresses[e], largestPrincipal(S[3 * p], S[3 * p + 1], S[3 * p + 2]));
+  }
+  return stresses;
 }

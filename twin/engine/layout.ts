@@ -2,6 +2,7 @@
 import type { Body } from "../element/body.ts";
 import { type Discretisation, elementNodes } from "../element/discretisation.ts";
 import { strainGauges } from "../element/gauges.ts";
+import type { Model } from "../model/model.ts";
 import { BLOCK_BYTES, entryOf } from "../solver/pattern.ts";
 import { NODE_BYTES, type SolverLayout, solverLayout } from "../solver/sparse.ts";
 
@@ -9,14 +10,25 @@ type NodalField = "displacement" | "predicted" | "velocity" | "momentum" | "driv
 type PairField = "gradients" | "volumes" | "gauges" | "deformation" | "stress" | "creepStress" | "tension";
 type Table = "rowStarts" | "entryColumns" | "entryBlocks" | "pairNodes" | "pairBlocks";
 type Count = "nodeCount" | "freeCount" | "blockCount" | "pairCount" | "nodesPerElement";
-type Constant = "timeStep" | "lambda" | "mu" | "retardationTime" | "creepRatio" | "creepTime";
+
+export type TimeConstants = Readonly<Record<"timeStep" | "retardationTime" | "creepRatio" | "creepTime", number>>;
 
 export type StepLayout = SolverLayout &
+  TimeConstants &
   Readonly<
     Record<NodalField | PairField | "tensionLimit" | "inertia" | "nodalTotals" | "elementTotals", Float64Array> &
       Record<Table, Int32Array> &
-      Record<Count | Constant, number>
+      Record<Count | "lambda" | "mu", number>
   >;
+
+export function timeConstants({ timeStep, material: { retardationTime, creep } }: Model): TimeConstants {
+  return {
+    timeStep,
+    retardationTime,
+    creepRatio: creep?.stiffnessRatio ?? 0,
+    creepTime: creep?.relaxationTime ?? Infinity,
+  };
+}
 
 export function stepLayout(body: Body): StepLayout {
   const { grid, model, lambda, mu } = body;
@@ -27,10 +39,10 @@ export function stepLayout(body: Body): StepLayout {
   const sorted = sortElements(grid);
   return {
     ...solverLayout(pattern),
+    ...timeConstants(model),
     nodeCount,
     freeCount,
     blockCount: pattern.blockCount,
-    timeStep: model.timeStep,
     rowStarts: pattern.rowStarts,
     entryColumns: pattern.columns.map((node) => node * NODE_BYTES),
     entryBlocks: pattern.entryBlocks.map((block) => block * BLOCK_BYTES),
@@ -49,9 +61,6 @@ export function stepLayout(body: Body): StepLayout {
     nodesPerElement,
     lambda,
     mu,
-    retardationTime: model.material.retardationTime,
-    creepRatio: model.material.creep?.stiffnessRatio ?? 0,
-    creepTime: model.material.creep?.relaxationTime ?? Infinity,
     pairNodes: Int32Array.from(toPairs(grid, sorted.nodes)),
     pairBlocks: Int32Array.from(toPairs(grid, sorted.blocks)),
     gradients: toPairs(grid, sorted.gradients),

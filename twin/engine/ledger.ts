@@ -28,7 +28,7 @@ export class Ledger {
     return this.total - this.initial - supplied + this.dissipated;
   }
 
-  /** Starts the accounts from the energy that is stored now. */
+  /** @internal Starts the accounts from the energy that is stored now. */
   open(): void {
     this.initial = this.total;
     this.pivotWork = 0;
@@ -36,5 +36,18 @@ export class Ledger {
     this.correctionWork = 0;
     this.guardWork = 0;
     this.dissipated = 0;
+  }
+
+  /** @internal */
+  copy(from: Ledger): void {
+    this.kinetic = from.kinetic;
+    this.elastic = from.elastic;
+    this.potential = from.potential;
+    this.initial = from.initial;
+    this.pivotWork = from.pivotWork;
+    this.loadWork = from.loadWork;
+    this.correctionWork = from.correctionWork;
+    this.guardWork = from.guardWork;
+    this.dissipated = from.dissipated;
   }
 }

@@ -55,3 +55,18 @@ export function createState(): State {
     peak_strain: NaN,
   };
 }
+
+/** Field by field, because `Object.assign` allocates each number that it copies. */
+export function copyState(from: Readonly<State>, to: State): void {
+  to.t = from.t;
+  to.angle = from.angle;
+  to.tip_ux = from.tip_ux;
+  to.tip_uy = from.tip_uy;
+  to.tip_vx = from.tip_vx;
+  to.tip_vy = from.tip_vy;
+  to.energy = from.energy;
+  to.force_x = from.force_x;
+  to.force_y = from.force_y;
+  to.torque = from.torque;
+  to.peak_strain = from.peak_strain;
+}

@@ -10,6 +10,8 @@ export interface Kernels {
   measureMotion(): void;
   assembleElements(): void;
   advanceStress(): number;
+  stepReduced(): void;
+  measureReduced(): void;
 }
 
 /** Values for the kernels' variables, by name: an array is copied in and the variable gets its address. */

@@ -2,18 +2,11 @@
 // Each element lists its nodes in rising order, so that the block (a, b ≤ a) lies in the lower triangle.
 import { blocks, solution } from "./cholesky";
 import { accumulate, add, dot, highs, lows, minus, mul, plus, sub, total, VECTOR, zero } from "./lanes";
+import { creepRatio, creepRetention, creepTime, lambda, mu, retardationTime } from "./material";
 import { drive, predicted, timeStep } from "./nodal";
 
 export let pairCount: usize;
 export let nodesPerElement: usize;
-/** Pa */
-export let lambda: f64;
-export let mu: f64;
-/** s, η */
-export let retardationTime: f64;
-/** The Maxwell branch: its modulus ratio β, and its relaxation time θ in s. With β = 0 it is skipped. */
-export let creepRatio: f64;
-export let creepTime: f64;
 
 /** [pairs × nodes × 2] u32 offsets into a vector of nodes */
 export let pairNodes: usize;
@@ -43,11 +36,6 @@ const NODAL = memory.data(10 * 2 * 16, 16);
 const FORCE = memory.data(10 * 2 * 16, 16);
 const PUSHED = memory.data(16 * 10 * 2 * 16, 16);
 const METRIC = memory.data(16 * 4 * 16, 16);
-
-/** The midpoint rule leaves Q½ = k (Qⁿ + (τ/2) β C:Ė), with this k. */
-function creepRetention(): f64 {
-  return creepRatio === 0 ? 0 : 1 / (1 + timeStep / (2 * creepTime));
-}
 
 /** A += c D M_S⁻¹ Dᵀ and b −= D (Sⁿ + k Qⁿ), with D = D(ū) and c = (τ/2)(1 + kβ) + η. */
 export function assembleElements(): void {

@@ -1,0 +1,25 @@
+import type { Model } from "../../twin/model/model.ts";
+import { surrogateError } from "../../twin/reduction/accuracy.ts";
+import { contentKey, reductionOf } from "../../twin/reduction/cache.ts";
+import { diskStore } from "./cache.ts";
+
+const TRUSTED_ERROR = 0.01;
+
+/** Loads a model's surrogate from the disk cache, or builds and stores it. Engines and plans then find it in memory. */
+export function prepareSurrogate(model: Model): void {
+  reductionOf(model, diskStore());
+}
+
+/** Prepares the surrogate, and says in a sentence how near it is to the full model. */
+export function describeSurrogate(model: Model): string {
+  prepareSurrogate(model);
+  const { mesh, ...rest } = model;
+  const error = diskStore().remember(`error-${contentKey(mesh, rest)}`, () => surrogateError(model));
+  const percent = (share: number): string => `${Number((100 * share).toPrecision(2))} %`;
+  const move = `${Number(((error.angle * 180) / Math.PI).toPrecision(3))}° in ${error.duration.toPrecision(2)} s`;
+  const trusted = Math.max(error.tipVelocity, error.torque) <= TRUSTED_ERROR;
+  return (
+    `The surrogate differs from the full model by ${percent(error.tipVelocity)} in tip velocity and ` +
+    `${percent(error.torque)} in torque (RMS, for ${move}).${trusted ? "" : " For this arm, --engine fe is safer."}`
+  );
+}

@@ -1,0 +1,80 @@
+import type { Engine } from "../engine/engine.ts";
+import type { State } from "../engine/state.ts";
+import { SurrogateEngine, type SurrogateSnapshot } from "./surrogate.ts";
+
+export type TipMotion = Pick<State, "t" | "tip_ux" | "tip_uy" | "tip_vx" | "tip_vy">;
+
+/** The pivot's acceleration is taken to fade over this many steps, since that of a measured angle is mostly noise. */
+const FADE_STEPS = 8;
+
+/**
+ * Predicts the tip a short time ahead of an elastic engine, with the pivot carrying on as it is going. A surrogate
+ * shadows the engine, and after each step runs ahead and comes back.
+ */
+export class LookAhead {
+  /** Overwritten by each `update`. */
+  readonly tip: TipMotion = { t: NaN, tip_ux: NaN, tip_uy: NaN, tip_vx: NaN, tip_vy: NaN };
+  private readonly engine: Engine;
+  private readonly shadow: SurrogateEngine;
+  private readonly present: SurrogateSnapshot;
+  private readonly steps: number;
+  /** rad, by which the pivot turned in the last step */
+  private turn = NaN;
+
+  /** `horizon` is in s, and is rounded to whole steps. */
+  constructor(engine: Engine, horizon: number) {
+    this.engine = engine;
+    this.shadow = new SurrogateEngine(engine.model);
+    this.present = this.shadow.createSnapshot();
+    this.steps = Math.max(Math.round(horizon / engine.model.timeStep), 1);
+    this.reset();
+  }
+
+  /** Call this after each reset of the engine. */
+  reset(): void {
+    this.copyForces();
+    this.shadow.reset(this.engine.state.angle);
+    this.turn = 0;
+    this.predict(0);
+  }
+
+  /** Call this after each step of the engine. */
+  update(): void {
+    const { shadow, engine } = this;
+    const turn = engine.state.angle - shadow.state.angle;
+    const gain = turn - this.turn;
+    this.turn = turn;
+    this.copyForces();
+    shadow.step(engine.state.angle);
+    this.predict(gain);
+  }
+
+  private copyForces(): void {
+    this.shadow.tipForce.set(this.engine.tipForce);
+    this.shadow.correctionForce.set(this.engine.correctionForce);
+  }
+
+  /** `gain` is by how much the last step's turn exceeded the one before. */
+  private predict(gain: number): void {
+    const { shadow, tip } = this;
+    const now = this.engine.state;
+    shadow.save(this.present);
+    for (let n = 0, turn = this.turn; n < this.steps; n++) {
+      turn += gain * (1 - n / (n + FADE_STEPS));
+      shadow.step(shadow.state.angle + turn);
+    }
+    // Whatever the shadow lacks of the engine's motion swings on at the first mode.
+    const ahead = shadow.state;
+    const then = this.present.accounts.state;
+    const horizon = this.steps * shadow.model.timeStep;
+    const omega = shadow.firstMode;
+    const cos = Math.cos(omega * horizon);
+    const sin = Math.sin(omega * horizon);
+    tip.t = now.t + horizon;
+    tip.tip_ux = ahead.tip_ux + cos * (now.tip_ux - then.tip_ux) + (sin / omega) * (now.tip_vx - then.tip_vx);
+    tip.tip_uy = ahead.tip_uy + cos * (now.tip_uy - then.tip_uy) + (sin / omega) * (now.tip_vy - then.tip_vy);
+    tip.tip_vx = ahead.tip_vx + cos * (now.tip_vx - then.tip_vx) - sin * omega * (now.tip_ux - then.tip_ux);
+    tip.tip_vy = ahead.tip_vy + cos * (now.tip_vy - then.tip_vy) - sin * omega * (now.tip_uy - then.tip_uy);
+    shadow.restore(this.present);
+  }
+}

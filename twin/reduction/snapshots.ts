@@ -1,0 +1,77 @@
+import type { Mode } from "../analysis/modes.ts";
+import { solveStatic } from "../analysis/statics.ts";
+import { linearStiffness } from "../analysis/stiffness.ts";
+import { combine, dot, largest, rotated, scaled } from "../analysis/vectors.ts";
+import { type Body, multiply } from "../element/body.ts";
+import { strainGauges } from "../element/gauges.ts";
+import { largestPrincipal } from "../element/material.ts";
+import { gradientOf, symmetricProduct } from "../element/tensors.ts";
+import { DivergenceError } from "../errors.ts";
+import { SparseSystem } from "../solver/sparse.ts";
+
+const SNAPSHOT_COUNT = 16;
+/** rad. The main load turns the material by up to this much, unless it reaches this strain first. */
+const MOST_TURN = 0.4;
+const MOST_STRAIN = 0.07;
+/** Each higher mode's share of the main load's amplitude, in the energy norm. */
+const MODE_SHARES = [0.15, 0.07, 0.04];
+const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29];
+
+/**
+ * Large static deflections [nodes × 2] under mixtures of all the loads that an arm meets in the pivot's frame. They
+ * hold the foreshortening that linear modes lack, to every order.
+ */
+export function takeSnapshots(body: Body, modes: readonly Mode[]): Float64Array[] {
+  const system = new SparseSystem(body.grid.pattern);
+  const patterns = loadPatterns(body, modes, system);
+  const snapshots: Float64Array[] = [];
+  for (let k = 0; k < SNAPSHOT_COUNT; k++) {
+    // The first pattern sweeps its range evenly. The others follow a Kronecker sequence, which fills theirs evenly.
+    const shares = patterns.map(
+      (_, i) => 2 * ((i === 0 ? (k + 0.5) / SNAPSHOT_COUNT : (k + 1) * Math.sqrt(PRIMES[i])) % 1) - 1,
+    );
+    try {
+      snapshots.push(solveStatic(body, combine(patterns, shares), system));
+    } catch (error) {
+      // A mixture that crushes the material is no shape to learn from.
+      if (!(error instanceof DivergenceError)) throw error;
+    }
+  }
+  return snapshots;
+}
+
+function loadPatterns(body: Body, modes: readonly Mode[], system: SparseSystem): Float64Array[] {
+  const { grid, levers, mass, tipFace } = body;
+  system.factorise(linearStiffness(body), mass, 0);
+  const inertial = (acceleration: Float64Array): Float64Array => multiply(grid.pattern, mass, acceleration);
+  const energyNorm = (load: Float64Array): number => Math.sqrt(dot(load, system.solve(load)));
+
+  const firstMode = inertial(modes[0].shape);
+  const main = scaled(firstMode, 1 / severity(body, system.solve(firstMode)));
+  const unit = energyNorm(main);
+  // A load and the same turned by a right angle, at a strength at which the two together weigh `share` of the main.
+  const crossed = (load: Float64Array, share: number): Float64Array[] => {
+    const pair = [load, rotated(load, Math.PI / 2)];
+    return pair.map((each) => scaled(each, (share * unit) / Math.hypot(...pair.map(energyNorm))));
+  };
+  const tipForce = new Float64Array(levers.length);
+  for (const [a, node] of tipFace.nodes.entries()) tipForce[2 * node] = tipFace.weights[a];
+  const higher = modes.slice(1).map(({ shape }) => inertial(shape));
+  return [
+    main,
+    ...crossed(inertial(levers.map((_, i) => 1 - (i & 1))), 0.4), // gravity
+    ...crossed(inertial(levers), 0.4), // centrifugal, and the pivot's acceleration
+    ...crossed(tipForce, 0.2),
+    ...higher.map((load, k) => scaled(load, (MODE_SHARES[k] * unit) / energyNorm(load))),
+  ];
+}
+
+/** 1 for a small-strain displacement that is at the limit of turn or of strain. */
+function severity({ grid }: Body, u: Float64Array): number {
+  const H = gradientOf(grid, u);
+  const E = symmetricProduct(1, 0, H, H);
+  const gauges = strainGauges(grid);
+  const turn = largest(gauges.map((gauge, p) => (gauge * (H[4 * p + 2] - H[4 * p + 1])) / 2));
+  const strain = largest(gauges.map((gauge, p) => gauge * largestPrincipal(E[3 * p], E[3 * p + 1], E[3 * p + 2])));
+  return Math.max(turn / MOST_TURN, strain / MOST_STRAIN);
+}

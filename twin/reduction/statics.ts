@@ -1,0 +1,53 @@
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { stepLoad } from "../analysis/statics.ts";
+import { addScaled, combine, dot, largest } from "../analysis/vectors.ts";
+import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
+import type { Reduction } from "./reduction.ts";
+
+type Tensors = Pick<Reduction, "linearStrain" | "quadraticStrain">;
+
+const MOST_ITERATIONS = 60;
+const TOLERANCE = 1e-11;
+
+/** The coordinates q [8] and s [12] at which the surrogate bears a load [8]: twin/analysis/statics.ts in small. */
+export function solveReducedStatic(tensors: Tensors, load: Float64Array): { bend: Float64Array; stress: Float64Array } {
+  const B = rowsOf(tensors.linearStrain, STRAIN_COUNT);
+  const T = rowsOf(tensors.quadraticStrain, SHAPE_COUNT * STRAIN_COUNT).map((slice) => rowsOf(slice, STRAIN_COUNT));
+  const coupling = (q: Float64Array, share: number): Float64Array[] =>
+    B.map((row, i) => addScaled(row.slice(), share, combine(T[i], q)));
+  const stressAt = (q: Float64Array): Float64Array => combine(coupling(q, 0.5), q);
+
+  const bend = stepLoad(load, (part, start) => {
+    const q = start.slice();
+    let s = stressAt(q);
+    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+      const [D, exact] = [coupling(q, 1), stressAt(q)];
+      const tangent = new Matrix(
+        D.map((Di, i) => D.map((Dj, j) => dot(Di, Dj) + dot(T[Math.max(i, j)][Math.min(i, j)], s))),
+      );
+      const change = solveStable(
+        tangent,
+        D.map((Di, i) => part[i] - dot(Di, exact)),
+        dot(B[0], B[0]),
+      );
+      if (!change) return undefined;
+      s = addScaled(exact, 1, combine(D, change));
+      if (largest(change) <= TOLERANCE * largest(addScaled(q, 1, change))) return q;
+    }
+    return undefined;
+  });
+  return { bend, stress: stressAt(bend) };
+}
+
+/** Adds inertia where the arm would buckle, or where a row is empty. `scale` is the first mode's ω². */
+function solveStable(tangent: Matrix, residual: number[], scale: number): Float64Array | undefined {
+  for (let shift = 1e-9 * scale; shift < 1e2 * scale; shift = Math.max(2 * shift, 1e-2 * scale)) {
+    const factor = new CholeskyDecomposition(Matrix.eye(SHAPE_COUNT).mul(shift).add(tangent));
+    if (factor.isPositiveDefinite()) return Float64Array.from(factor.solve(Matrix.columnVector(residual)).to1DArray());
+  }
+  return undefined;
+}
+
+function rowsOf(values: Float64Array, width: number): Float64Array[] {
+  return Array.from({ length: values.length / width }, (_, i) => values.subarray(i * width, (i + 1) * width));
+}
