@@ -63,6 +63,7 @@ class DynamixelSession implements DrivingSession {
   readonly #checks = new Metronome(CHECK_PERIOD);
   #engaged = false;
   #limitsRead = false;
+  #onSample?: () => void;
 
   constructor(wire: Wire, id: number) {
     this.#wire = wire;
@@ -83,9 +84,14 @@ class DynamixelSession implements DrivingSession {
   tick(): void {
     this.#exchange.tick();
     const now = this.#wire.clock.now();
-    if (!this.#exchange.idle || !this.#polls.due(now)) return;
+    if (!this.#exchange.lineFree || this.#wire.busy() || !this.#polls.due(now)) return;
     const setpoint = this.#streamer.next();
     const goal = setpoint ? [this.#write("goalPosition", Math.round(setpoint.angle / COUNT) + CENTRE)] : [];
+    // Goals do not wait for a status that may have been lost.
+    if (!this.#exchange.idle) {
+      if (setpoint) this.#wire.write(goal[0]);
+      return;
+    }
     const { bytes, accepts, decode } = this.#reading("realtimeTick", "presentPosition", goal);
     this.#exchange.request({ bytes, accepts, settle: (status) => status && this.#readSample(status, decode(status)) });
     if (this.#engaged && this.#checks.due(now)) void this.#check();
@@ -115,9 +121,9 @@ class DynamixelSession implements DrivingSession {
     if (!state) throw new InputError("The Dynamixel does not answer.");
     if (!state("torqueEnable")) throw new InputError(`Its torque will not come on${hardwareError(state)}.`);
     // The position may just have folded, and setpoints are counted from the last sample.
-    const { bytes, accepts, decode } = this.#reading("realtimeTick", "presentPosition");
-    const status = await this.#exchange.ask(bytes, accepts);
-    if (status) this.#readSample(status, decode(status));
+    await new Promise<void>((resolve) => {
+      this.#onSample = resolve;
+    });
     this.#engaged = true;
   }
 
@@ -132,6 +138,7 @@ class DynamixelSession implements DrivingSession {
 
   abandon(): void {
     this.#exchange.abandon();
+    this.#onSample?.();
   }
 
   /** A sync write, which is never answered, whatever the status return level. */
@@ -179,7 +186,9 @@ class DynamixelSession implements DrivingSession {
     }
     if (error & ALERT) this.#wire.warn("The Dynamixel reports a hardware error. Remove the cause, and restart it.");
     if (!this.#limitsRead) void this.#readLimits();
+    const { samples } = this.#wire.counters;
     this.#wire.report({ angle: (items("presentPosition") - CENTRE) * COUNT, time: items("realtimeTick") / 1000 });
+    if (this.#wire.counters.samples > samples) this.#onSample?.();
   }
 
   async #readLimits(): Promise<void> {

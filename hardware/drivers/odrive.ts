@@ -79,13 +79,19 @@ class ODriveSession implements DrivingSession {
   tick(): void {
     this.#exchange.tick();
     const now = this.#wire.clock.now();
-    if (!this.#exchange.idle || !this.#polls.due(now)) return;
-    const setpoint = this.#streamer.next();
+    if (!this.#polls.due(now)) return;
+    // Setpoints do not wait for a reply that may have been lost.
+    const setpoint = this.#wire.busy() ? undefined : this.#streamer.next();
+    const command = setpoint ? lines(this.#command(setpoint)) : "";
+    if (!this.#exchange.idle) {
+      if (command) this.#wire.write(command);
+      return;
+    }
     const checking = this.#engaged && this.#checks.due(now);
     // `u` feeds a watchdog that the user may have set, as `p` does.
-    const before = setpoint ? [this.#command(setpoint)] : checking ? [`u ${this.#axis}`] : [];
+    const before = command || (checking ? lines(`u ${this.#axis}`) : "");
     this.#exchange.request({
-      bytes: lines(...before, `f ${this.#axis}`),
+      bytes: before + lines(`f ${this.#axis}`),
       accepts: (reply) => FEEDBACK.test(reply),
       settle: (reply) => reply && this.#readFeedback(reply, now),
     });

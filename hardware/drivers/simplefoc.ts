@@ -139,7 +139,7 @@ class SimpleFocSession implements DrivingSession {
         ? "SimpleFOC could not start the motor. Read its messages in a serial monitor."
         : "SimpleFOC has started, but sends no angle. The sketch must call motor.monitor(): see hardware/sketches.",
     );
-    if (!this.#engaged) return;
+    if (!this.#engaged || !/Init|Ready/.test(line)) return;
     this.#engaged = false;
     this.#streamer.end();
     this.#wire.fault("The SimpleFOC board has restarted.");

@@ -42,6 +42,7 @@ export class DynamixelEmulator implements Device {
       () => {},
     );
     for (const [item, value] of Object.entries({ ...FACTORY, id: Number(id) })) this.set(item as Item, value);
+    this.#measure(0);
   }
 
   get(item: Item): number {
@@ -68,6 +69,10 @@ export class DynamixelEmulator implements Device {
     const speed = Math.min(this.get("profileVelocity") || Infinity, this.get("velocityLimit")) * VELOCITY_UNIT;
     const angle = (this.get("goalPosition") - this.#origin) * COUNT;
     this.#shaft.chase({ angle, velocity: 0, torque: 0 }, POSITION_GAIN, speed);
+    this.#measure(time);
+  }
+
+  #measure(time: number): void {
     this.set("realtimeTick", Math.round(time * 1000) % 32_768);
     this.set("presentVelocity", Math.round(this.#shaft.velocity / VELOCITY_UNIT));
     this.set("presentPosition", Math.round(this.#shaft.angle / COUNT) + this.#origin);

@@ -2,6 +2,7 @@
 #include "config.h"
 #include <avr/interrupt.h>
 #include <avr/io.h>
+#include <util/atomic.h>
 
 #define OUTPUT_SIZE 64
 
@@ -27,8 +28,10 @@ uint8_t uart_read(void) {
 void uart_write(const uint8_t *bytes, uint8_t count) {
   if ((uint8_t)(output_head - output_tail) + count > OUTPUT_SIZE) return;
   for (uint8_t i = 0; i < count; i++) output[(uint8_t)(output_head + i) % OUTPUT_SIZE] = bytes[i];
-  output_head += count;
-  UCSR0B |= _BV(UDRIE0);
+  ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
+    output_head += count;
+    UCSR0B |= _BV(UDRIE0);
+  }
 }
 
 // A byte that does not fit is lost, and its frame then fails its CRC.
@@ -38,6 +41,6 @@ ISR(USART_RX_vect) {
 }
 
 ISR(USART_UDRE_vect) {
+  UDR0 = output[output_tail++ % OUTPUT_SIZE];
   if (output_head == output_tail) UCSR0B &= ~_BV(UDRIE0);
-  else UDR0 = output[output_tail++ % OUTPUT_SIZE];
 }

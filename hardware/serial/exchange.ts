@@ -2,7 +2,10 @@ import { Silence } from "../clock/clock.ts";
 import type { Wire } from "./protocol.ts";
 
 /** s, well above a USB adapter's delay both ways */
-const TIMEOUT = 0.1;
+const TIMEOUT = 0.05;
+const TRIES = 5;
+/** s that a device may take to begin its reply */
+const TURNAROUND = 0.002;
 /** The longest request and reply together, for the time that they take on a slow line. */
 const LONGEST_EXCHANGE = 80;
 
@@ -16,6 +19,8 @@ interface Request<Reply> {
 export class Exchange<Reply> {
   readonly #wire: Wire;
   readonly #silence: Silence;
+  /** s, the longest that a request and its reply are on the line */
+  readonly #wireTime: number;
   /** The first is in flight. */
   #requests: Request<Reply>[] = [];
   #abandoned = false;
@@ -23,10 +28,16 @@ export class Exchange<Reply> {
   constructor(wire: Wire) {
     this.#wire = wire;
     this.#silence = new Silence(wire.clock);
+    this.#wireTime = (10 * LONGEST_EXCHANGE) / wire.baud + TURNAROUND;
   }
 
   get idle(): boolean {
     return this.#requests.length === 0;
+  }
+
+  /** Whether a half-duplex line is free: any reply has left the device, though it may be lost or held up in USB. */
+  get lineFree(): boolean {
+    return this.idle || this.#silence.length > this.#wireTime;
   }
 
   /** Sends in its turn, and calls `settle` with the first reply that it accepts, or with nothing if none comes. */
@@ -35,10 +46,12 @@ export class Exchange<Reply> {
     else if (this.#requests.push(request) === 1) this.#transmit();
   }
 
-  /** As `request`, with a second try. */
+  /** As `request`, trying again if no reply comes. */
   async ask(bytes: Uint8Array | string, accepts: (reply: Reply) => boolean): Promise<Reply | undefined> {
     const once = (): Promise<Reply | undefined> => new Promise((settle) => this.request({ bytes, accepts, settle }));
-    return (await once()) ?? (await once());
+    let reply: Reply | undefined;
+    for (let tries = 0; tries < TRIES && reply === undefined; tries++) reply = await once();
+    return reply;
   }
 
   /** Returns whether the reply was awaited. */
@@ -49,8 +62,7 @@ export class Exchange<Reply> {
   }
 
   tick(): void {
-    const timeout = TIMEOUT + (10 * LONGEST_EXCHANGE) / this.#wire.baud;
-    if (this.#silence.tick() < timeout || this.idle) return;
+    if (this.#silence.tick() < this.#wireTime + TIMEOUT || this.idle) return;
     this.#wire.counters.missed++;
     this.#settle(undefined);
   }

@@ -7,6 +7,8 @@ const QUORUM = 3;
 const LONGEST_GAP = 0.25;
 /** rad/s at the pivot: anything faster is a jump */
 const TOP_SPEED = 30;
+/** rad/s² at the pivot */
+const TOP_ACCELERATION = 500;
 /** rad at the pivot: a coarse sensor's step, which is no jump however quick */
 const COARSEST_STEP = 0.03;
 /** rad at the pivot: this near its forecast, a reading needs no witness */
@@ -103,10 +105,12 @@ export class Screen {
     return elapsed > 0 && elapsed <= LONGEST_GAP && Math.abs(this.#turned(from, to)) <= reach;
   }
 
-  /** Passes a sample that carries on. Those that waited before it were spikes, or only late. */
+  /** Passes a sample that carries on, and any that waited and lie on the way to it. The others were spikes. */
   #release(sample: RawSample): void {
-    this.#counters.rejected += this.#suspects.length;
-    this.#suspects = [];
+    for (const suspect of this.#suspects.splice(0)) {
+      if (this.#agree(this.#last as RawSample, suspect, sample, CLOSE)) this.#pass(suspect);
+      else this.#counters.rejected++;
+    }
     this.#pass(sample);
   }
 
@@ -114,7 +118,7 @@ export class Screen {
     this.#suspects.push(sample);
     if (this.#suspects.length < QUORUM) return;
     const [first, second, third] = this.#suspects;
-    if (!this.#agree(first, second, third)) {
+    if (!this.#agree(first, second, third, COARSEST_STEP)) {
       this.#suspects.shift();
       this.#counters.rejected++;
       return;
@@ -126,13 +130,13 @@ export class Screen {
     this.#pass(third);
   }
 
-  /** Whether three readings lie on a path that a pivot could take. */
-  #agree(first: RawSample, second: RawSample, third: RawSample): boolean {
+  /** Whether three readings lie on a path that a pivot could take, to within `tolerance` (rad). */
+  #agree(first: RawSample, second: RawSample, third: RawSample, tolerance: number): boolean {
     if (!this.#isPossible(first, second) || !this.#isPossible(second, third)) return false;
     const span = this.#elapsed(first, third);
     const between = (this.#turned(first, third) * this.#elapsed(first, second)) / span;
     const bend = Math.abs(this.#turned(first, second) - between);
-    return bend <= (COARSEST_STEP + 100 * span ** 2) * this.#options.gearRatio;
+    return bend <= (tolerance + (TOP_ACCELERATION / 8) * span ** 2) * this.#options.gearRatio;
   }
 
   #pass(sample: RawSample): void {

@@ -1,0 +1,87 @@
+import { expect, test } from "vitest";
+import { linesProtocol } from "../../../hardware/drivers/lines.ts";
+import type { DeviceOptions } from "../../../hardware/protocols.ts";
+import { DEGREE } from "../../support/motor-arm.ts";
+import { largestStep, risesStrictly, startHost } from "../../support/rig.ts";
+import { startSession } from "../../support/session.ts";
+
+function read(text: string, options: DeviceOptions = {}) {
+  const driver = startSession(linesProtocol(options));
+  driver.feed(text);
+  return driver;
+}
+
+test.for([
+  ["12.5", {}, 12.5, undefined],
+  ["t:1.234 angle:0.5", {}, 0.5, 1.234],
+  ["12.5 3.1", { angleColumn: "1" }, 12.5, undefined],
+  ["12.5,3.1", { angleColumn: "2", timeColumn: "1", timeUnit: 1e-3 }, 3.1, 0.0125],
+  ["angle:12.5\tvel:3.1", {}, 12.5, undefined],
+  ["pos:0.25, vel:1.50", {}, 0.25, undefined],
+  ["angle: 12.5", { angleUnit: DEGREE }, 12.5 * DEGREE, undefined],
+  ["Time = 250 ms | Angle = -90.0°", {}, -90 * DEGREE, 0.25],
+  ["t:3 s:4 angle:1e-2 temp:nan state:ok", {}, 0.01, 3],
+  ["t:7 Knee:1024", { angleColumn: "knee", timeColumn: "none", angleUnit: Math.PI / 2048 }, Math.PI / 2, undefined],
+] as const)("reads %j", ([line, options, angle, time]) => {
+  expect(read(`.5\r\n${line}\r\n`, options).readings).toEqual([{ angle, time }]);
+});
+
+test("a header names the columns", () => {
+  expect(read("Time,Volts,Angle\n1.5,12,0.25\n").readings).toEqual([{ angle: 0.25, time: 1.5 }]);
+});
+
+test.for([
+  "MOT: Zero elec. angle: 4.21",
+  "offset angle: 3",
+  "ready in 3",
+  "nan",
+  "-inf",
+  "ovf",
+  "angle:",
+  "1e999",
+  "0x1F",
+])("takes no sample from %j", (line) => {
+  const { readings, counters } = read(`\n0\n${line}\n`);
+  expect([readings, counters.malformed]).toEqual([[], 1]);
+});
+
+test("the tail of a line is not taken for a bare angle", () => {
+  expect(read("x\nt:1 angle:0.51\n51\nangle:0.51\nt:2 angle:0.52\n").readings.map(({ time }) => time)).toEqual([1, 2]);
+});
+
+test.for([
+  ["1 2 3\n", /columns 1, 2, 3\. Say which is the angle with --angle-column/],
+  ["knee:1 hip:2\n", /columns knee, hip/],
+  ["nan\n", /prints nan/],
+])("says why %j gives no samples", async ([line, why]) => {
+  const { motor, cable, clock, run } = await startHost("lines");
+  clock.every(0.01, () => cable.transmit(line as string));
+  await run(2.1);
+  expect(motor.link).toMatchObject({ state: "connecting", detail: expect.stringMatching(why) });
+});
+
+test("milliseconds are not taken for seconds, and degrees are questioned", async () => {
+  const { motor, cable, clock, samples, run } = await startHost("lines");
+  clock.every(0.002, () => cable.transmit(`t:${Math.round(clock.now() * 1000)} angle:45\n`));
+  await run(2.1);
+  expect(samples).toEqual([]);
+  expect(motor.link.detail).toMatch(/--time-unit/);
+  expect(motor.link.warning).toMatch(/--angle-unit/);
+});
+
+test("a 12-bit count and micros() both wrap without a step", async (pty) => {
+  const options = { angleUnit: Math.PI / 2048, timeUnit: 1e-6, angleColumn: "2", timeColumn: "1" };
+  const { motor, cable, clock, samples, run, written } = await startHost("lines", { ...options, pty });
+  let sample = 0;
+  clock.every(0.002, () => cable.transmit(`${(2000 * ++sample - 100_000) >>> 0},${(4000 + 3 * sample) % 4096}\r\n`));
+  await run(0.3);
+  expect(samples).toHaveLength(149);
+  expect(samples[148].t - samples[0].t).toBeCloseTo(148 * 0.002, 8);
+  expect(largestStep(samples)).toBeCloseTo((3 * Math.PI) / 2048, 9);
+  expect([risesStrictly(samples), motor.link.counters.restarts, motor.drive, written().length]).toEqual([
+    true,
+    0,
+    undefined,
+    0,
+  ]);
+});

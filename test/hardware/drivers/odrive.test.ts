@@ -1,0 +1,102 @@
+import { expect, test } from "vitest";
+import { odriveProtocol } from "../../../hardware/drivers/odrive.ts";
+import { readChecksum, withChecksum } from "../../../hardware/drivers/odrive-line.ts";
+import type { ODriveEmulator } from "../../../hardware/emulators/odrive.ts";
+import { quinticMove } from "../../support/motor-arm.ts";
+import { startRig } from "../../support/rig.ts";
+import { startSession } from "../../support/session.ts";
+
+const MOVE = quinticMove(0, 0.5, 0.4);
+
+async function start() {
+  const rig = await startRig("odrive", { baud: 921_600 });
+  const device = rig.emulator.device as ODriveEmulator;
+  const commands = () =>
+    rig
+      .written()
+      .toString()
+      .trimEnd()
+      .split("\n")
+      .map((line) => line.split("*")[0]);
+  return { ...rig, device, commands };
+}
+
+test.for([
+  "r vbus_voltage *93",
+  "r vbus_voltage*125",
+  "f 0*118",
+  "u 0*101",
+  "p 0 0.25 1.5 0*67",
+  "0.250000 -1.500000*14",
+])("writes and reads %j", (line) => {
+  const [text] = line.split("*");
+  expect(withChecksum(text)).toBe(line);
+  expect(readChecksum(line)).toEqual({ text, checked: true });
+  expect(readChecksum(`${line}1`)).toBeUndefined();
+});
+
+test("asks with LF alone, one request at a time, and reads turns past prints and error replies", () => {
+  const { session, clock, feed, written, readings } = startSession(odriveProtocol({}));
+  for (let tick = 0; tick < 5; tick++) {
+    session.tick?.();
+    clock.jump(0.002);
+  }
+  expect(written.map(String)).toEqual(["f 0*118\n"]);
+  feed("unknown command\r\nDRV fault 1 2\r\n0.250000 -1.500000*14\r\n");
+  expect(readings).toEqual([{ angle: Math.PI / 2, time: 0 }]);
+});
+
+test("a listener only ever reads", async () => {
+  const { run, commands, motor } = await start();
+  await run(0.2);
+  expect(new Set(commands())).toEqual(new Set(["f 0", "r axis0.controller.config.vel_limit"]));
+  expect(motor.drive?.limits).toEqual({ maxSpeed: 4 * Math.PI });
+});
+
+test("streams all three fields in plain decimals, ends on zeros, and undoes another program's trapezoid", async () => {
+  const { device, run, move, commands } = await start();
+  device.receive(Buffer.from("p 0 0.1 0.5 0.2\nt 0 0\n"));
+  const result = await move(MOVE);
+  await run(1.1);
+  const stream = commands().filter((command) => command[0] === "p");
+  expect(result.peakTrackingError).toBeLessThan(0.01);
+  expect(stream.every((command) => /^p 0( -?\d+(\.\d+)?){3}$/.test(command))).toBe(true);
+  expect(Math.max(...stream.map((command) => Math.abs(Number(command.split(" ")[4]))))).toBeGreaterThan(0.05);
+  expect(stream.at(-1)).toBe("p 0 0.079577 0 0");
+  expect(device.properties["config.enable_watchdog"]).toBe(0);
+});
+
+test("keeps feeding a watchdog that the user has set, while it holds", async () => {
+  const { device, controller, run, finish } = await start();
+  await finish(controller.hold());
+  Object.assign(device.properties, { "config.enable_watchdog": 1, "config.watchdog_timeout": 0.1 });
+  await run(0.5);
+  expect([device.properties.current_state, controller.state]).toEqual([8, "holding"]);
+});
+
+test("an axis that is not calibrated is named as the reason", async () => {
+  const { device, begin } = await start();
+  device.properties["motor.is_calibrated"] = 0;
+  await expect(begin(MOVE)).rejects.toThrow(/will not enter closed loop \(error 0x1\). Calibrate/);
+});
+
+test("an axis that disarms itself ends the move with its error", async () => {
+  const { device, run, begin, finish } = await start();
+  const move = await begin(quinticMove(0, 0.5, 2));
+  await run(0.1);
+  device.disarm(0x40000);
+  expect((await finish(move.done)).reason).toMatch(/disarmed itself \(error 0x40000\)/);
+});
+
+test("the zeros of a missing estimate are no angle", async () => {
+  const { cable, samples, run, move } = await start();
+  await move(MOVE);
+  await run(0.1);
+  cable.toHost = () => Buffer.from(`${withChecksum("0.000000 0.000000")}\r\n`);
+  await run(0.1);
+  expect(samples.at(-1)?.angle).toBeCloseTo(0.5, 2);
+});
+
+test("a move beyond the ODrive's own speed limit is refused", async () => {
+  await expect((await start()).begin(quinticMove(0, 3, 0.4))).rejects.toThrow(/speed .* limit of 12.57 rad\/s/);
+});

@@ -1,0 +1,182 @@
+import { expect, test } from "vitest";
+import { MotionController, type MotionOptions } from "../../../hardware/motion/controller.ts";
+import { tightest } from "../../../hardware/motion/limits.ts";
+import type { MotorSample, Setpoint } from "../../../hardware/motor.ts";
+import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
+import { createEngine } from "../../../twin/engine/create.ts";
+import { peak } from "../../support/compare.ts";
+import { ManualClock } from "../../support/manual-clock.ts";
+import { benchModel, DEGREE, quinticMove } from "../../support/motor-arm.ts";
+
+const MOVE = quinticMove(0, 1, 0.6);
+
+async function start(options: Partial<MotionOptions> = {}) {
+  const clock = new ManualClock();
+  const motor = new SimulatedMotor(createEngine(benchModel), { clock });
+  const controller = new MotionController(motor, { allowMotion: true, clock, ...options });
+  const sent: Setpoint[] = [];
+  const samples: MotorSample[] = [];
+  const { send } = motor.drive;
+  motor.drive.send = (setpoints) => {
+    sent.push(...setpoints);
+    send(setpoints);
+  };
+  motor.on("sample", (sample) => samples.push(sample));
+  await clock.run(0.01);
+  return { clock, motor, controller, sent, samples, plant: motor.servo.plant };
+}
+
+test("moves follow one another, each from the setpoint at which the last ended", async () => {
+  const { clock, controller, plant } = await start();
+  const states = [controller.state];
+  controller.on("change", () => states.push(controller.state));
+  expect(await clock.finish((await controller.execute(MOVE)).done)).toMatchObject({ outcome: "completed" });
+  expect(controller.startAngle).toBe(1);
+  await clock.finish((await controller.execute(quinticMove(1, -0.5, 0.8))).done);
+  expect(plant.angle).toBeCloseTo(-0.5, 2);
+  expect(states).toEqual(["idle", "moving", "holding", "moving", "holding"]);
+});
+
+test("a trajectory that starts a little off is blended in, and still ends where it should", async () => {
+  const { clock, controller, sent } = await start();
+  await clock.finish((await controller.execute(quinticMove(0.015, 0.5, 0.6))).done);
+  expect(sent[0].angle).toBeCloseTo(0, 12);
+  expect(sent.at(-1)).toMatchObject({ angle: 0.5, velocity: 0 });
+});
+
+const jumping = { ...MOVE, angle: MOVE.angle.map((angle, row) => angle + (row > 100 ? 0.05 : 0)) };
+const half = Object.fromEntries(Object.entries(MOVE).map(([name, column]) => [name, column.slice?.(0, 150) ?? column]));
+
+test.for([
+  ["not-allowed", /--allow-motion/, MOVE, { allowMotion: false }],
+  ["limits", /57.3°, above the limit of 30°/, MOVE, { limits: { maxAngle: 30 * DEGREE } }],
+  ["limits", /below the limit/, quinticMove(0, -1, 0.6), { limits: { minAngle: -0.5 } }],
+  ["limits", /speed reaches 3.125 rad\/s/, MOVE, { limits: { maxSpeed: 3 } }],
+  ["limits", /acceleration/, MOVE, { limits: { maxAcceleration: 10 } }],
+  ["limits", /torque/, MOVE, { limits: { maxTorque: 0.4 } }],
+  ["limits", /not a number/, { ...MOVE, torque: MOVE.torque.with(7, NaN) }, {}],
+  ["limits", /jumps at 0.202 s/, jumping, {}],
+  ["limits", /at rest/, half as typeof MOVE, {}],
+  ["start", /starts at 5.73°, but the motor is at 0°/, quinticMove(0.1, 1, 0.6), {}],
+] as const)("refuses as %s, with %s, and sends nothing", async ([code, message, trajectory, options]) => {
+  const { controller, sent } = await start(options);
+  await expect(controller.execute(trajectory)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
+  expect(sent).toEqual([]);
+  expect(controller.state).toBe("idle");
+});
+
+test("without leave to move, hold is refused and stop sends nothing", async () => {
+  const { controller, sent } = await start({ allowMotion: false });
+  await expect(controller.hold()).rejects.toMatchObject({ code: "not-allowed" });
+  await controller.stop();
+  expect(sent).toEqual([]);
+});
+
+test("refuses while the angle is stale, and while a move is under way", async () => {
+  const { clock, motor, controller } = await start();
+  const first = controller.execute(MOVE);
+  await expect(controller.execute(MOVE)).rejects.toMatchObject({ code: "busy" });
+  await first;
+  expect(() => controller.zero()).toThrow(/under way/);
+  await clock.finish(controller.stop());
+  motor.removeAllListeners("sample");
+  await clock.run(0.3);
+  await expect(controller.execute(MOVE)).rejects.toMatchObject({ code: "stale" });
+});
+
+test("an arm that is outside its range may come back", async () => {
+  const { controller } = await start({ limits: { minAngle: 0.5 } });
+  await expect(controller.execute(MOVE)).resolves.toBeDefined();
+});
+
+test.for([0.05, 0.3, 0.55])(
+  "a stop after %d s brakes no harder than the move, inside its range, and holds",
+  async (after) => {
+    const { clock, controller, plant, sent } = await start();
+    const move = await controller.execute(MOVE);
+    await clock.run(after);
+    const before = sent.length;
+    await clock.finish(controller.stop());
+    const ramp = sent.slice(before);
+    const slowing = ramp.slice(1).map(({ velocity }, at) => (velocity - ramp[at].velocity) / 0.002);
+    expect(peak(slowing) / peak(MOVE.acceleration)).toBeCloseTo(1, 6);
+    expect(peak(ramp.map(({ angle }) => angle))).toBeLessThanOrEqual(1);
+    expect(await move.done).toMatchObject({ outcome: "stopped" });
+    await clock.run(1);
+    expect(plant.angle).toBeCloseTo(controller.startAngle, 3);
+    expect([controller.state, controller.fault]).toEqual(["holding", undefined]);
+  },
+);
+
+test("a stop that comes while the motor is being engaged cancels the move", async () => {
+  const { controller, sent } = await start();
+  const move = controller.execute(MOVE);
+  await controller.stop();
+  await expect(move).rejects.toThrow(/did not start/);
+  expect(sent).toEqual([]);
+});
+
+test("an outside fault ends in the same stop, and is remembered until the next command", async () => {
+  const { clock, controller, plant } = await start();
+  const move = await controller.execute(MOVE);
+  await clock.run(0.2);
+  await clock.finish(controller.abort("The twin diverged."));
+  expect(await move.done).toMatchObject({ outcome: "fault", reason: "The twin diverged." });
+  expect(controller.fault).toBe("The twin diverged.");
+  expect(plant.angle).toBeLessThan(0.5);
+  await controller.hold();
+  expect(controller.fault).toBeUndefined();
+});
+
+test("a blocked motor is held where it is, and does not leap when it comes free", async () => {
+  const { clock, motor, controller, plant } = await start();
+  const move = await controller.execute(MOVE);
+  await clock.run(0.2);
+  motor.servo.power = "parked";
+  const blockedAt = plant.angle;
+  expect(await clock.finish(move.done)).toMatchObject({ outcome: "fault", reason: expect.stringMatching(/blocked/) });
+  motor.servo.power = "on";
+  await clock.run(0.5);
+  expect(plant.angle).toBeCloseTo(blockedAt, 2);
+});
+
+test("a move whose samples stop is braked", async () => {
+  const { clock, motor, controller, plant } = await start();
+  const move = await controller.execute(quinticMove(0, 1, 2));
+  await clock.run(0.5);
+  motor.removeAllListeners("sample");
+  expect(await clock.finish(move.done)).toMatchObject({ outcome: "fault", reason: "The angle went stale." });
+  await clock.run(0.5);
+  expect(plant.angle).toBeLessThan(0.7);
+  expect(Math.abs(plant.velocity)).toBeLessThan(0.01);
+});
+
+test("a pause of the process does not spoil a simulated move", async () => {
+  const { clock, controller } = await start();
+  const move = await controller.execute(MOVE);
+  await clock.run(0.3);
+  clock.jump(5);
+  expect(await clock.finish(move.done)).toMatchObject({ outcome: "completed" });
+});
+
+test("zero renames the present angle, marks the restart, and moves nothing", async () => {
+  const { clock, controller, plant, samples } = await start();
+  await clock.finish((await controller.execute(MOVE)).done);
+  await clock.run(0.3);
+  controller.zero();
+  const before = samples.length;
+  await clock.run(0.1);
+  expect(samples[before].restart).toBe(true);
+  expect(samples[before].angle).toBeCloseTo(0, 2);
+  expect(plant.angle).toBeCloseTo(1, 2);
+  await clock.finish((await controller.execute(quinticMove(0, -0.25, 0.6))).done);
+  expect(plant.angle).toBeCloseTo(0.75, 2);
+});
+
+test("the tighter of two limits holds", () => {
+  const merged = tightest(
+    { minAngle: -1, maxAngle: 2, maxSpeed: undefined },
+    { minAngle: -2, maxAngle: 1, maxSpeed: 3 },
+  );
+  expect(merged).toEqual({ minAngle: -1, maxAngle: 1, maxSpeed: 3 });
+});

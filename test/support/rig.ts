@@ -1,0 +1,83 @@
+import { onTestFinished, type TestContext } from "vitest";
+import { openSerialMotor } from "../../hardware/drivers/drivers.ts";
+import { type EmulatorOptions, startEmulator } from "../../hardware/emulators/emulator.ts";
+import { MotionController } from "../../hardware/motion/controller.ts";
+import type { MotorSample } from "../../hardware/motor.ts";
+import type { ProtocolName } from "../../hardware/protocols.ts";
+import type { SerialMotorOptions } from "../../hardware/serial/serial-motor.ts";
+import { createEngine } from "../../twin/engine/create.ts";
+import type { Trajectory } from "../../twin/planning/trajectory.ts";
+import { Cable } from "./cable.ts";
+import { ManualClock } from "./manual-clock.ts";
+import { benchModel } from "./motor-arm.ts";
+import { requireTool } from "./tools.ts";
+
+export interface HostOptions extends Omit<SerialMotorOptions, "path"> {
+  /** With a test's context, the line is a pair of real pseudo-terminals. */
+  pty?: TestContext;
+}
+
+/** A driver and a motion controller at one end of a cable, on a manual clock. The other end is the test's to fill. */
+export async function startHost(protocol: ProtocolName, options: HostOptions = {}) {
+  if (options.pty) requireTool(options.pty, "socat");
+  const clock = new ManualClock();
+  const cable = new Cable(options.pty !== undefined);
+  await cable.plug();
+  const motor = await openSerialMotor(protocol, { ...options, path: cable.path, clock, openPort: cable.openPort });
+  const controller = new MotionController(motor, { allowMotion: true, clock });
+  const samples: MotorSample[] = [];
+  motor.on("sample", (sample) => samples.push(sample));
+  onTestFinished(async () => {
+    await motor.close();
+    await cable.unplug();
+  });
+  const finish = <T>(promise: Promise<T>) => clock.finish(promise, cable.settle);
+  return {
+    clock,
+    cable,
+    motor,
+    controller,
+    samples,
+    finish,
+    run: (seconds: number) => clock.run(seconds, cable.settle),
+    until: (condition: () => unknown) => clock.until(condition, cable.settle),
+    begin: (trajectory: Trajectory) => finish(controller.execute(trajectory)),
+    move: async (trajectory: Trajectory) => finish((await finish(controller.execute(trajectory))).done),
+    /** What the device has received since `from` chunks. */
+    written: (from = 0) => Buffer.concat(cable.atDevice.slice(from)),
+  };
+}
+
+/** The same with the protocol's emulated device at the other end, once the link is up. */
+export async function startRig(protocol: ProtocolName, options: HostOptions & { device?: EmulatorOptions } = {}) {
+  const host = await startHost(protocol, options);
+  const { cable, clock, motor } = host;
+  const arm = createEngine(benchModel);
+  const switchOn = () => {
+    const emulator = startEmulator(protocol, arm, cable.transmit, { ...options.device, clock });
+    cable.onDeviceData = (bytes) => emulator.device.receive(bytes);
+    return emulator;
+  };
+  const emulator = switchOn();
+  await host.until(() => motor.link.state === "up");
+  await host.run(0.03);
+  return { ...host, arm, emulator, switchOn };
+}
+
+/** rad: the largest step between samples that is not marked as a restart. */
+export function largestStep(samples: readonly MotorSample[]) {
+  const steps = samples.slice(1).map(({ angle, restart }, at) => (restart ? 0 : Math.abs(angle - samples[at].angle)));
+  return steps.reduce((most, step) => Math.max(most, step), 0);
+}
+
+export const risesStrictly = (samples: readonly MotorSample[]) =>
+  samples.every(({ t }, at) => at === 0 || t > samples[at - 1].t);
+
+/** A seeded stream of numbers from 0 to 1. */
+export function seededRandom(seed: number) {
+  let state = seed;
+  return () => {
+    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
+    return state / 2 ** 32;
+  };
+}
