@@ -50,7 +50,7 @@ function logScale(range: Interval, pixels: Interval, count: number): Scale {
   const values = scale.ticks(Math.max(count, 10)).filter((value) => digits.includes(value.toExponential()[0]));
   const stride = digits === "1" ? Math.ceil(values.length / (count + 2)) : 1;
   const label = (value: number): string =>
-    value >= 1e-3 && value < 1e5 ? String(Number(value.toPrecision(3))) : value.toExponential(0).replace("-", "−");
+    range[0] > 1e-5 && range[1] < 1e6 ? String(Number(value.toPrecision(3))) : value.toExponential(0).replace("-", "−");
   return {
     place: scale,
     ticks: values.filter((_, i) => i % stride === 0).map((value) => ({ value, label: label(value) })),

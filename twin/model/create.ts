@@ -57,7 +57,10 @@ function meshGeometry({ geometry, mesh }: CheckedDescription, order: ElementOrde
   throw new InputError("geometry is missing. Give it, with a length and a height in m, or give a mesh.file.");
 }
 
-function checkUnits({ mesh: options, pivot }: CheckedDescription, mesh: Mesh): void {
+function checkUnits({ geometry, mesh: options, pivot }: CheckedDescription, mesh: Mesh): void {
+  if (geometry && geometry.length > LONGEST_ARM) {
+    throw new InputError(`geometry.length is ${geometry.length}; it must be in m, and at most ${LONGEST_ARM}.`);
+  }
   const { low, high, extent } = boundsOf(mesh.vertices);
   if (options?.file && options.scale === undefined && extent > LONGEST_ARM) {
     throw new InputError(

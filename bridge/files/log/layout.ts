@@ -35,6 +35,9 @@ interface Row {
   readonly cells: readonly string[];
 }
 
+const MOST_BLOCKS = 10;
+const LONGEST_HEADING = 100;
+
 const ALIASES = new Map([
   ["t", ["time", "timestamp"]],
   ["angle", ["phi", "theta", "φ", "θ"]],
@@ -45,8 +48,7 @@ export function findLayout(lines: readonly string[], wanted: Wanted): Layout {
   const stray = Object.keys({ ...wanted.column, ...wanted.unit }).find((name) => !names.includes(name));
   if (stray) throw new InputError(`--column and --unit take ${names.join(", ")}; "${stray}" is none of them.`);
 
-  const data = firstDataRow(lines);
-  const header = findHeader(lines.slice(0, data?.line), names, wanted, data);
+  const { header, data } = findTable(lines, names, wanted);
   if (!header) {
     if (!data) throw new InputError("It has no rows of numbers.");
     const columns = headlessColumns(data, names, wanted);
@@ -68,25 +70,35 @@ function splittings(text: string, line: number): Row[] {
   return DELIMITERS.map((delimiter) => ({ delimiter, line, cells: splitCells(text, delimiter) ?? [] }));
 }
 
-/** The first row with two numbers, leaving aside titles such as "Run 3 of 12". Decimal commas make commas the last guess. */
-function firstDataRow(lines: readonly string[]): Row | undefined {
-  for (const [line, text] of lines.entries()) {
-    if (commentIn(text) !== undefined) continue;
-    const [commas, ...others] = splittings(text, line);
-    const row = [...others, commas].find(({ cells, delimiter }) =>
-      delimiter === " "
-        ? cells.length > 1 && cells.every((cell) => isNumeric(cell) && !cell.endsWith(","))
-        : cells.filter(isNumeric).length > 1,
-    );
-    if (row) return row;
-  }
-  return undefined;
+/** The first block of numbers with the required names above it, since a logger's settings may come before. */
+function findTable(lines: readonly string[], names: string[], wanted: Wanted): { header?: Row; data?: Row } {
+  const rows = lines.map(asData);
+  const starts = rows.flatMap((row, line) => (row && !rows[line - 1] ? [row] : [])).slice(0, MOST_BLOCKS);
+  if (starts.length === 0) return { header: findHeader(lines, names, wanted) };
+  const tables = starts.map((data) => ({ data, header: findHeader(lines.slice(0, data.line), names, wanted, data) }));
+  const { required } = wanted;
+  return (
+    tables.find(({ header }) => header && countNamed(required, header.cells, wanted) === required.length) ?? tables[0]
+  );
+}
+
+/** The line's cells if two are numbers, leaving aside titles such as "Run 3 of 12". Commas, which may be decimal, are tried last. */
+function asData(text: string, line: number): Row | undefined {
+  if (commentIn(text) !== undefined) return undefined;
+  const [commas, ...others] = splittings(text, line);
+  return [...others, commas].find(({ cells, delimiter }) =>
+    delimiter === " "
+      ? cells.length > 1 && cells.every((cell) => isNumeric(cell) && !cell.endsWith(","))
+      : cells.filter(isNumeric).length > 1,
+  );
+}
+
+function countNamed(names: readonly string[], cells: readonly string[], wanted: Wanted): number {
+  return names.filter((name) => cells.some((cell) => match(name, cell, wanted) !== undefined)).length;
 }
 
 /** The line that names the most quantities. It may be a comment, as NumPy writes it. */
 function findHeader(lines: readonly string[], names: string[], wanted: Wanted, data?: Row): Row | undefined {
-  const named = ({ cells }: Row): number =>
-    names.filter((name) => cells.some((cell) => match(name, cell, wanted) !== undefined)).length;
   const candidates = lines.flatMap((text, line) => {
     const comment = commentIn(text);
     // Spaces part the headings only if they part the numbers too: "time (ms)" is one heading.
@@ -94,7 +106,7 @@ function findHeader(lines: readonly string[], names: string[], wanted: Wanted, d
     return rows.flatMap((row) => {
       const cells = row.delimiter === " " ? joinUnits(row.cells) : row.cells;
       const fits = row.delimiter === data?.delimiter && cells.length === data.cells.length;
-      const count = named({ ...row, cells });
+      const count = countNamed(names, cells, wanted);
       const score = 8 * count + (fits ? 4 : 0) + (comment === undefined ? 2 : 0) + (cells.length > 1 ? 1 : 0);
       const plausible = comment === undefined ? cells.some(Boolean) && (fits || count > 0 || !data) : fits && count > 0;
       return plausible ? [{ ...row, cells, score }] : [];
@@ -119,6 +131,7 @@ function bare(text: string): string {
 
 /** If a heading is that of `name`, the unit that it states, or "": `Time (ms)`, `angle_deg`, `t / s`, `angle in rad`. */
 function match(name: string, heading: string, { column }: Wanted): string | undefined {
+  if (heading.length > LONGEST_HEADING) return undefined;
   const titles = (column?.[name] ? [column[name]] : [name, ...(ALIASES.get(name) ?? [])]).map(bare);
   const [, title, bracketed] = /^(.*?)[([](.*)[)\]]$/s.exec(heading) ?? [];
   const whole = titles.includes(bare(heading));

@@ -4,7 +4,7 @@ import { detectEncoding, unifyLineBreaks } from "../text.ts";
 
 /** Enough of a file to show its encoding, titles and header. */
 const HEAD_BYTES = 65_536;
-const LONGEST_LINE = 1_000_000;
+const LONGEST_LINE = 50_000;
 
 export interface Lines {
   readonly lines: string[];
@@ -27,10 +27,10 @@ export async function* readLines(path: string): AsyncGenerator<Lines, void> {
     // A carriage return at the end may be half of a line break.
     const held = last ? "" : (/\r{1,2}$/.exec(text.slice(-2))?.[0] ?? "");
     const lines = unifyLineBreaks(text.slice(0, text.length - held.length)).split("\n");
-    rest = lines.pop() + held;
-    if (rest.length > LONGEST_LINE) throw new InputError("It has a line of over a million characters: it is no table.");
     // A power cut can leave zeros at the end of a file, and DOS programs leave Ctrl-Z.
-    yield last ? { lines, bytes, rest: rest.replaceAll("\0", "").replaceAll("\x1a", "") } : { lines, bytes };
+    rest = (lines.pop() ?? "").replaceAll("\0", "").replaceAll("\x1a", "") + held;
+    if (rest.length > LONGEST_LINE) throw new InputError("It has a line of over 50,000 characters: it is no table.");
+    yield { lines, bytes, rest: last ? rest : undefined };
   }
 }
 

@@ -1,0 +1,191 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { BUILT_IN_MODELS } from "../../../twin/model/built-in.ts";
+import { CLI, softarm } from "../../support/cli.ts";
+import { difference, peak, peakError, rmsError } from "../../support/compare.ts";
+import { parseColumns, readColumns, referenceFile, scratchFolder } from "../../support/files.ts";
+import { scratchFile } from "../../support/scratch-file.ts";
+import { requireShared } from "../../support/tools.ts";
+import { type Columns, PAPER_MOVE, TUREK_HRON, verticalError } from "../../validation/cases.ts";
+
+const MOVE = ["--to", "45deg", "--duration", "0.5", "--until", "1"];
+
+async function simulate(...args: string[]) {
+  const { code, stdout, stderr } = await softarm(["simulate", ...args]);
+  expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
+  return parseColumns(stdout);
+}
+
+function softened(youngsModulus: number) {
+  const arm = BUILT_IN_MODELS.paper;
+  const description = { ...arm, mesh: undefined, material: { ...arm.material, youngsModulus } };
+  return scratchFile("arm.json", JSON.stringify(description));
+}
+
+describe("against independent answers", () => {
+  test.for(["paper", "loaded"])("%s.json gives FEniCS's columns within 1e-6 of their peaks", async (name) => {
+    const ours = await simulate(referenceFile(`${name}.json`), ...MOVE);
+    const theirs = Object.entries(readColumns(referenceFile(`${name}.csv`)));
+    expect(theirs).toHaveLength(10);
+    for (const [column, values] of theirs) expect(peakError(ours[column], values), column).toBeLessThan(1e-6);
+  });
+
+  const flag = JSON.parse(readFileSync(referenceFile("csm.json"), "utf8"));
+  const errors = (ours: number[], theirs: number[]) => peak(ours.map((value, k) => value / theirs[k] - 1));
+
+  test.for([
+    ["csm1", 1.4e6],
+    ["csm2", 5.6e6],
+  ] as const)("Turek and Hron's %s is within 0.2 %", async ([name, youngsModulus]) => {
+    const mesh = { ...flag.mesh, file: referenceFile("csm.msh") };
+    const path = scratchFile(
+      "flag.json",
+      JSON.stringify({ ...flag, mesh, material: { ...flag.material, youngsModulus } }),
+    );
+    const { tip_ux, tip_uy } = await simulate(path, "--until", "0");
+    expect(errors([...tip_ux, ...tip_uy], TUREK_HRON[name])).toBeLessThan(0.002);
+  });
+
+  let released: Promise<Columns> | undefined;
+  const release = () => {
+    released ??= simulate(referenceFile("csm.json"), "--start", "unloaded", "--until", "2");
+    return released;
+  };
+
+  test("CSM3's extremes are within 1 %", async () => {
+    const { tip_ux, tip_uy } = await release();
+    expect(errors([Math.min(...tip_ux), Math.min(...tip_uy)], TUREK_HRON.csm3Extremes)).toBeLessThan(0.01);
+  });
+
+  test("CSM3's vertical series is within 3 % RMS over 2 s", async (context) => {
+    const published = readColumns(requireShared(context, "reference/csm3-published.csv"));
+    const { samples, error } = verticalError(await release(), published);
+    expect(samples).toBe(201);
+    expect(error).toBeLessThan(0.03);
+  });
+
+  test("the rigid arm's tip keeps to its circle, from any first angle", async () => {
+    const run = await simulate("default", "--engine", "rigid", "--from", "-90deg", "--to", "0.5rad");
+    expect([run.angle[0], run.angle.at(-1), run.t.at(-1)]).toEqual([-Math.PI / 2, 0.5, 1]);
+    expect(
+      peakError(
+        run.tip_uy,
+        run.angle.map((angle) => 0.6 * Math.sin(angle)),
+      ),
+    ).toBeLessThan(1e-12);
+  });
+
+  test("without --to the arm hangs still", async () => {
+    const { t, tip_vy, tip_uy } = await simulate("default", "--until", "100ms");
+    expect(t).toHaveLength(51);
+    expect(peak(tip_vy)).toBeLessThan(1e-9);
+    expect(tip_uy[50]).toBeCloseTo(-0.0058, 4);
+  });
+});
+
+describe("--angles", () => {
+  const rows = (interval: number, origin = 0) =>
+    Array.from(
+      { length: Math.round(0.5 / interval) + 1 },
+      (_, k) => `${origin + k * interval},${PAPER_MOVE(k * interval)}\n`,
+    );
+  const table = (lines: string[]) => scratchFile("angles.csv", `t,angle\n${lines.join("")}`);
+
+  test("rows at the steps are followed exactly and the last is held, with epoch times too", async () => {
+    const [move, ours] = await Promise.all([
+      simulate("default", ...MOVE),
+      simulate("default", "--angles", table(rows(0.002, 1.7e9))),
+    ]);
+    expect(ours.torque).toEqual(move.torque);
+    expect(ours.t).toEqual(move.t.map((t) => Number((1.7e9 + t).toFixed(3))));
+  });
+
+  test("between rows 12.5 ms apart, the curve is smooth enough for the torque", async () => {
+    const [move, ours] = await Promise.all([
+      simulate("default", ...MOVE),
+      simulate("default", "--angles", table(rows(0.0125)), "--until", "1"),
+    ]);
+    expect(peak(difference(ours.angle, move.angle))).toBeLessThan(2e-5);
+    expect(rmsError(ours.torque, move.torque)).toBeLessThan(0.02);
+  });
+
+  test("a few corner points, piped in, are never overshot", () => {
+    const args = [CLI, "simulate", "default", "--engine", "rigid", "--angles", "-", "--unit", "t=ms,angle=deg"];
+    const input = "t;angle\n0;0\n100;0\n200;30\n900;31\n1000;31\n";
+    const { angle } = parseColumns(execFileSync(process.execPath, args, { input, encoding: "utf8" }));
+    expect(angle).toHaveLength(751);
+    expect([angle[50], angle[100]]).toEqual([0, 30 * (Math.PI / 180)]);
+    expect(angle).toEqual(angle.toSorted((a, b) => a - b));
+  });
+
+  test.for([
+    [["0,0\n", "0.2,0.1\n", "0.1,0.2\n"], /Line 4: t is 0.1 s after 0.2 s/],
+    [["0,6.28\n", "0.002,0\n"], /Line 3: the angle jumps.*softarm replay/],
+  ] as const)("%j is refused, and the output is left alone", async ([lines, message]) => {
+    const output = scratchFile("out.csv", "old");
+    const { code, stderr } = await softarm(["simulate", "default", "--angles", table([...lines]), "-o", output]);
+    expect([code, readFileSync(output, "utf8")]).toEqual([1, "old"]);
+    expect(stderr).toMatch(message);
+  });
+});
+
+describe("pictures", () => {
+  test("--plot draws the paper's three figures", async () => {
+    const cwd = scratchFolder();
+    await softarm(["simulate", "default", ...MOVE, "--plot"], { cwd });
+    const svg = readFileSync(join(cwd, "simulation.svg"), "utf8");
+    expect(svg).toMatch(/Deformed shape.*>0\.4 s<.*Tip speed.*Rigid arm.*>1\.5<.*Total energy.*>150</s);
+  });
+
+  test("--vtk writes frames that hold the state, in place of an older series", async () => {
+    const folder = scratchFolder();
+    for (const name of ["arm-000099.vtu", "notes.txt"]) scratchFile(name, "old", folder);
+    const run = await simulate("default", "--to", "45deg", "--until", "0.2", "--vtk", folder, "--vtk-interval", "0.1");
+    expect(readdirSync(folder)).toEqual(["arm-000000.vtu", "arm-000001.vtu", "arm-000002.vtu", "arm.pvd", "notes.txt"]);
+    expect(readFileSync(join(folder, "arm.pvd"), "utf8")).toContain('timestep="0.2" file="arm-000002.vtu"');
+
+    const array = (frame: number, name: string) => {
+      const xml = readFileSync(join(folder, `arm-00000${frame}.vtu`), "utf8");
+      const [, lines] = new RegExp(`Name="${name}".*\n([^<]*)\n<`).exec(xml) ?? [];
+      return lines.split("\n").map((line) => line.split(" ").map(Number));
+    };
+    const nodeAt = (x: number, y: number) =>
+      array(0, "points").findIndex((p) => Math.hypot(p[0] - x, p[1] - y) < 0.005);
+    expect(array(2, "displacement")[nodeAt(0.6, 0)][1]).toBeCloseTo(run.tip_uy[100], 12);
+    expect(array(2, "velocity")[nodeAt(0.6, 0)][0]).toBeCloseTo(run.tip_vx[100], 12);
+    // At rest, beam theory puts 3ρg(L − x)²/h on the upper face.
+    const node = nodeAt(0.386, 0.075);
+    const bending = (3 * 960 * 9.81 * (0.6 - array(0, "points")[node][0]) ** 2) / 0.15;
+    expect(Math.abs(array(0, "stress")[node][0] / bending - 1)).toBeLessThan(0.15);
+  });
+});
+
+describe("telling the user", () => {
+  test("strain past the material's range brings a warning, and the result all the same", async () => {
+    const { code, stdout, stderr } = await softarm(["simulate", softened(6e5), ...MOVE]);
+    expect([code, parseColumns(stdout).t.length]).toEqual([0, 501]);
+    expect(stderr).toMatch(/^softarm: Warning: the strain reaches [\d.]+ %.*St. Venant-Kirchhoff[^\n]*\n$/);
+  });
+
+  test("an inverted element is reported with its time", async () => {
+    expect((await softarm(["simulate", softened(2e5), ...MOVE])).stderr).toMatch(/inverted at t = 0\.\d+ s/);
+  });
+
+  test.for([
+    [["--to", "45"], /needs its unit/],
+    [["--duration", "2"], /give --to as well/],
+    [["--until", "-1"], /0 or more/],
+    [["--to", "1deg", "--angles", "a.csv"], /cannot be used with/],
+    [["--plot", "a.png"], /Plots are SVG/],
+  ] as const)("%j is refused", async ([args, message]) => {
+    const { code, stdout, stderr } = await softarm(["simulate", "default", ...args]);
+    expect({ code, stdout, stderr }).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(message) });
+  });
+
+  test("the model file cannot be the output", async () => {
+    const model = softened(6e6);
+    expect((await softarm(["simulate", model, "-o", model])).stderr).toContain("it is also an input");
+  });
+});
