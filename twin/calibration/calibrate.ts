@@ -1,0 +1,199 @@
+// Fits a model to a log of the real arm.
+import { InputError } from "../errors.ts";
+import type { Model } from "../model/model.ts";
+import { hasOffset } from "./comparison.ts";
+import { costOf, type Fit } from "./least-squares.ts";
+import { between, type ChannelName, type CleanLog, cleanLog, type Measurements } from "./measurements.ts";
+import { misfits } from "./misfit.ts";
+import { estimatePivot, longestStretch } from "./pivot.ts";
+import { type Experiment, predict } from "./prediction.ts";
+import { type Refined, refine } from "./refine.ts";
+import { from, SIGNIFICANT, scanZero, searchHanging, searchReleased } from "./search.ts";
+import { mean, rms, subtract, whiteNoise } from "./statistics.ts";
+import { Family, type Unknowns } from "./unknowns.ts";
+import { type ValueName, valuesOf } from "./values.ts";
+
+export interface CalibrationOptions {
+  /** `unloaded` says that the arm was held straight and let go. Otherwise it hung at rest, swung, or was plucked. */
+  readonly start?: "static" | "unloaded";
+  /** What to fit besides stiffness and damping. A model that has creep always has it fitted. */
+  readonly fit?: readonly ("creep" | "payload" | "zero")[];
+  /** Called often, with the share of the work that is done. */
+  readonly onProgress?: (share: number) => void;
+}
+
+export interface Estimate {
+  /** in SI units */
+  readonly value: number;
+  /** One standard deviation. Undefined if the log cannot determine the value, which is then the model's own. */
+  readonly deviation?: number;
+}
+
+/** One column of the log beside the fitted model, in the column's SI unit. */
+export interface ChannelFit {
+  readonly name: ChannelName;
+  /** [samples] s */
+  readonly t: Float64Array;
+  readonly measured: Float64Array;
+  /** With the sensor's offset. */
+  readonly fitted: Float64Array;
+  readonly offset: number;
+  /** RMS */
+  readonly residual: number;
+  /** The white part of the residual. */
+  readonly noise: number;
+  /** The share of the arm's flexing that the model leaves unexplained, noise aside. */
+  readonly misfit: number;
+}
+
+export interface Calibration {
+  readonly model: Model;
+  /** Those that were asked for. `angleZero` is the encoder's reading for a level arm, and no part of the model. */
+  readonly values: Readonly<Partial<Record<ValueName, Estimate>>>;
+  /** Of the fitted model's first mode, unloaded: Hz, and a fraction. */
+  readonly frequency: Estimate;
+  readonly dampingRatio: Estimate;
+  /** How the arm was found to start, and when, in the log's time. */
+  readonly start?: { readonly kind: "rest" | "swing" | "release"; readonly time: number };
+  /** Empty if nothing in the log moves. */
+  readonly channels: readonly ChannelFit[];
+  /** What the user should know of the log. */
+  readonly notes: readonly string[];
+}
+
+/** s, where a model has no creep of its own */
+const RELAXATION_TIME = 1;
+const MOST_STEPS = 300_000;
+/** About half of a usual calibration's. */
+const HALF_OF_RUNS = 200;
+/** Misfits that earn a warning, and a refusal. */
+const POOR = 0.3;
+const HOPELESS = 0.7;
+
+/** Finds the modulus and damping, and what else is asked for, with which the model best repeats the log. */
+export function calibrate(model: Model, measurements: Measurements, options: CalibrationOptions = {}): Calibration {
+  const log = cleanLog(measurements);
+  const { family, extras } = whatToFit(model, options);
+  const asked: Unknowns = { logOmega: 0, damping: 0, ...extras };
+  if (log.channels.length === 0) return unchanged(model, family, asked, log.notes);
+
+  const { experiment, notes } = prepare(family, log, options);
+  const base = extras.zero === undefined ? {} : { zero: scanZero(experiment) };
+  const found = (options.start === "unloaded" ? searchReleased : searchHanging)(experiment, base);
+  if (!moves(found.fit)) return unchanged(model, family, asked, [...notes, "No motion stands out from the noise."]);
+
+  const period = (2 * Math.PI) / family.omega(found.fit.unknowns);
+  const pivot = estimatePivot(log.angle && between(log.angle, experiment.begin, experiment.end), period);
+  const searched = found.fit.comparison.experiment;
+  const refined = refine({ ...searched, pivot, period }, { ...extras, ...found.fit.unknowns }, found.ambiguous);
+  const channels = compare(refined, log.origin);
+  const { unknowns } = refined.fit;
+  const kind = unknowns.release !== undefined ? "release" : unknowns.sine !== undefined ? "swing" : "rest";
+  return {
+    ...estimates(model, family, asked, refined),
+    start: { kind, time: log.origin + (unknowns.release ?? searched.begin) },
+    channels,
+    notes: [...notes, ...judge(channels, options)],
+  };
+}
+
+/** The models to choose from, and the unknowns beyond stiffness and damping at their starting values. */
+function whatToFit(model: Model, { fit = [] }: CalibrationOptions): { family: Family; extras: Unknowns } {
+  if (fit.includes("payload") && model.mesh.tipEdges.length === 0) {
+    throw new InputError(
+      'A payload cannot be fitted: the mesh has no tip face. Add Physical Curve("tip") to the drawing.',
+    );
+  }
+  const none = fit.includes("creep") ? { stiffnessRatio: 0, relaxationTime: RELAXATION_TIME } : undefined;
+  const creep = model.material.creep ?? none;
+  const extras = {
+    ...(creep && { creepRatio: creep.stiffnessRatio, logRelaxation: Math.log(creep.relaxationTime) }),
+    ...(fit.includes("payload") && { payload: model.payload }),
+    ...(fit.includes("zero") && { zero: 0 }),
+  };
+  return { family: new Family({ ...model, material: { ...model.material, ...(creep && { creep }) } }), extras };
+}
+
+function prepare(
+  family: Family,
+  log: CleanLog,
+  options: CalibrationOptions,
+): { experiment: Experiment; notes: string[] } {
+  const { angle, channels, origin } = log;
+  const period = (2 * Math.PI) / family.omega({});
+  const last = Math.max(...channels.map(({ t }) => t[t.length - 1]));
+  const moving = angle?.values.some((value) => value !== angle.values[0]) ? angle : undefined;
+  const [begin, known] = moving ? longestStretch(moving, period) : [0, last];
+  const end = Math.min(known, last);
+  if (end - begin > MOST_STEPS * family.model.timeStep) {
+    const [length, most] = [end - begin, MOST_STEPS * family.model.timeStep].map(Math.round);
+    throw new InputError(
+      `The log lasts ${length} s, and at most ${most} s can be fitted. Choose a part: seconds will do.`,
+    );
+  }
+  const stretch = `${(origin + begin).toFixed(3)} s to ${(origin + end).toFixed(3)} s`;
+  const notes =
+    end - begin < last - period ? [`The angle has gaps while the pivot moves, so only ${stretch} is used.`] : [];
+  let runs = 0;
+  const onRun = (): void => options.onProgress?.(1 - 0.5 ** (++runs / HALF_OF_RUNS));
+  const pivot = estimatePivot(angle && between(angle, begin, end), period);
+  const whole = { family, pivot, channels, begin, end, period, onRun };
+  return { experiment: from(whole, begin), notes: [...log.notes, ...notes] };
+}
+
+/** Whether the pivot moves, or the fit beats an arm at rest by more than noise could. */
+function moves(fit: Fit): boolean {
+  const { experiment, bins } = fit.comparison;
+  const readings = experiment.channels.map(({ values }, c) => bins[c].gather(values));
+  return experiment.pivot.movesAt < Infinity || costOf(fit) < fit.comparison.cost(readings) - SIGNIFICANT;
+}
+
+function unchanged(model: Model, family: Family, asked: Unknowns, notes: readonly string[]): Calibration {
+  return { ...estimates(model, family, asked), channels: [], notes };
+}
+
+function estimates(
+  original: Model,
+  family: Family,
+  asked: Unknowns,
+  refined?: Refined,
+): Pick<Calibration, "model" | "values" | "frequency" | "dampingRatio"> {
+  const unknowns = refined?.fit.unknowns ?? {};
+  const estimate = (read: (unknowns: Unknowns) => number, free: number | undefined): Estimate => ({
+    value: read(unknowns),
+    deviation: free === undefined ? undefined : refined?.deviation(read),
+  });
+  const values = valuesOf(family).filter(({ unknown }) => unknown in asked);
+  const model = family.modelAt(unknowns);
+  const { creep, ...elastic } = model.material;
+  return {
+    model: creep?.stiffnessRatio || original.material.creep ? model : { ...model, material: elastic },
+    values: Object.fromEntries(values.map(({ name, unknown, read }) => [name, estimate(read, unknowns[unknown])])),
+    frequency: estimate((point) => family.omega(point) / (2 * Math.PI), unknowns.logOmega),
+    dampingRatio: estimate((point) => family.dampingRatio(point), unknowns.damping),
+  };
+}
+
+function compare({ fit, effects }: Refined, origin: number): ChannelFit[] {
+  const { experiment } = fit.comparison;
+  const [predicted, shares] = [predict(experiment, fit.unknowns, "fe"), misfits(fit, effects)];
+  return experiment.channels.map(({ name, t, values: measured }, c) => {
+    const offset = hasOffset(name) ? mean(subtract(measured, predicted[c])) : 0;
+    const fitted = predicted[c].map((value) => value + offset);
+    const left = subtract(measured, fitted);
+    const quality = { residual: rms(left), noise: Math.min(whiteNoise(left), rms(left)), misfit: shares[c] };
+    return { name, t: t.map((time) => origin + time), measured, fitted, offset, ...quality };
+  });
+}
+
+/** Warns of each channel that the model follows poorly, and refuses a log of which it follows none. */
+function judge(channels: readonly ChannelFit[], { start }: CalibrationOptions): string[] {
+  const poor = channels.filter(({ misfit }) => misfit > POOR).map(({ name }) => name);
+  const advice =
+    "Check the sign and unit of each column (y is up, angles are anticlockwise), that all share one clock, the " +
+    `model's size and density, and that ${start === "unloaded" ? "the arm was let go once" : "no hand was on the arm"}.`;
+  if (channels.every(({ misfit }) => misfit > HOPELESS)) {
+    throw new InputError(`No modulus within a factor of 12 of the model's explains ${poor.join(", ")}. ${advice}`);
+  }
+  return poor.length > 0 ? [`The model follows ${poor.join(", ")} poorly, so distrust these values. ${advice}`] : [];
+}

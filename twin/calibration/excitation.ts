@@ -1,0 +1,206 @@
+// A sweep of the pivot through the first mode, for making a log to calibrate from.
+import { massProperties } from "../analysis/inertia.ts";
+import { largest } from "../analysis/vectors.ts";
+import { createEngine } from "../engine/create.ts";
+import type { EngineKind } from "../engine/engine.ts";
+import { DivergenceError, InputError } from "../errors.ts";
+import { distance } from "../mesh/geometry.ts";
+import type { Vector } from "../mesh/mesh.ts";
+import type { Model } from "../model/model.ts";
+import { quintic } from "../planning/quintic.ts";
+import type { Limits, Trajectory } from "../planning/trajectory.ts";
+import { turned } from "./prediction.ts";
+import type { Curve } from "./spline.ts";
+import { ranked } from "./statistics.ts";
+import { Family } from "./unknowns.ts";
+
+export interface SweepRequest {
+  /** rad, where the sweep starts and ends; 0 by default */
+  readonly from?: number;
+  /** s. A pause as long follows, in which the arm rings down. */
+  readonly duration?: number;
+  readonly limits?: Limits;
+}
+
+export type Bounded = "angle" | "speed" | "acceleration" | "torque" | "strain" | "swing";
+
+/** Magnitudes in SI units. The angle is from the sweep's middle; the swing is the tip's, in the pivot's frame. */
+export type Peaks = Record<Bounded, number>;
+
+export interface Sweep {
+  readonly trajectory: Trajectory;
+  /** s, without the pause */
+  readonly duration: number;
+  /** Hz */
+  readonly band: readonly [number, number];
+  /** The worst over undamped arms from a third to three times the modulus. */
+  readonly peaks: Peaks;
+  readonly limitedBy: Bounded;
+}
+
+/** Trial arms' moduli over the model's. */
+const MODULI = Array.from({ length: 13 }, (_, k) => 3 ** (k / 6 - 1));
+/** The sweep runs from the first frequency over this to the first frequency times this. */
+const BAND = 2.5;
+/** The share of the sweep in which it fades in, and out. The band between the fades covers the trial arms. */
+const FADE = 0.2;
+const PERIODS = { usual: 12, fewest: 4, most: 500 };
+const FEWEST_STEPS_A_CYCLE = 6;
+/** Of the room under a limit. The rest covers the moduli between the trials, and the surrogate's error. */
+const USED = 0.95;
+/**
+ * Where no limit is given: rad, rad/s and rad/s²; then, on top of those at rest, the torque as multiples of the arm's
+ * weight held level, the strain, and the swing as a share of the arm's size.
+ */
+const GENTLE = { angle: 0.1, speed: 2, acceleration: 50, weights: 3, strain: 0.04, swing: 0.1 };
+const STANDARD_GRAVITY = 9.81;
+
+const FORMATS = {
+  torque: (value: number): string => `${Number(value.toPrecision(3))} N·m`,
+  strain: (value: number): string => `${Number((100 * value).toPrecision(3))} %`,
+};
+
+/** The largest sweep that keeps to the limits, even if the modulus is out by a factor of three and nothing damps. */
+export function designSweep(model: Model, { from = 0, duration: wanted, limits = {} }: SweepRequest = {}): Sweep {
+  const family = new Family(model);
+  const frequency = family.omega({}) / (2 * Math.PI);
+  const steps = countSteps(model, frequency, wanted);
+  const duration = steps * model.timeStep;
+  const shape = chirp(frequency, duration);
+  const motion = (amplitude: number): Motion => sample((t) => from + amplitude * shape(t), 2 * steps, model.timeStep);
+  const worst = (amplitude: number): Peaks => worstPeaks(family, motion(amplitude));
+
+  const atRest = worst(0);
+  const allowed = allowance(family, from, limits, atRest);
+  const loads = (peaks: Peaks): { name: Bounded; load: number }[] => {
+    const names = Object.keys(peaks) as Bounded[];
+    const all = names.map((name) => ({ name, load: (peaks[name] - atRest[name]) / (allowed[name] - atRest[name]) }));
+    return ranked(all, ({ load }) => -load);
+  };
+  // The response is all but linear, so the first correction nearly settles it. After a few, it may only shrink.
+  for (let [round, amplitude] = [0, 1e-4]; ; round++) {
+    const peaks = worst(amplitude);
+    const [{ name, load }] = loads(peaks);
+    if (load <= USED && (load > 0.95 * USED || round > 5)) {
+      const trajectory = { ...motion(amplitude), torque: respond(family, model, motion(amplitude), "fe").torque };
+      return { trajectory, duration, band: [frequency / BAND, frequency * BAND], peaks, limitedBy: name };
+    }
+    amplitude *= Number.isFinite(load) ? (0.98 * USED) / load : 0.3;
+  }
+}
+
+type Motion = Omit<Trajectory, "torque">;
+
+function countSteps({ timeStep }: Model, frequency: number, duration = PERIODS.usual / frequency): number {
+  const [shortest, longest] = [PERIODS.fewest / frequency, PERIODS.most / frequency];
+  if (!(duration >= shortest && duration <= longest)) {
+    const range = `${(1.005 * shortest).toPrecision(3)} s to ${(0.995 * longest).toPrecision(3)} s`;
+    throw new InputError(`A sweep of this arm must last from ${range}, not ${duration} s.`);
+  }
+  const longestStep = 1 / (FEWEST_STEPS_A_CYCLE * BAND * frequency);
+  if (timeStep > longestStep) {
+    throw new InputError(
+      `The model's timeStep, ${timeStep} s, is too long for a sweep up to ${(BAND * frequency).toPrecision(3)} Hz. ` +
+        `Make it shorter than ${longestStep.toPrecision(2)} s.`,
+    );
+  }
+  return Math.round(duration / timeStep);
+}
+
+/** An exponential chirp whose amplitude falls as its frequency rises, for the same peak speed throughout. */
+function chirp(frequency: number, duration: number): Curve {
+  const fade = quintic(0, 1, FADE * duration);
+  const rate = (2 * Math.log(BAND)) / duration;
+  return (t: number): number => {
+    const ratio = Math.exp(rate * t) / BAND;
+    return (fade(t) * fade(duration - t) * Math.sin((2 * Math.PI * frequency * (ratio - 1 / BAND)) / rate)) / ratio;
+  };
+}
+
+function sample(angle: Curve, steps: number, timeStep: number): Motion {
+  const h = timeStep / 100;
+  const column = (of: Curve): Float64Array => Float64Array.from({ length: steps + 1 }, (_, row) => of(row * timeStep));
+  const moving = (of: Curve): Float64Array => column((t) => (t > 0 && t < (steps / 2) * timeStep ? of(t) : 0));
+  return {
+    timeStep,
+    angle: column(angle),
+    velocity: moving((t) => (angle(t + h) - angle(t - h)) / (2 * h)),
+    acceleration: moving((t) => (angle(t + h) - 2 * angle(t) + angle(t - h)) / (h * h)),
+  };
+}
+
+function worstPeaks(family: Family, motion: Motion): Peaks {
+  const { model } = family;
+  const runs = MODULI.map((factor) => {
+    const material = { ...model.material, youngsModulus: factor * model.material.youngsModulus, retardationTime: 0 };
+    try {
+      return respond(family, { ...model, material }, motion, "surrogate");
+    } catch (error) {
+      if (!(error instanceof DivergenceError)) throw error;
+      return { torque: [Infinity], strain: [Infinity], swing: [Infinity] };
+    }
+  });
+  const most = (name: keyof Response): number => largest(runs.map((run) => largest(run[name])));
+  return {
+    angle: largest(motion.angle.map((angle) => angle - motion.angle[0])),
+    speed: largest(motion.velocity),
+    acceleration: largest(motion.acceleration),
+    torque: most("torque"),
+    strain: most("strain"),
+    swing: most("swing"),
+  };
+}
+
+type Response = Record<"torque" | "strain" | "swing", Float64Array>;
+
+function respond({ mode: { lever } }: Family, model: Model, { angle }: Motion, kind: EngineKind): Response {
+  const engine = createEngine(model, kind);
+  const { state } = engine;
+  const tip = (): Vector => turned([lever[0] + state.tip_ux, lever[1] + state.tip_uy], -state.angle);
+  engine.reset(angle[0]);
+  const rest = tip();
+  const [torque, strain, swing] = [angle.slice(), angle.slice(), angle.slice()];
+  for (let row = 0; row < angle.length; row++) {
+    if (row > 0) engine.step(angle[row]);
+    torque[row] = state.torque;
+    strain[row] = state.peak_strain;
+    swing[row] = distance(tip(), rest);
+  }
+  return { torque, strain, swing };
+}
+
+/** The limits, with gentle ones for those that are not given. Refuses limits that leave no room. */
+function allowance({ model, mode }: Family, from: number, limits: Limits, atRest: Peaks): Peaks {
+  const { minAngle = -Infinity, maxAngle = Infinity } = limits;
+  if (!(from > minAngle && from < maxAngle)) {
+    throw new InputError(
+      "A sweep swings to both sides of its start, which must lie between the lowest and highest angle.",
+    );
+  }
+  if (!Number.isFinite(atRest.strain)) {
+    throw new InputError("With a third of its modulus this arm would collapse, so no sweep is sure to be safe.");
+  }
+  const allowed = {
+    angle: Math.min(GENTLE.angle, from - minAngle, maxAngle - from),
+    speed: limits.maxSpeed ?? GENTLE.speed,
+    acceleration: limits.maxAcceleration ?? GENTLE.acceleration,
+    torque: limits.maxTorque ?? atRest.torque + GENTLE.weights * STANDARD_GRAVITY * firstMoment(model),
+    strain: limits.maxStrain ?? atRest.strain + GENTLE.strain,
+    swing: GENTLE.swing * mode.reach,
+  };
+  for (const name of ["torque", "strain"] as const) {
+    if (allowed[name] > 1.001 * atRest[name]) continue;
+    const [limit, needed] = [allowed[name], atRest[name]].map(FORMATS[name]);
+    throw new InputError(
+      `The ${name} limit of ${limit} leaves no room for a sweep: ` +
+        `if its modulus is out by a factor of three, the arm may reach ${needed} just hanging there.`,
+    );
+  }
+  return allowed;
+}
+
+/** kg·m, with the radius of gyration for a lever, so that a balanced arm has one too. */
+function firstMoment(model: Model): number {
+  const { mass, inertia } = massProperties(model);
+  return Math.sqrt(mass * inertia);
+}

@@ -1,0 +1,138 @@
+// What a log holds, and how its columns become clean series.
+import { InputError } from "../errors.ts";
+import { differences, quantile } from "./statistics.ts";
+
+/**
+ * What may be measured besides the angle. The `tip_` ones are in the fixed frame, and `tip_a` is the rate of `tip_v`.
+ * `accel_` is what an accelerometer on the tip reads: its axes turn with the tip, and it feels gravity.
+ */
+export const CHANNEL_NAMES = [
+  "tip_ux",
+  "tip_uy",
+  "tip_vx",
+  "tip_vy",
+  "tip_ax",
+  "tip_ay",
+  "accel_x",
+  "accel_y",
+  "torque",
+] as const;
+export type ChannelName = (typeof CHANNEL_NAMES)[number];
+
+/** A log's columns in SI units, all as long as `t`. NaN is a gap. With no `angle`, the pivot is still at 0. */
+export type Measurements = { readonly t: ArrayLike<number> } & {
+  readonly [Name in ChannelName | "angle"]?: ArrayLike<number>;
+};
+
+export interface Series {
+  /** [samples] s since the log's first row, in order */
+  readonly t: Float64Array;
+  /** [samples] */
+  readonly values: Float64Array;
+}
+
+export interface Channel extends Series {
+  readonly name: ChannelName;
+}
+
+export interface CleanLog {
+  /** s, the log's own time of its first row */
+  readonly origin: number;
+  readonly angle?: Series;
+  /** Those that vary. */
+  readonly channels: readonly Channel[];
+  readonly notes: readonly string[];
+}
+
+export const FEWEST_SAMPLES = 20;
+const TURN = 2 * Math.PI;
+/** s. Rows may be this far out of order; further back, the clock has restarted. */
+const DISORDER = 0.2;
+/** A spike is judged against this many samples on each side. */
+const NEIGHBOURS = 5;
+
+export function cleanLog(log: Measurements): CleanLog {
+  const rows = rowsInOrder(log.t);
+  const origin = log.t[rows[0]];
+  const notes: string[] = [];
+  const read = (name: ChannelName | "angle", column: ArrayLike<number>): Series => {
+    const filled = rows.filter((row) => Number.isFinite(column[row]));
+    const t = Float64Array.from(filled, (row) => log.t[row] - origin);
+    const values = Float64Array.from(filled, (row) => column[row]);
+    const series = withoutSpikes({ t, values: name === "angle" ? unwrap(values) : values });
+    const spikes = t.length - series.t.length;
+    if (spikes > 0) notes.push(`${name} has ${spikes} wild ${spikes > 1 ? "values" : "value"}, left out.`);
+    return series;
+  };
+
+  const given = CHANNEL_NAMES.flatMap((name) => (log[name] ? [{ name, ...read(name, log[name]) }] : []));
+  if (given.length === 0) {
+    throw new InputError(
+      `The log measures nothing of the arm. It needs one of the columns ${CHANNEL_NAMES.join(", ")}.`,
+    );
+  }
+  const angle = log.angle && read("angle", log.angle);
+  if (angle?.t.length === 0) throw new InputError("The angle column is empty. For a still pivot, leave it out.");
+  if (given.every(({ t }) => t.length < FEWEST_SAMPLES)) {
+    const counts = given.map(({ name, t }) => `${name} has ${t.length}`).join(", ");
+    throw new InputError(`The log is too short: a column needs ${FEWEST_SAMPLES} values, and ${counts}.`);
+  }
+  const channels = given.filter(({ name, t, values }) => {
+    const fault = t.length < FEWEST_SAMPLES ? `has only ${t.length} values` : isConstant(values) && "never changes";
+    if (fault) notes.push(`${name} ${fault}, and is not used.`);
+    return !fault;
+  });
+  return { origin, angle, channels, notes };
+}
+
+/** The samples from `begin` to `end`. */
+export function between<Kind extends Series>(series: Kind, begin: number, end: number): Kind {
+  const inside = (_: number, i: number): boolean => series.t[i] >= begin && series.t[i] <= end;
+  return { ...series, t: series.t.filter(inside), values: series.values.filter(inside) };
+}
+
+/** s, the usual time from one sample to the next; infinite if there is no next. */
+export function samplePeriod({ t }: Series): number {
+  const steps = differences(t).filter((step) => step > 0);
+  return steps.length > 0 ? quantile(steps, 0.5) : Infinity;
+}
+
+/** But for rounding. */
+export function isConstant(values: Float64Array): boolean {
+  return values.every((value) => Math.abs(value - values[0]) <= 1e-9 * (1 + Math.abs(value)));
+}
+
+function rowsInOrder(t: ArrayLike<number>): number[] {
+  const rows = Array.from(t, (_, row) => row).filter((row) => Number.isFinite(t[row]));
+  const restart = rows.findIndex((row, i) => t[row] < t[rows[i - 1]] - DISORDER);
+  if (restart > 0) {
+    const [before, after] = [t[rows[restart - 1]], t[rows[restart]]];
+    throw new InputError(`The log's time goes back from ${before} s to ${after} s. Give one run at a time.`);
+  }
+  return rows.sort((a, b) => t[a] - t[b]);
+}
+
+/** Starts within half a turn of 0. A reference that lags the samples is not thrown by one wild value. */
+function unwrap(angles: Float64Array): Float64Array {
+  let reference = 0;
+  return angles.map((reading, i) => {
+    const angle = reading - TURN * Math.round((reading - reference) / TURN);
+    reference += (angle - reference) / Math.min(i + 1, 3);
+    return angle;
+  });
+}
+
+/** Hampel's filter: drops what lies far from its neighbours' median, such as a camera's lost marker. */
+function withoutSpikes({ t, values }: Series): Series {
+  if (t.length < FEWEST_SAMPLES) return { t, values };
+  const steps = differences(values).map(Math.abs);
+  // A resting encoder's one count is no spike, however rare.
+  const leastStep = steps.reduce((least, step) => (step > 0 ? Math.min(least, step) : least), Infinity);
+  const usual = 3 * Math.max(quantile(steps, 0.95), leastStep);
+  const sound = values.map((value, i) => {
+    const near = values.slice(Math.max(i - NEIGHBOURS, 0), i + NEIGHBOURS + 1).sort();
+    const [low, middle, high] = [1, 2, 3].map((quarter) => near[(quarter * near.length) >> 2]);
+    return Number(Math.abs(value - middle) <= usual + 5 * (high - low));
+  });
+  return { t: t.filter((_, i) => sound[i]), values: values.filter((_, i) => sound[i]) };
+}
