@@ -28,7 +28,7 @@ const ANGLE_UNITS: Readonly<Record<string, number>> = { rad: 1, deg: DEGREE, tur
 const TIME_UNITS: Readonly<Record<string, number>> = { s: 1, ms: 1e-3, us: 1e-6 };
 
 const parsePositive = positive(parseNumber);
-const parseRate = positive(quantity({ "": 1, hz: 1, khz: 1000 }, "Give a rate, such as 500."));
+export const parseRate = positive(quantity({ "": 1, hz: 1, khz: 1000 }, "Give a rate, such as 500."));
 const parseSpeed = positive(
   quantity({ "": 1, "rad/s": 1, "deg/s": DEGREE, rpm: TURN / 60 }, "Give a speed, such as 3rad/s, 90deg/s or 30rpm."),
 );
@@ -39,7 +39,7 @@ const parseAcceleration = positive(
   ),
 );
 const parseTorque = positive(quantity({ "": 1, nm: 1 }, "Give a torque in N·m, such as 2.5."));
-const parseStrain = positive(quantity({ "": 1, "%": 0.01 }, "Give a strain, such as 0.05 or 5%."));
+export const parseStrain = positive(quantity({ "": 1, "%": 0.01 }, "Give a strain, such as 0.05 or 5%."));
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text: string): number => {

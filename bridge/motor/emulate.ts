@@ -5,7 +5,9 @@ import { InputError } from "../../twin/errors.ts";
 import type { MotorOptions } from "../cli/motor-options.ts";
 import { loadModel } from "../files/model.ts";
 import { note } from "../files/notes.ts";
-import { onInterrupt } from "./interrupt.ts";
+import { Closers } from "../live/closers.ts";
+import { deferred } from "../live/deferred.ts";
+import type { Service } from "../live/options.ts";
 import { createPlantArm } from "./open.ts";
 import { createTerminalPair } from "./terminal-pair.ts";
 
@@ -17,37 +19,36 @@ export interface EmulateOptions
   readonly link?: string;
 }
 
-/** Puts the simulated motor on a serial port until it is interrupted. A new port's path goes to standard output. */
-export async function emulate(modelName: string, options: EmulateOptions): Promise<void> {
+/** Puts the simulated motor on a serial port. A new port's path goes to standard output. */
+export async function startEmulation(modelName: string, options: EmulateOptions): Promise<Service> {
   const { protocol = "native" } = options;
   const { baud, title } = DRIVERS[protocol](options);
   const arm = createPlantArm(fitToDevice(loadModel(modelName)));
-  const pair = options.port === undefined ? await createTerminalPair(options.link) : undefined;
-  const path = pair?.devicePath ?? (options.port as string);
-  let end: (failure?: string) => void = () => {};
-  const ended = new Promise<string | undefined>((resolve) => (end = resolve));
-  let interrupted = false;
-  const release = onInterrupt(() => {
-    interrupted = true;
-    end();
-  });
+  const closers = new Closers();
+  const ended = deferred();
   try {
+    const pair = options.port === undefined ? closers.add(await createTerminalPair(options.link)) : undefined;
+    const path = pair?.devicePath ?? (options.port as string);
     let emulator: Emulator | undefined;
     const port = await openPort(path, options.baud ?? baud, {
       data: (bytes) => emulator?.device.receive(bytes),
-      failed: end,
+      // Ctrl-C reaches socat too, and its end may be heard first.
+      failed: () => setTimeout(ended.reject, 100, new InputError(`${path} has gone.`)),
     });
     emulator = startEmulator(protocol, arm, (bytes) => port.write(bytes), options);
+    closers.add(port);
+    closers.add({ close: emulator.stop });
     if (pair) console.log(pair.hostPath);
     const source = `--source serial:${pair?.hostPath ?? "PATH"} --protocol ${protocol}`;
     note(`Emulating the ${title} until Ctrl-C. In another terminal, try:\n  softarm run ${modelName} ${source}`);
-    const failure = await ended;
-    emulator.stop();
-    await port.close();
-    // Ctrl-C reaches socat too, and may be heard there first.
-    if (failure && !interrupted) throw new InputError(`${path} has gone (${failure}).`);
-  } finally {
-    await pair?.close();
-    release();
+  } catch (error) {
+    await closers.close();
+    throw error;
   }
+  const done = ended.promise.finally(() => closers.close());
+  const close = (): Promise<void> => {
+    ended.resolve();
+    return done;
+  };
+  return { done, close };
 }

@@ -2,10 +2,11 @@ import type { Motor } from "../../hardware/motor.ts";
 import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
 import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine } from "../../twin/engine/engine.ts";
-import { InputError } from "../../twin/errors.ts";
+import { DivergenceError, InputError } from "../../twin/errors.ts";
 import type { Model } from "../../twin/model/model.ts";
 import type { MotorOptions } from "../cli/motor-options.ts";
 import { loadModel } from "../files/model.ts";
+import { prepareSurrogate } from "../planning/surrogate.ts";
 
 type OptionName = keyof MotorOptions;
 
@@ -46,9 +47,22 @@ export async function openMotor(options: Partial<MotorOptions>, model: Model): P
   return openSerialMotor(protocol, { ...options, path: source.slice(SERIAL.length) });
 }
 
-/** The arm that a simulated motor carries. */
+/** For a source that takes none of these options. */
+export function refuseMotorOptions(options: Partial<MotorOptions>): void {
+  refuseUnused(options, SIMULATED_ONLY, "--source simulated");
+  refuseUnused(options, [...SERIAL_ONLY, ...LINES_ONLY], "--source serial:PATH");
+}
+
+/** The arm that a simulated motor carries. The surrogate costs the main thread next to nothing. */
 export function createPlantArm(model: Model): Engine {
-  return createEngine(model, "fe");
+  try {
+    prepareSurrogate(model);
+    return createEngine(model, "surrogate");
+  } catch (error) {
+    // Building it bends the arm further than the user may ever do.
+    if (error instanceof DivergenceError) return createEngine(model, "fe");
+    throw error;
+  }
 }
 
 /** An option that would do nothing is a mistake, and near a motor a mistake must not pass in silence. */

@@ -72,12 +72,3 @@ export function largestStep(samples: readonly MotorSample[]) {
 
 export const risesStrictly = (samples: readonly MotorSample[]) =>
   samples.every(({ t }, at) => at === 0 || t > samples[at - 1].t);
-
-/** A seeded stream of numbers from 0 to 1. */
-export function seededRandom(seed: number) {
-  let state = seed;
-  return () => {
-    state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
-    return state / 2 ** 32;
-  };
-}

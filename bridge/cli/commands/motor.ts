@@ -15,7 +15,9 @@ export function declareMotorCommands(program: Command): void {
     .argument("[model]", `the arm that it carries: ${MODEL_HELP}`, "default")
     .option("--link <path>", "the name of the pseudo-terminal that it makes with socat (default: a temporary one)")
     .addOption(new Option("--port <path>", "speak on this serial port instead").conflicts("link"));
-  addDeviceOptions(emulate).action(async (model, options) =>
-    (await import("../../motor/emulate.ts")).emulate(model, options),
-  );
+  addDeviceOptions(emulate).action(async (model, options) => {
+    const { startEmulation } = await import("../../motor/emulate.ts");
+    const { untilInterrupted } = await import("../../live/interrupt.ts");
+    await untilInterrupted(() => startEmulation(model, options));
+  });
 }

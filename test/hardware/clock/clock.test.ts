@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { ClockFit } from "../../../hardware/clock/fit.ts";
 import { TimeRebuilder } from "../../../hardware/clock/rebuild.ts";
 import { peak } from "../../support/compare.ts";
-import { seededRandom } from "../../support/rig.ts";
+import { seededRandom } from "../../support/encoder.ts";
 
 /** When samples reach the host through an adapter that holds them for `burst` seconds, and a busy event loop. */
 function arrivals(times: number[], burst: number) {

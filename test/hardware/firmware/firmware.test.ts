@@ -2,9 +2,10 @@
 import { expect, type TestContext, test } from "vitest";
 import { encodeFrame, splitFrames } from "../../../hardware/drivers/native-frame.ts";
 import { buildFirmware } from "../../support/board.ts";
+import { seededRandom } from "../../support/encoder.ts";
 import { startFirmware } from "../../support/firmware-rig.ts";
 import { DEGREE, quinticMove } from "../../support/motor-arm.ts";
-import { largestStep, risesStrictly, seededRandom } from "../../support/rig.ts";
+import { largestStep, risesStrictly } from "../../support/rig.ts";
 
 // As docs/firmware.md gives them, not from the code.
 const [IDLE, HOLDING] = [0, 1];

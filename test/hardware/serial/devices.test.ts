@@ -1,8 +1,9 @@
 // Every driver against its emulated device: at work, and with everything that goes wrong on a serial line.
 import { describe, expect, test } from "vitest";
 import { PROTOCOL_NAMES } from "../../../hardware/protocols.ts";
+import { seededRandom } from "../../support/encoder.ts";
 import { DEGREE, quinticMove } from "../../support/motor-arm.ts";
-import { largestStep, risesStrictly, seededRandom, startRig } from "../../support/rig.ts";
+import { largestStep, risesStrictly, startRig } from "../../support/rig.ts";
 
 const DRIVEN = PROTOCOL_NAMES.filter((name) => name !== "lines");
 const MOVE = quinticMove(0, 30 * DEGREE, 0.5);

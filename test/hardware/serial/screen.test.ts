@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { createLink } from "../../../hardware/motor.ts";
 import { Screen, type ScreenedSample } from "../../../hardware/serial/screen.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
-import { seededRandom } from "../../support/rig.ts";
+import { seededRandom } from "../../support/encoder.ts";
 import { SEEDED } from "../../support/session.ts";
 
 const swing = quintic(0, Math.PI / 2, 0.25);
