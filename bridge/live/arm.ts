@@ -161,8 +161,7 @@ export class Arm {
         this.publish("alarm", message.alarm);
         break;
       case "diverged":
-        this.health.noteDivergence(message.message);
-        this.parts?.pilot.abort(`The twin diverged. ${message.message}`);
+        this.diverged(message.message);
         break;
       case "report":
         this.report = message.report;
@@ -174,6 +173,13 @@ export class Arm {
         this.report = message.report;
         this.opened.resolve();
     }
+  }
+
+  private diverged(message: string): void {
+    const isNews = !this.health.hasJustDiverged;
+    this.health.noteDivergence(message);
+    this.parts?.pilot.abort("The twin diverged, so it could no longer watch over the move.");
+    if (isNews) this.publishStatus();
   }
 
   private publishStates(states: readonly string[]): void {

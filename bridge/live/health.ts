@@ -45,6 +45,10 @@ export class Health {
     this.started = clock.now();
   }
 
+  get hasJustDiverged(): boolean {
+    return this.clock.now() - this.lastDivergence < DIVERGED_FOR;
+  }
+
   noteAngle(): void {
     this.lastAngle = this.clock.now();
   }
@@ -64,7 +68,7 @@ export class Health {
     const now = this.clock.now();
     const silence = now - (this.lastAngle ?? now);
     return {
-      state: now - this.lastDivergence < DIVERGED_FOR ? "diverged" : feed.lag > LAGGING ? "lagging" : "running",
+      state: this.hasJustDiverged ? "diverged" : feed.lag > LAGGING ? "lagging" : "running",
       link:
         this.lastAngle === undefined ? "waiting" : silence > STALE || parts.link.state === "lost" ? "stale" : "live",
       message: now - this.problem.at < MESSAGE_FOR ? this.problem.message : lastingProblem(parts, report),

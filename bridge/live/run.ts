@@ -78,8 +78,8 @@ function checkOptions(options: Options): void {
   if (ids.length > 1 && source.startsWith("serial:")) {
     throw new InputError("A serial port serves one arm. Start one twin for each port, all with the same --broker.");
   }
-  if (broker === undefined && (options.username ?? options.ca ?? options.cert) !== undefined) {
-    throw new InputError("--username and certificates are for --broker. The embedded one takes --access-password.");
+  if (broker === undefined && (options.username ?? options.password ?? options.ca ?? options.cert) !== undefined) {
+    throw new InputError("A login or a certificate needs --broker. The embedded broker takes --access-password.");
   }
   if (broker !== undefined && options.brokerPort !== undefined) {
     throw new InputError("--broker-port is the embedded broker's. Put another broker's port in --broker.");

@@ -16,7 +16,12 @@ export function declareLiveCommands(program: Command): void {
     .option("--dashboard", "serve the dashboard too");
   addTwinOptions(run).optionsGroup("Broker:").option("--broker <url>", "mqtt://HOST:PORT (default: an embedded one)");
   addMotionOptions(addMotorOptions(addLoginOptions(run))).action(async (model: string, options: RunOptions) => {
-    await runUntilInterrupted({ ...options, model });
+    // A login in the environment is meant for some other broker, whereas one on the command line is a mistake.
+    const isIdle = (name: string): boolean => !options.broker && run.getOptionValueSource(name) === "env";
+    const [username, password] = (["username", "password"] as const).map((name) =>
+      isIdle(name) ? undefined : options[name],
+    );
+    await runUntilInterrupted({ ...options, model, username, password });
   });
 
   const planner = program

@@ -1,0 +1,58 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { softarm } from "../../support/cli.ts";
+import { replayEncoderLog } from "../../support/encoder-logs.ts";
+import { parseColumns, ROOT, scratchFolder } from "../../support/files.ts";
+import { samples, smallArmFile } from "../../support/small-arm.ts";
+
+const MODEL = smallArmFile();
+const RECORDING = readFileSync(join(ROOT, "test/fixtures/formats/recording-1.csv"), "utf8");
+
+function replayText(text: string, ...flags: string[]) {
+  const path = join(scratchFolder(), "log.csv");
+  writeFileSync(path, text);
+  return softarm(["replay", MODEL, path, ...flags]);
+}
+
+// The goals are 5 % and 2 %. These bounds are what a third-order Bessel filter at 40 Hz reaches.
+test.for([
+  [12, 0.032, 0.029],
+  [14, 0.011, 0.009],
+] as const)("a %d-bit log gives the true tip velocity and torque, at most 12 ms late", async ([bits, tip, torque]) => {
+  const { states, velocityError, torqueError, delay, remarks } = await replayEncoderLog(bits);
+  expect(states.t.length).toBe(996);
+  expect(velocityError).toBeLessThan(tip);
+  expect(torqueError).toBeLessThan(torque);
+  expect(delay).toBeLessThan(0.012);
+  expect(remarks).toBe("softarm: Samples 1001; steps 995. The estimator's delay is 10 ms.\n");
+});
+
+test("odd rows are counted, and times since 1970 keep their digits", async () => {
+  const rows = samples(0, 100).map(({ t, angle }) => `${(1_800_000_000 + t).toFixed(3)},${angle}`);
+  rows.splice(50, 1, rows[49], rows[50].replace(/,.*/, ",nan"));
+  const { stdout, stderr } = await replayText(`t,angle\n${rows.join("\n")}\n`);
+  expect(stderr).toContain("Samples 100; steps 94; repeated 1; missing 1.");
+  expect(parseColumns(stdout).t[93] - 1_800_000_000).toBeCloseTo(0.186, 6);
+});
+
+test("a recording of version 1 is read, with its engine, its load and its restart", async () => {
+  const { code, stdout, stderr } = await replayText(RECORDING);
+  const { t, angle, force_y, peak_strain } = parseColumns(stdout);
+  expect([code, stderr]).toEqual([0, expect.stringContaining("made with another model")]);
+  expect(t).toEqual([0, 0.002, 0.004, 0.016, 0.018]);
+  expect(angle).toEqual([0.5, 0.5, 0.5, 0, 0]);
+  expect(force_y[2] - force_y[0]).toBeCloseTo(5, 9);
+  expect(new Set(peak_strain)).toEqual(new Set([0]));
+});
+
+test.for([
+  ["a newer recording", RECORDING.replace("recording 1", "recording 2"), "version 2"],
+  ["a damaged load", RECORDING.replace("load 0 -5", "load 0 x"), "Line 11: a load is two forces"],
+  ["a log that is shorter than the delay", "t,angle\n0,0\n0.002,0\n", "No state came of the log"],
+])("%s is refused, and the output file is kept", async ([, text, cause]) => {
+  const output = join(scratchFolder(), "states.csv");
+  writeFileSync(output, "precious");
+  const { code, stderr } = await replayText(text, "-o", output);
+  expect([code, stderr, readFileSync(output, "utf8")]).toEqual([1, expect.stringContaining(cause), "precious"]);
+});

@@ -1,0 +1,93 @@
+// A twin in a process of its own, with a sensor that streams to it and a client that counts what comes back.
+import { execFileSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Closers } from "../../bridge/live/closers.ts";
+import { noisyEncoder } from "../support/encoder.ts";
+import { startMosquitto } from "../support/mosquitto.ts";
+import { streamAt500Hz, toAndFro } from "../support/stream.ts";
+import { connectClient, startSoftarm, watchArm } from "../support/twin.ts";
+import { until } from "../support/wait.ts";
+
+export interface Trial {
+  readonly model: string;
+  /** for which the trouble lasts */
+  readonly seconds: number;
+}
+
+interface RigOptions {
+  readonly mosquitto?: boolean;
+  readonly flags?: string[];
+  readonly prefix?: string[];
+}
+
+/** Runs a trial on a new rig, and closes whatever it opened. */
+export async function withRig<T>(trial: Trial, options: RigOptions, work: (rig: Rig) => Promise<T>) {
+  const closers = new Closers();
+  try {
+    return await work(await buildRig(trial, options, closers));
+  } finally {
+    await closers.close();
+  }
+}
+
+type Rig = Awaited<ReturnType<typeof buildRig>>;
+
+async function buildRig({ model, seconds }: Trial, { mosquitto, flags = [], prefix }: RigOptions, closers: Closers) {
+  const broker = mosquitto ? closers.add(await startMosquitto()) : undefined;
+  const where = broker ? ["--broker", broker.url] : ["--broker-port", "0"];
+  const args = ["run", model, "--source", "mqtt", "--quiet", ...where, ...flags];
+  const twin = closers.add(await startSoftarm(args, { prefix }));
+  const arm = closers.add(await watchArm(twin.url, { topics: ["status", "reply"] }));
+  const client = async () => {
+    const connected = await connectClient(twin.url);
+    closers.add({ close: () => connected.endAsync(true) });
+    return connected;
+  };
+
+  const received = { count: 0, t: 0 };
+  const sensor = await client();
+  sensor.on("message", (_, payload) => {
+    const states = [JSON.parse(payload.toString())].flat();
+    received.count += states.length;
+    received.t = states.at(-1).t;
+  });
+  await sensor.subscribeAsync("softarm/arm/state");
+  const read = noisyEncoder(12, 1);
+  const stream = streamAt500Hz((index) => {
+    sensor.publish("softarm/arm/angle", JSON.stringify({ t: index / 500, angle: read(toAndFro(index / 500)) }));
+  });
+  closers.add({ close: stream.stop });
+
+  /** Waits for the states of samples that have yet to be sent. */
+  const flowing = () => {
+    const ahead = stream.sent / 500 + 0.1;
+    return until(() => received.t > ahead);
+  };
+  await flowing();
+  return {
+    closers,
+    broker,
+    twin,
+    arm,
+    client,
+    received,
+    flowing,
+    endure: () => sleep(1000 * seconds),
+    memory: () => residentMegabytes(twin.child.pid),
+    /** Ends the stream once the twin is following it again, and counts the states that never came. */
+    async finish() {
+      await flowing();
+      stream.stop();
+      const expected = stream.sent - 5;
+      await until(() => Math.round(500 * received.t) === expected - 1);
+      return { lost: expected - received.count, status: await arm.status(({ t }) => t === received.t) };
+    },
+  };
+}
+
+function residentMegabytes(pid?: number) {
+  const status = `/proc/${pid}/status`;
+  if (!existsSync(status)) return Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) / 1024;
+  return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(status, "utf8"))?.[1]) / 1024;
+}

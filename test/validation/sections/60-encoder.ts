@@ -1,0 +1,34 @@
+import { replayEncoderLog } from "../../support/encoder-logs.ts";
+import { digits, figure, percent, type Section, table } from "../page.ts";
+
+export default {
+  title: "From an encoder's samples",
+  async write() {
+    const [coarse, fine] = [await replayEncoderLog(12), await replayEncoderLog(14)];
+    const rows = Object.entries({ 12: coarse, 14: fine }).map(([bits, { velocityError, torqueError, delay }]) => [
+      `${bits} bits`,
+      percent(velocityError),
+      percent(torqueError),
+      `${digits(1000 * delay, 2)} ms`,
+    ]);
+    const panel = (title: string, { states, truth }: typeof coarse) => ({
+      title,
+      x: { label: "Time (s)" },
+      y: { label: "Torque (N·m)" },
+      series: [
+        { label: "Replayed", x: states.t, y: states.torque },
+        { label: "FEniCS, true angle", x: truth.t, y: truth.torque, style: "dashed" as const },
+      ],
+    });
+    return [
+      `The paper's move, on the damped arm, is read at 500 Hz by a simulated encoder with noise of 0.3 counts, and run
+through \`softarm replay\`. The states are compared at equal \`t\` with FEniCS, which was given the true angle. The tip
+velocity's error is RMS over RMS; the torque's is RMS over its peak. The estimator's window was chosen on these logs.`,
+      table(["Encoder", "Tip velocity", "Torque", "Estimator's delay"], rows),
+      figure("encoder", {
+        title: "The pivot's torque, from an encoder's samples",
+        panels: [[panel("12 bits", coarse), panel("14 bits", fine)]],
+      }),
+    ];
+  },
+} satisfies Section;
