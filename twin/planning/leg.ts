@@ -1,0 +1,67 @@
+import type { Engine } from "../engine/engine.ts";
+import type { Vector } from "../mesh/mesh.ts";
+import type { Model } from "../model/model.ts";
+import { SurrogateEngine, type SurrogateSnapshot } from "../reduction/surrogate.ts";
+import type { Obstacle } from "./limits.ts";
+import { type Motion, type Response, respond } from "./motion.ts";
+import { type Vibration, vibrationOf } from "./shapers.ts";
+import type { Limits } from "./trajectory.ts";
+
+/** A move of a given length, or why there is none. */
+export type Attempt = { readonly motion: Motion } | { readonly obstacle: Obstacle };
+
+/** What all the moves of one plan share. */
+export interface Setting {
+  readonly model: Model;
+  readonly limits: Limits;
+  readonly tolerance: number;
+  readonly tipForce: Vector;
+}
+
+/** One rest-to-rest move whose time and shape are yet to be found, with the surrogates on which to try them. */
+export class Leg {
+  readonly setting: Setting;
+  readonly from: number;
+  readonly to: number;
+  readonly vibration: Vibration;
+  /** Steps in a period of the first mode. */
+  readonly period: number;
+  /** The model's arm, then arms whose frequencies span the tolerance. */
+  readonly arms: readonly SurrogateEngine[];
+  private readonly starts: readonly SurrogateSnapshot[];
+
+  constructor(setting: Setting, from: number, to: number) {
+    const { model, tolerance, tipForce } = setting;
+    this.setting = setting;
+    this.from = from;
+    this.to = to;
+    const shares = tolerance === 0 ? [0] : tolerance <= 0.15 ? [0, -1, 1] : [0, -1, 1, -0.55, 0.55];
+    this.arms = shares.map((share) => new SurrogateEngine(detune(model, 1 + share * tolerance)));
+    this.starts = this.arms.map((arm) => {
+      arm.tipForce.set(tipForce);
+      arm.reset(from);
+      const start = arm.createSnapshot();
+      arm.save(start);
+      return start;
+    });
+    this.vibration = vibrationOf(this.arms[0].firstMode, model.material);
+    this.period = Math.max(Math.ceil((2 * Math.PI) / this.vibration.frequency / model.timeStep), 4);
+  }
+
+  /** What one of `arms` does during a move and for a period after it. */
+  respond(arm: number, angle: Float64Array): Response {
+    this.arms[arm].restore(this.starts[arm]);
+    return respond(this.arms[arm], angle, this.period);
+  }
+
+  /** The same for any engine. */
+  respondOn(engine: Engine, angle: Float64Array): Response {
+    engine.reset(this.from);
+    return respond(engine, angle, this.period);
+  }
+}
+
+/** The same arm with its natural frequencies multiplied by a factor. */
+export function detune(model: Model, factor: number): Model {
+  return { ...model, material: { ...model.material, youngsModulus: model.material.youngsModulus * factor ** 2 } };
+}

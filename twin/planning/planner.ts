@@ -1,0 +1,168 @@
+import { largest } from "../analysis/vectors.ts";
+import type { Engine } from "../engine/engine.ts";
+import { FiniteElementEngine } from "../engine/finite-element.ts";
+import { VALID_STRAIN } from "../engine/state.ts";
+import type { Model } from "../model/model.ts";
+import { SurrogateEngine } from "../reduction/surrogate.ts";
+import { Leg, type Setting } from "./leg.ts";
+import { describeLimit, describeValue, mostExceeded, peaksOf, RATE_LIMITS } from "./limits.ts";
+import { joinMotions, type Motion, type Response, respond, speedsOf, standStill } from "./motion.ts";
+import { checkRequest, ImpossibleMoveError, type PlanMethod, type PlanRequest, type Waypoint } from "./request.ts";
+import { shapedMotion, type Vibration, vibrationOf } from "./shapers.ts";
+import { Timing } from "./timing.ts";
+import type { Limits, Trajectory } from "./trajectory.ts";
+
+export interface PlanOptions {
+  /** With `false`, the plan is not checked and corrected on the full model: the surrogate's word is taken. */
+  readonly check?: boolean;
+  /** An engine of the same model, such as one with a learned residual, for the torque and the outcome. It is reset. */
+  readonly predictor?: Engine;
+}
+
+/** What a motion does to the arm. */
+export interface Outcome {
+  /** [rows] m/s; it runs on for three periods after the last row of the trajectory */
+  readonly tipSpeed: Float64Array;
+  /** m/s, the peak tip speed while the pivot stands at a waypoint or at the end */
+  readonly residual: number;
+  /** N·m */
+  readonly peakTorque: number;
+  readonly peakStrain: number;
+}
+
+export interface Plan {
+  readonly method: PlanMethod;
+  readonly trajectory: Trajectory;
+  /** s, from the first row to the last */
+  readonly duration: number;
+  /** The request's waypoints, with their times as planned. */
+  readonly waypoints: readonly Required<Waypoint>[];
+  readonly outcome: Outcome;
+  /** The same for quintic moves in the same times. */
+  readonly plain: Outcome;
+}
+
+/** Where neither a time nor a limit is given, a move takes this many periods: brisk, and easy on any motor. */
+const UNHURRIED_PERIODS = 4;
+const WATCHED_PERIODS = 3;
+const HOLDING_SAMPLES = 12;
+
+/** A rest-to-rest trajectory that leaves the arm still. Throws `ImpossibleMoveError` if the limits allow none. */
+export function plan(model: Model, request: PlanRequest, { check = true, predictor }: PlanOptions = {}): Plan {
+  checkRequest(request);
+  const { from = 0, via = [], method = "optimal", tolerance = 0, tipForce = [0, 0] } = request;
+  const surrogate = new SurrogateEngine(model);
+  const full = check ? new FiniteElementEngine(model) : undefined;
+  for (const engine of [surrogate, full, predictor]) engine?.tipForce.set(tipForce);
+
+  const stops = [...via, request];
+  const angles = [from, ...stops.map(({ to }) => to)];
+  const setting: Setting = {
+    model,
+    tolerance,
+    tipForce,
+    limits: settleLimits(surrogate, angles, request.limits ?? {}),
+  };
+  const isHurried = RATE_LIMITS.some((limit) => request.limits?.[limit] !== undefined);
+  const moves = stops.map(({ to, duration }, i): Motion => {
+    if (to === angles[i]) return standStill(to, Math.max(Math.round((duration ?? 0) / model.timeStep), 1));
+    const leg = new Leg(setting, angles[i], to);
+    const timing = new Timing(leg, method, full);
+    return duration ? timing.within(duration) : timing.shortest(isHurried ? 0 : UNHURRIED_PERIODS * leg.period);
+  });
+
+  const schedule = stops.map(({ to, dwell = 0 }, i): Stop => {
+    return { from: angles[i], to, steps: moves[i].angle.length - 1, dwellSteps: Math.round(dwell / model.timeStep) };
+  });
+  return assess(
+    predictor ?? full ?? surrogate,
+    vibrationOf(surrogate.firstMode, model.material),
+    setting.limits,
+    method,
+    schedule,
+    moves,
+  );
+}
+
+/** A waypoint with its times in steps. */
+interface Stop {
+  readonly from: number;
+  readonly to: number;
+  readonly steps: number;
+  readonly dwellSteps: number;
+}
+
+/**
+ * Refuses limits that the arm breaks by merely hanging somewhere on its way: it could not be stopped there. Without a
+ * strain limit, the model's own range is one.
+ */
+function settleLimits(surrogate: Engine, angles: number[], limits: Limits): Limits {
+  const [lowest, highest] = [Math.min(...angles), Math.max(...angles)];
+  const peaks = { maxTorque: 0, maxStrain: 0 };
+  for (let k = 0; k <= HOLDING_SAMPLES; k++) {
+    surrogate.reset(lowest + ((highest - lowest) * k) / HOLDING_SAMPLES);
+    peaks.maxTorque = Math.max(peaks.maxTorque, Math.abs(surrogate.state.torque));
+    peaks.maxStrain = Math.max(peaks.maxStrain, surrogate.state.peak_strain);
+  }
+  const limit = mostExceeded(limits, peaks);
+  if (limit === "maxTorque" || limit === "maxStrain") {
+    const needed = `Holding the arm still on its way takes ${describeValue(limit, peaks[limit])}`;
+    throw new ImpossibleMoveError(`${needed}, past ${describeLimit(limit, limits)}. No time is long enough.`, limit);
+  }
+  return { ...limits, maxStrain: limits.maxStrain ?? Math.max(VALID_STRAIN, 2 * peaks.maxStrain) };
+}
+
+/** Runs the whole plan, and the plain moves beside it. */
+function assess(
+  engine: Engine,
+  vibration: Vibration,
+  limits: Limits,
+  method: PlanMethod,
+  schedule: Stop[],
+  moves: Motion[],
+): Plan {
+  const { timeStep } = engine.model;
+  const after = Math.ceil((WATCHED_PERIODS * 2 * Math.PI) / vibration.frequency / timeStep);
+  const run = (legs: Motion[]): [Motion, Response] => {
+    const motion = joinMotions(schedule.flatMap(({ to, dwellSteps }, i) => [legs[i], standStill(to, dwellSteps)]));
+    engine.reset(schedule[0].from);
+    return [motion, respond(engine, motion.angle, after)];
+  };
+  const [motion, response] = run(moves);
+  const exceeded = schedule.length > 1 && mostExceeded(limits, peaksOf(motion, response));
+  if (exceeded) {
+    const cause = `Each move keeps the limits, but the vibration that they leave adds up past ${describeLimit(exceeded, limits)}`;
+    throw new ImpossibleMoveError(`${cause}. Give them more time, or use the optimal method.`, exceeded);
+  }
+  const [, plain] = run(schedule.map((stop) => shapedMotion("quintic", vibration, { ...stop, timeStep })));
+
+  const rows = motion.angle.length;
+  const torque = response.torque.slice(0, rows);
+  // The last row holds for ever, so it takes the torque of the arm at rest.
+  engine.reset(motion.angle[rows - 1]);
+  torque[rows - 1] = engine.state.torque;
+  const seconds = (steps: number): number => steps / (1 / timeStep);
+  return {
+    method,
+    trajectory: { timeStep, ...motion, torque },
+    duration: seconds(rows - 1),
+    waypoints: schedule.map(({ to, steps, dwellSteps }) => ({
+      to,
+      duration: seconds(steps),
+      dwell: seconds(dwellSteps),
+    })),
+    outcome: outcomeOf(response, schedule),
+    plain: outcomeOf(plain, schedule),
+  };
+}
+
+function outcomeOf({ tipVelocity, torque, strain }: Response, schedule: Stop[]): Outcome {
+  const tipSpeed = speedsOf(tipVelocity);
+  let [row, residual] = [0, 0];
+  for (const { steps, dwellSteps } of schedule) {
+    residual = Math.max(residual, largest(tipSpeed.subarray(row + steps, row + steps + dwellSteps + 1)));
+    row += steps + dwellSteps;
+  }
+  residual = Math.max(residual, largest(tipSpeed.subarray(row)));
+  return { tipSpeed, residual, peakTorque: largest(torque), peakStrain: largest(strain) };
+}

@@ -1,0 +1,76 @@
+import { InputError } from "../errors.ts";
+import type { Vector } from "../mesh/mesh.ts";
+import { describeLimit, describeValue, type Obstacle, RATE_LIMITS } from "./limits.ts";
+import type { Limits } from "./trajectory.ts";
+
+export const PLAN_METHODS = ["optimal", "quintic", "zv", "zvd", "ei"] as const;
+export type PlanMethod = (typeof PLAN_METHODS)[number];
+
+/** s, the longest that a move or a dwell may take */
+export const LONGEST_MOVE = 120;
+const MOST_TOLERANCE = 0.5;
+
+/** An angle at which the arm comes to rest. */
+export interface Waypoint {
+  /** rad */
+  readonly to: number;
+  /** s, for the move there. Without it, the shortest within the limits. */
+  readonly duration?: number;
+  /** s, to wait there */
+  readonly dwell?: number;
+}
+
+export interface PlanRequest extends Waypoint {
+  /** rad, where the arm hangs at rest; 0 by default */
+  readonly from?: number;
+  /** Stops on the way. */
+  readonly via?: readonly Waypoint[];
+  /** `optimal` by default; `quintic` is the plain move, and the others are input shapers. */
+  readonly method?: PlanMethod;
+  /** The error in the natural frequency that an optimal plan must bear, such as 0.1. */
+  readonly tolerance?: number;
+  readonly limits?: Limits;
+  /** N, in the fixed frame: a force that the tip bears throughout */
+  readonly tipForce?: Vector;
+}
+
+/** No move meets the request. */
+export class ImpossibleMoveError extends InputError {
+  /** The limit that binds, or `period` if the arm's own slowness does. */
+  readonly obstacle: Obstacle;
+  /** s, the shortest time that works, if any does */
+  readonly shortestDuration?: number;
+
+  constructor(message: string, obstacle: Obstacle, shortestDuration?: number) {
+    super(message);
+    this.obstacle = obstacle;
+    this.shortestDuration = shortestDuration;
+  }
+}
+
+export function checkRequest(request: PlanRequest): void {
+  const { from = 0, via = [], method = "optimal", tolerance = 0, limits = {} } = request;
+  demand(PLAN_METHODS.includes(method), "method", method, `one of ${PLAN_METHODS.join(", ")}`);
+  demand(tolerance >= 0 && tolerance <= MOST_TOLERANCE, "tolerance", tolerance, `from 0 to ${MOST_TOLERANCE} (50 %)`);
+  demand(tolerance === 0 || method === "optimal", "method", method, "optimal, for a tolerance to apply");
+  for (const limit of RATE_LIMITS) demand((limits[limit] ?? 1) > 0, limit, limits[limit], "above zero");
+  checkAngle("from", from, limits);
+  for (const { to, duration = 1, dwell = 0 } of [...via, request]) {
+    checkAngle("to", to, limits);
+    demand(duration > 0 && duration <= LONGEST_MOVE, "duration", duration, `above 0 and at most ${LONGEST_MOVE} s`);
+    demand(dwell >= 0 && dwell <= LONGEST_MOVE, "dwell", dwell, `from 0 to ${LONGEST_MOVE} s`);
+  }
+}
+
+function checkAngle(name: string, angle: number, limits: Limits): void {
+  demand(Number.isFinite(angle), name, angle, "an angle in rad");
+  const { minAngle = -Infinity, maxAngle = Infinity } = limits;
+  if (angle >= minAngle && angle <= maxAngle) return;
+  const limit = angle > maxAngle ? "maxAngle" : "minAngle";
+  const message = `A move ${name} ${describeValue(limit, angle)} is past ${describeLimit(limit, limits)}, in any time.`;
+  throw new ImpossibleMoveError(message, limit);
+}
+
+function demand(condition: boolean, name: string, value: unknown, allowed: string): void {
+  if (!condition) throw new InputError(`The plan's ${name} is ${value}; it must be ${allowed}.`);
+}

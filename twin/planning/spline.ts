@@ -1,0 +1,67 @@
+// The family of planned moves: quintic B-splines s(z) from s(0) = 0 to s(1) = 1, at rest at both ends.
+const DEGREE = 5;
+/** The first three control points are 0 and the last three 1, which leaves no velocity or acceleration there. */
+const FIXED_POINTS = 3;
+/** Knots crowd a little towards the ends, so that a move at a limit reaches that limit soon. */
+const CROWDING = 0.5;
+
+/** A quantity that is affine in the free control points c: offset + Σ c_k slopes_k, at each of some samples. */
+export interface Affine {
+  readonly offset: Float64Array;
+  readonly slopes: Float64Array[];
+}
+
+export class Spline {
+  /** The free control points that give the plain quintic, which has the least jerk of the family. */
+  readonly quintic: Float64Array;
+  private readonly knots: number[];
+
+  constructor(spans: number) {
+    this.knots = Array.from({ length: spans + 2 * DEGREE + 1 }, (_, i) => {
+      const z = Math.min(Math.max((i - DEGREE) / spans, 0), 1);
+      return (1 - CROWDING) * z + CROWDING * z * z * (3 - 2 * z);
+    });
+    // A polynomial's control points are its blossom at the knots; that of zᵏ is the mean of their products of k.
+    this.quintic = Float64Array.from({ length: spans + DEGREE - 2 * FIXED_POINTS }, (_, k) => {
+      const e = [1, 0, 0, 0, 0, 0];
+      for (const knot of this.knots.slice(k + FIXED_POINTS + 1, k + FIXED_POINTS + 1 + DEGREE)) {
+        for (let n = DEGREE; n > 0; n--) e[n] += knot * e[n - 1];
+      }
+      return e[3] - 3 * e[4] + 6 * e[5];
+    });
+  }
+
+  /** The derivative of an order from 0 to 3, at z = 0, 1/intervals, ... 1. */
+  sample(order: number, intervals: number): Affine {
+    const offset = new Float64Array(intervals + 1);
+    const slopes = Array.from(this.quintic, () => new Float64Array(intervals + 1));
+    const values = new Float64Array(DEGREE + 1);
+    for (let i = 0, span = DEGREE; i <= intervals; i++) {
+      while (this.knots[span + 1] < i / intervals) span++;
+      this.evaluate(span, i / intervals, order, values);
+      for (let j = 0; j <= DEGREE; j++) {
+        const k = span - DEGREE + j - FIXED_POINTS;
+        if (k >= slopes.length) offset[i] += values[j];
+        else if (k >= 0) slopes[k][i] = values[j];
+      }
+    }
+    return { offset, slopes };
+  }
+
+  /** The Cox-de Boor recurrence for the six functions that live on a span; its last `order` stages differentiate. */
+  private evaluate(span: number, z: number, order: number, values: Float64Array): void {
+    values[0] = 1;
+    for (let degree = 1; degree <= DEGREE; degree++) {
+      const differentiate = degree > DEGREE - order;
+      let carried = 0;
+      for (let j = 0; j < degree; j++) {
+        const left = this.knots[span - degree + 1 + j];
+        const right = this.knots[span + 1 + j];
+        const share = values[j] / (right - left);
+        values[j] = carried + share * (differentiate ? -degree : right - z);
+        carried = share * (differentiate ? degree : z - left);
+      }
+      values[degree] = carried;
+    }
+  }
+}

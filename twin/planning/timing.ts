@@ -1,0 +1,126 @@
+// How long a move takes: the time asked for if that works, or else the shortest that does.
+import type { Engine } from "../engine/engine.ts";
+import { DivergenceError } from "../errors.ts";
+import type { Attempt, Leg } from "./leg.ts";
+import { describeLimit, mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
+import type { Motion } from "./motion.ts";
+import { Optimiser } from "./optimal.ts";
+import { ImpossibleMoveError, LONGEST_MOVE, type PlanMethod } from "./request.ts";
+import { shapedMotion, shaperDelay } from "./shapers.ts";
+
+const LEAST_STEPS = 6;
+/** The shortest time is found to within this share. */
+const PRECISION = 0.01;
+
+export class Timing {
+  private readonly leg: Leg;
+  private readonly method: PlanMethod;
+  private readonly full?: Engine;
+  private readonly timeStep: number;
+
+  /** Each move that is returned has kept the limits on `full`, if that is given. */
+  constructor(leg: Leg, method: PlanMethod, full?: Engine) {
+    this.leg = leg;
+    this.method = method;
+    this.full = full;
+    this.timeStep = leg.setting.model.timeStep;
+  }
+
+  /** The move that takes `duration`, rounded down to whole steps. */
+  within(duration: number): Motion {
+    const steps = Math.floor(duration / this.timeStep + 1e-6);
+    const attempt = this.attempt(steps, this.full);
+    if ("motion" in attempt) return attempt.motion;
+    const { motion, obstacle = attempt.obstacle } = this.search(steps + 1);
+    const shortest = Number(((motion.angle.length - 1) * this.timeStep).toPrecision(12));
+    throw new ImpossibleMoveError(
+      `${this.describe()} is not possible in ${duration} s: ${this.explain(obstacle)}. ` +
+        `The shortest time that works is ${shortest} s.`,
+      obstacle,
+      shortest,
+    );
+  }
+
+  /** The quickest move of at least `leastSteps`. */
+  shortest(leastSteps: number): Motion {
+    return this.search(leastSteps).motion;
+  }
+
+  /** Brackets and bisects on the surrogate, then lengthens the move until the full model agrees. */
+  private search(leastSteps: number): { motion: Motion; obstacle?: Obstacle } {
+    const bound = this.kinematicBound();
+    let tooFew = Math.max(leastSteps, bound.steps) - 1;
+    let obstacle = leastSteps <= bound.steps ? bound.obstacle : undefined;
+    const tryOut = (steps: number, full?: Engine): Motion | undefined => {
+      if (steps * this.timeStep > LONGEST_MOVE) throw this.hopeless(obstacle ?? bound.obstacle);
+      const attempt = this.attempt(steps, full);
+      if ("motion" in attempt) return attempt.motion;
+      [tooFew, obstacle] = [steps, attempt.obstacle];
+      return undefined;
+    };
+
+    let enough = leastSteps > bound.steps ? leastSteps : Math.ceil(1.1 * bound.steps + 0.8 * this.leg.period);
+    let motion = tryOut(enough);
+    while (!motion) {
+      enough = Math.ceil(1.4 * enough);
+      motion = tryOut(enough);
+    }
+    while (enough - tooFew > Math.max(PRECISION * enough, 1)) {
+      const steps = Math.ceil((tooFew + enough) / 2);
+      const quicker = tryOut(steps);
+      if (quicker) [enough, motion] = [steps, quicker];
+    }
+    for (let growth = PRECISION; this.full; enough = Math.ceil(enough * (1 + growth)), growth *= 1.5) {
+      const checked = tryOut(enough, this.full);
+      if (checked) return { motion: checked, obstacle };
+    }
+    return { motion, obstacle };
+  }
+
+  /** A number of steps below which the method has no move, whatever the arm does. */
+  private kinematicBound(): { steps: number; obstacle: Obstacle } {
+    const { from, to, setting, vibration } = this.leg;
+    const { maxSpeed = Infinity, maxAcceleration = Infinity } = setting.limits;
+    const delay = this.method === "optimal" ? Math.PI / vibration.frequency : shaperDelay(this.method, vibration);
+    const bounds: [number, Obstacle][] = [
+      [delay + LEAST_STEPS * this.timeStep, "period"],
+      [Math.abs(to - from) / maxSpeed, "maxSpeed"],
+      [2 * Math.sqrt(Math.abs(to - from) / maxAcceleration), "maxAcceleration"],
+    ];
+    const [time, obstacle] = bounds.reduce((longest, each) => (each[0] > longest[0] ? each : longest));
+    return { steps: Math.ceil(time / this.timeStep - 1e-6), obstacle };
+  }
+
+  private attempt(steps: number, full?: Engine): Attempt {
+    const { leg, method, timeStep } = this;
+    const bound = this.kinematicBound();
+    if (steps < bound.steps) return bound;
+    try {
+      if (method === "optimal") return new Optimiser(leg, steps).attempt(full);
+      const motion = shapedMotion(method, leg.vibration, { from: leg.from, to: leg.to, steps, timeStep });
+      const response = full ? leg.respondOn(full, motion.angle) : leg.respond(0, motion.angle);
+      const obstacle = mostExceeded(leg.setting.limits, peaksOf(motion, response));
+      return obstacle ? { obstacle } : { motion };
+    } catch (error) {
+      // A move that tears the model apart is far past the strain limit.
+      if (error instanceof DivergenceError) return { obstacle: "maxStrain" };
+      throw error;
+    }
+  }
+
+  private describe(): string {
+    const degrees = (angle: number): string => `${Number(((angle * 180) / Math.PI).toFixed(2))}°`;
+    return `The move from ${degrees(this.leg.from)} to ${degrees(this.leg.to)}`;
+  }
+
+  private explain(obstacle: Obstacle): string {
+    if (obstacle !== "period") return `${describeLimit(obstacle, this.leg.setting.limits)} binds`;
+    const period = (2 * Math.PI) / this.leg.vibration.frequency;
+    return `the arm's own period of ${period.toPrecision(3)} s binds`;
+  }
+
+  private hopeless(obstacle: Obstacle): ImpossibleMoveError {
+    const message = `${this.describe()} is not possible in ${LONGEST_MOVE} s or less: ${this.explain(obstacle)}.`;
+    return new ImpossibleMoveError(message, obstacle);
+  }
+}
