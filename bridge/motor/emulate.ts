@@ -39,8 +39,8 @@ export async function startEmulation(modelName: string, options: EmulateOptions)
     closers.add(port);
     closers.add({ close: emulator.stop });
     if (pair) console.log(pair.hostPath);
-    const source = `--source serial:${pair?.hostPath ?? "PATH"} --protocol ${protocol}`;
-    note(`Emulating the ${title} until Ctrl-C. In another terminal, try:\n  softarm run ${modelName} ${source}`);
+    const suggestion = `softarm run ${modelName} ${flagsToReach(pair?.hostPath ?? "PATH", options)}`;
+    note(`Emulating the ${title} until Ctrl-C. In another terminal, try:\n  ${suggestion}`);
   } catch (error) {
     await closers.close();
     throw error;
@@ -51,4 +51,10 @@ export async function startEmulation(modelName: string, options: EmulateOptions)
     return done;
   };
   return { done, close };
+}
+
+function flagsToReach(path: string, { protocol = "native", address, gearRatio }: EmulateOptions): string {
+  const source = /^[\w/.-]+$/.test(path) ? `serial:${path}` : `'serial:${path.replaceAll("'", "'\\''")}'`;
+  const flags = Object.entries({ source, protocol, address, "gear-ratio": gearRatio });
+  return flags.flatMap(([flag, value]) => (value === undefined ? [] : `--${flag} ${value}`)).join(" ");
 }

@@ -18,7 +18,9 @@ export function emulateLines(shaft: Shaft, transmit: Transmit): Device {
     tick(time: number): void {
       const velocity = (course(time + DEVICE_TICK) - course(time - DEVICE_TICK)) / (2 * DEVICE_TICK);
       shaft.advance({ angle: course(time), velocity, torque: 0 });
-      transmit(`t:${time.toFixed(3)} angle:${shaft.angle.toFixed(5)}\r\n`);
+      // At 250 Hz, which 115200 baud carries.
+      if (Math.round(time / DEVICE_TICK) % 2 === 0)
+        transmit(`t:${time.toFixed(3)} angle:${shaft.angle.toFixed(5)}\r\n`);
     },
   };
 }

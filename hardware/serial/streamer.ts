@@ -2,6 +2,8 @@ import { SetpointQueue } from "../motion/queue.ts";
 import type { Setpoint } from "../motor.ts";
 import type { Wire } from "./protocol.ts";
 
+type Link = Pick<Wire, "now" | "fault" | "gearRatio">;
+
 /** The `Drive` of a device with no queue of its own: the queue is here, so it can be long and changed at once. */
 export const STREAMED_TIMING = { latency: 0.004, horizon: 1 };
 
@@ -11,12 +13,12 @@ const LEAP = 0.05;
 
 /** Times setpoints for a device that acts on each as it arrives. */
 export class Streamer {
-  readonly #wire: Wire;
+  readonly #wire: Link;
   readonly #queue = new SetpointQueue();
   /** what the device was last told, while a stream runs */
   #last?: Setpoint;
 
-  constructor(wire: Wire) {
+  constructor(wire: Link) {
     this.#wire = wire;
   }
 
