@@ -12,6 +12,10 @@ export interface Sources {
 const idOf = (name: string): string => `softarm-page-${name}`;
 const [TAB, TWIN, BASE, THEME, PAGE] = ["tab", "twin", "base", "theme", "main"].map(idOf);
 
+const HOW_IT_WORKS = `Each browser's header says which arm it shows, and the flow follows only those arms.
+The header shares that arm and its status with the other widgets, which is why "health" needs no wire.
+For a flow of your own that runs with no page open, add another state or status node.`;
+
 function place(name: string, type: string, [x, y]: number[], wires: string[][], properties: object): FlowNode {
   return { id: idOf(name), type, z: TAB, ...properties, x, y, wires: wires.map((output) => output.map(idOf)) };
 }
@@ -110,6 +114,7 @@ export function createFlow(sources: Sources): FlowNode[] {
   return [
     ...frame(),
     place("style", "ui-template", [110, 40], [[]], template("style", sources.style, onPage("page:style"))),
+    place("note", "comment", [180, 520], [], { name: "How this flow works", info: HOW_IT_WORKS }),
 
     place("all", "softarm-status", [130, 120], [["list"], []], twin("every arm", { arm: "+" })),
     place("tick", "inject", [110, 180], [["list", "watched"]], tick),
@@ -117,27 +122,27 @@ export function createFlow(sources: Sources): FlowNode[] {
     place(
       "header",
       "ui-template",
-      [760, 120],
+      [760, 160],
       [["asked"]],
       template("header", sources.widget("header"), onPage("widget:page")),
     ),
-    place("asked", "switch", [940, 120], [["stop"], ["watched"]], route(["stop", "watch"])),
-    place("stop", "softarm-command", [1130, 80], [["header"]], twin("stop", { timeout: 3 })),
+    place("asked", "switch", [920, 160], [["stop"], ["watched"]], route(["stop", "watch"])),
+    place("stop", "softarm-command", [1090, 100], [["header"]], twin("stop", { timeout: 3 })),
     place("stop-failed", "catch", [560, 60], [["header"]], failures("stop failed", ["stop"])),
 
-    place("watched", "function", [340, 320], [["status", "shape", "state"]], script("watched arms", "watched-arms")),
+    place("watched", "function", [340, 340], [["status", "shape", "state"]], script("watched arms", "watched-arms")),
     place("status", "softarm-status", [550, 240], [["header"], ["alarms"]], twin("status")),
     place("shape", "softarm-shape", [550, 340], [["arm"]], twin("shape")),
     place("state", "softarm-state", [550, 420], [["charts", "planner"]], twin("state", { rate: 10, output: "peaks" })),
-    place("health", "ui-template", [760, 200], [[]], widget("health", "health")),
+    place("health", "ui-template", [280, 40], [[]], widget("health", "health")),
     place("alarms", "ui-template", [760, 260], [[]], widget("alarms", "health", 2)),
     place("arm", "ui-template", [760, 340], [["shape"]], widget("arm", "arm")),
     place("charts", "ui-template", [760, 420], [[]], widget("charts", "charts")),
 
     place("planner", "ui-template", [760, 520], [["requested"]], widget("planner", "planner")),
-    place("requested", "switch", [940, 520], [["plan"], ["move"]], route(["plan", "move"])),
-    place("plan", "softarm-plan", [1130, 460], [["planner"]], twin("plan", { timeout: 10 })),
-    place("move", "softarm-command", [1130, 600], [["planner"]], twin("move", { timeout: 30 })),
+    place("requested", "switch", [920, 520], [["plan"], ["move"]], route(["plan", "move"])),
+    place("plan", "softarm-plan", [1090, 460], [["planner"]], twin("plan", { timeout: 10 })),
+    place("move", "softarm-command", [1090, 600], [["planner"]], twin("move", { timeout: 30 })),
     place("refused", "catch", [540, 520], [["planner"]], failures("refused or failed", ["plan", "move"])),
   ];
 }

@@ -88,8 +88,10 @@ function serve(
       send(Object.assign(message, { arm, payload: present(reply) }));
       done();
     } catch (error) {
-      show("red", (error as Error).message);
-      done(error as Error);
+      const { message: cause } = error as Error;
+      show("red", cause);
+      // As text, which Node-RED also takes: a Catch node then gets the sentence alone, with no prefix or stack.
+      done(cause as unknown as Error);
     }
   });
 }

@@ -19,10 +19,13 @@ async function serve(launch: Launch): Promise<string> {
   // The arm that the page shows first, and that nodes mean unless they name another.
   process.env.SOFTARM_ARM = launch.arm;
   RED.init(server, createSettings(launch) as never);
+  const started = startFlows();
+  // A page that is left open asks at once, before Node-RED can answer.
+  app.use((_request, _response, next) => void started.then(() => next(), next));
   app.get("/", (_request, response) => response.redirect("/dashboard/arm"));
   app.use(EDITOR_PATH, RED.httpAdmin);
   app.use(RED.httpNode);
-  await startFlows();
+  await started;
   return address;
 }
 

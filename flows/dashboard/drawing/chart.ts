@@ -39,7 +39,9 @@ function fitAxis({ lines, leastSpan }: Chart, divisions: number): Axis {
   low = low >= 0 ? Math.max(low - padding, 0) : low - padding;
   high = Math.max(high, low + leastSpan);
   const step = roundUp((high - low) / divisions);
-  return { low: Math.floor(low / step) * step, high: Math.ceil(high / step) * step, step };
+  // A line that only just passes a tick does not earn a whole division more.
+  const [lowTick, highTick] = [Math.floor(low / step + 0.2) * step, Math.ceil(high / step - 0.2) * step];
+  return { low: Math.min(low, lowTick), high: Math.max(high, highTick), step };
 }
 
 function ticks({ low, high, step }: Axis): [value: number, label: string][] {

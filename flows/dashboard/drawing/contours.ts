@@ -59,20 +59,3 @@ export function fillContours(
     context.fill(path);
   });
 }
-
-/** The mesh's boundary, as closed loops of node numbers: the edges that no second triangle runs back along. */
-export function findOutline(triangles: readonly number[]): number[][] {
-  const edges = triangles.map((from, at) => [from, triangles[at % 3 === 2 ? at - 2 : at + 1]]);
-  const all = new Set(edges.map(([from, to]) => `${from} ${to}`));
-  const next = new Map(edges.filter(([from, to]) => !all.has(`${to} ${from}`)) as [number, number][]);
-  const loops: number[][] = [];
-  for (const start of next.keys()) {
-    const loop = [start];
-    for (let to = next.get(start); to !== undefined; to = next.get(to)) {
-      next.delete(loop[loop.length - 1]);
-      loop.push(to);
-    }
-    loops.push(loop);
-  }
-  return loops;
-}

@@ -1,7 +1,8 @@
 // The picture of the arm: a dial about the pivot, the stressed body, the rigid arm's outline and the tip's trail.
 import type { GeometryMessage, ShapeMessage } from "../../../bridge/messages/outputs.ts";
+import { outlineOf } from "../../../twin/mesh/outline.ts";
 import { DEGREE, fixed, roundUp, significant } from "../page/format.ts";
-import { BANDS, fillContours, findOutline } from "./contours.ts";
+import { BANDS, fillContours } from "./contours.ts";
 import { COLOURS, type Pixel, type Surface, strokeLine, writeLabel } from "./surface.ts";
 
 /** s */
@@ -10,9 +11,10 @@ const MAX_TRAIL_POINTS = 200;
 /** The dial's radius, over the arm's reach. */
 const DIAL = 1.06;
 /** The scale of stress follows this quantile of the nodes: the clamp's corners are singular, and would flatten it. */
-const STRESS_QUANTILE = 0.9;
-/** s in which the memory of a high stress fades by a factor of e */
-const STRESS_MEMORY = 15;
+const STRESS_QUANTILE = 0.85;
+/** Frames over which that is averaged, and the factor by which it must move before the scale follows. */
+const STRESS_MEMORY = 200;
+const STRESS_SLACK = 1.5;
 const PADDING = 30;
 
 /** m, from the pivot */
@@ -46,7 +48,7 @@ export function createScene({ nodes, triangles, pivot, tip }: GeometryMessage): 
     (_, n): Place => [nodes[2 * n] - pivot[0], nodes[2 * n + 1] - pivot[1]],
   );
   const restTip: Place = [tip[0] - pivot[0], tip[1] - pivot[1]];
-  const outline = findOutline(triangles).map((loop) => loop.map((node) => rest[node]));
+  const outline = outlineOf(Int32Array.from(triangles)).map((loop) => loop.map((node) => rest[node]));
   const reach = rest.reduce((most, place) => Math.max(most, Math.hypot(...place)), 0);
   const onDial = (angle: number, radius: number): Place =>
     turn([radius * reach, 0], angle + Math.atan2(restTip[1], restTip[0]));
@@ -65,19 +67,20 @@ export function createScene({ nodes, triangles, pivot, tip }: GeometryMessage): 
 
   let shape: ShapeMessage | undefined;
   let trail: Omit<ShapeMessage, "displacement" | "stress">[] = [];
-  let highStress = 1;
+  let [frames, usualStress, stressScale] = [0, 0, 0];
 
   const show = (next: ShapeMessage): boolean => {
     const { displacement, stress, ...frame } = next;
     if (displacement.length !== nodes.length || stress.length !== rest.length) return false;
     const high = Float32Array.from(stress).sort()[Math.floor(STRESS_QUANTILE * stress.length)];
-    highStress = Math.max(high, highStress * Math.exp(-Math.abs(frame.t - (shape ?? frame).t) / STRESS_MEMORY), 1);
+    usualStress += (Math.max(high, 1) - usualStress) / Math.min(++frames, STRESS_MEMORY);
+    if (Math.abs(Math.log(usualStress / stressScale)) > Math.log(STRESS_SLACK))
+      stressScale = Number(usualStress.toPrecision(1));
     trail = [...trail.filter(({ t }) => t < frame.t && t > frame.t - TRAIL_TIME), frame].slice(-MAX_TRAIL_POINTS);
     shape = next;
     include(frame.angle);
     return true;
   };
-  const stressScale = (): number => roundUp(highStress);
 
   const drawBody = (
     context: CanvasRenderingContext2D,
@@ -90,7 +93,7 @@ export function createScene({ nodes, triangles, pivot, tip }: GeometryMessage): 
     for (let n = 0; n < rest.length; n++) {
       pixels.set(camera(deform(rest[n], u[2 * n], u[2 * n + 1], angle, magnification)), 2 * n);
     }
-    const bandsPerPascal = BANDS.length / stressScale();
+    const bandsPerPascal = BANDS.length / stressScale;
     fillContours(
       context,
       triangles,
@@ -136,7 +139,7 @@ export function createScene({ nodes, triangles, pivot, tip }: GeometryMessage): 
     const [real, rigid] = [tipAt(shape, 1), tipAt(shape, 0)];
     return Math.hypot(real[0] - rigid[0], real[1] - rigid[1]);
   };
-  return { show, stressScale, deflection, draw };
+  return { show, stressScale: () => stressScale, deflection, draw };
 }
 
 function drawDial(
@@ -144,10 +147,12 @@ function drawDial(
   dial: (angle: number, radius: number) => Pixel,
   target?: number,
 ): void {
+  const [centre, rim] = [dial(0, 0), dial(0, 1)];
+  const labelRadius = DIAL + 18 / Math.hypot(rim[0] - centre[0], rim[1] - centre[1]);
   for (let degrees = -175; degrees <= 180; degrees += 5) {
     const angle = degrees * DEGREE;
     const major = degrees % 15 === 0;
-    const [x, y] = dial(angle, DIAL + 0.05);
+    const [x, y] = dial(angle, labelRadius);
     if (x < 12 || x > width - 12 || y < 8 || y > height - 8) continue;
     strokeLine(
       context,

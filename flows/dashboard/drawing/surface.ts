@@ -31,14 +31,13 @@ export function useSurface(find: () => unknown, draw: (surface: Surface) => void
   const paint = (): void => {
     frame = 0;
     const canvas = find() as HTMLCanvasElement | null;
-    const context = canvas?.getContext("2d", { alpha: false });
+    const context = canvas?.getContext("2d");
     if (!canvas || !context || size.width === 0) return;
     const ratio = Math.min(window.devicePixelRatio, 2);
     const [width, height] = [Math.round(size.width * ratio), Math.round(size.height * ratio)];
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     context.setTransform(ratio, 0, 0, ratio, 0, 0);
-    context.fillStyle = COLOURS.card;
-    context.fillRect(0, 0, width, height);
+    context.clearRect(0, 0, size.width, size.height);
     context.font = '11px system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
     context.lineJoin = "round";
     context.textBaseline = "middle";

@@ -88,7 +88,7 @@ function useStop(host: Host): Bindings {
   const stop = (): void => {
     // With no connection the socket keeps the message, and a late stop is better than none.
     stopFailure.value = host.$socket.connected ? "" : "Stop has not reached the twin: this page has no connection.";
-    host.send({ topic: "stop", arm: store.arm, payload: "stop" });
+    host.send({ topic: "stop", arm: store.arm || undefined, payload: "stop" });
   };
   onMessage(host, "stop", (_, { error }) => {
     stopFailure.value = error ? `Stop is not confirmed. ${error.message}` : "";

@@ -1,0 +1,92 @@
+// The demo with its page open for five minutes: no step may be lost, and memory must stay flat.
+import { setTimeout as sleep } from "node:timers/promises";
+import { connectAsync } from "mqtt";
+import type { OnlineStatus } from "../../bridge/messages/status.ts";
+import { launchBrowser, openPage, serveDashboard } from "../support/dashboard.ts";
+import { childrenOf, processorTime, residentMemory } from "../support/processes.ts";
+import { findTool } from "../support/tools.ts";
+import { quantile, report } from "./measure.ts";
+
+const SECONDS = Number(process.env.BENCH_SECONDS ?? 300);
+const SAMPLES = 30;
+
+async function measure(chromium: string) {
+  const started = performance.now();
+  const demo = await serveDashboard(["demo"]);
+  const browser = await launchBrowser(chromium);
+  const witness = await connectAsync(demo.brokerUrl);
+  try {
+    const { page, faults } = await openPage(browser, demo.url);
+    await page.getByLabel("Pivot angle").filter({ hasText: /\d/ }).waitFor();
+    report(
+      "From the command to the arm on the page, with the browser's start",
+      (performance.now() - started) / 1000,
+      "s",
+    );
+
+    const times: number[] = [];
+    const statuses: OnlineStatus[] = [];
+    witness.on("message", (topic, payload) => {
+      const message = JSON.parse(payload.toString());
+      if (topic.endsWith("status")) statuses.push(message);
+      else for (const { t } of [message].flat()) times.push(t);
+    });
+    await witness.subscribeAsync(["softarm/arm/state", "softarm/arm/status"]);
+
+    const session = await page.context().newCDPSession(page);
+    await session.send("Performance.enable");
+    const pageMetric = async (name: string) =>
+      (await session.send("Performance.getMetrics")).metrics.find((metric) => metric.name === name).value;
+    const [nodeRed] = childrenOf(demo.pid);
+    const memory = { Twin: [], "Node-RED": [], "Page's heap": [] };
+    const busy = async () => [processorTime(demo.pid), processorTime(nodeRed), await pageMetric("TaskDuration")];
+    const [busyBefore, clockBefore] = [await busy(), performance.now()];
+    for (let sample = 0; sample < SAMPLES; sample++) {
+      await sleep((SECONDS * 1000) / SAMPLES);
+      await session.send("HeapProfiler.collectGarbage");
+      memory.Twin.push(residentMemory(demo.pid));
+      memory["Node-RED"].push(residentMemory(nodeRed));
+      memory["Page's heap"].push((await pageMetric("JSHeapUsedSize")) / 1e6);
+    }
+    const elapsed = (performance.now() - clockBefore) / 1000;
+
+    const due = Math.round((times.at(-1) - times[0]) / statuses[0].time_step) + 1;
+    report("Steps received, over those due by the wall clock", (times.length * statuses[0].time_step) / elapsed, "", {
+      atLeast: 0.99,
+    });
+    report(`Steps lost of ${due}`, due - times.length, "", { atMost: 0 });
+    report(
+      "Lag in the status, 99th percentile",
+      1000 *
+        quantile(
+          statuses.map(({ lag }) => lag),
+          0.99,
+        ),
+      "ms",
+    );
+    report("Errors on the page", faults.length, "", { atMost: 0 });
+    for (const [name, series] of Object.entries(memory)) {
+      // The first third is left for the heaps to reach their working size.
+      const [middle, last] = [1, 2].map((third) =>
+        quantile(series.slice((third * SAMPLES) / 3, ((third + 1) * SAMPLES) / 3), 0.5),
+      );
+      report(`${name}: memory`, last, "MB");
+      report(`${name}: memory, last third over middle third`, last / middle, "", { atMost: 1.1 });
+    }
+    for (const [index, seconds] of (await busy()).entries()) {
+      report(
+        `${["Twin", "Node-RED", "Page's main thread"][index]}: share of a core`,
+        (100 * (seconds - busyBefore[index])) / elapsed,
+        "%",
+      );
+    }
+  } finally {
+    await witness.endAsync(true);
+    await browser.close();
+    await demo.interrupt();
+  }
+}
+
+const chromium = findTool("chromium");
+if (chromium) await measure(chromium);
+else console.log("Skipped: chromium is not installed.");

@@ -1,0 +1,203 @@
+// `softarm demo` in a real browser. The tests share one demo, and run in order as a user would go through it.
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { connectAsync, type MqttClient } from "mqtt";
+import type { Browser, Page } from "playwright-core";
+import { afterAll, beforeEach, expect, test, vi } from "vitest";
+import type { StateSample } from "../../../bridge/messages/outputs.ts";
+import { readFlow } from "../../../flows/server/install-flow.ts";
+import { launchBrowser, openPage, PATIENCE_MS, type ServedDashboard, serveDashboard } from "../../support/dashboard.ts";
+import { ROOT } from "../../support/files.ts";
+import { childrenOf, isRunning } from "../../support/processes.ts";
+import { requireTool } from "../../support/tools.ts";
+
+const DEGREE = Math.PI / 180;
+const until = (check: () => unknown) => vi.waitFor(check, { timeout: PATIENCE_MS, interval: 100 });
+
+let demo: ServedDashboard;
+let browser: Browser;
+let page: Page;
+let faults: string[];
+/** Hears the twin directly, so that the page's own figures are not the only witness. */
+let witness: MqttClient;
+const states: StateSample[] = [];
+const commands: { type: string }[] = [];
+
+beforeEach(async (context) => {
+  const chromium = requireTool(context, "chromium");
+  if (page) return;
+  demo = await serveDashboard(["demo"]);
+  witness = await connectAsync(demo.brokerUrl);
+  witness.on("error", () => {});
+  witness.on("message", (topic, payload) =>
+    (topic.endsWith("state") ? states : commands).push(...[JSON.parse(`${payload}`)].flat()),
+  );
+  await witness.subscribeAsync(["softarm/arm/state", "softarm/arm/command"]);
+  browser = await launchBrowser(chromium);
+  ({ page, faults } = await openPage(browser, new URL(demo.url).origin));
+});
+
+afterAll(async () => {
+  await witness?.endAsync(true);
+  await browser?.close();
+  await demo?.interrupt();
+});
+
+const text = (label: string) => page.getByLabel(label, { exact: true }).textContent();
+const button = (name: string) => page.getByRole("button", { name, exact: true });
+const lastSeconds = (span: number) => states.filter(({ t }) => t > states.at(-1).t - span);
+const peakSpeed = (samples: StateSample[]) =>
+  Math.max(...samples.map((state) => Math.hypot(state.tip_vx, state.tip_vy)));
+
+/** Waits until the pivot has stayed within half a degree for `span` seconds of the twin's time. */
+const pivotRests = (span: number) =>
+  until(() => {
+    const angles = lastSeconds(span).map(({ angle }) => angle);
+    expect(Math.max(...angles) - Math.min(...angles)).toBeLessThan(0.5 * DEGREE);
+  });
+
+/** The mean height, from 0 at the top to 1, of the canvas's strongly coloured pixels, which are mostly the arm. */
+const armHeight = () =>
+  page.getByLabel("The deformed arm").evaluate((canvas: HTMLCanvasElement) => {
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    let [sum, count] = [0, 0];
+    for (let at = 0; at < data.length; at += 28) {
+      if (data[at + 2] - data[at] > 80) [sum, count] = [sum + at / data.length, count + 1];
+    }
+    return count > 500 ? sum / count : undefined;
+  });
+
+async function armMoves() {
+  const heights = [];
+  await until(async () => {
+    heights.push((await armHeight()) ?? []);
+    expect(Math.max(...heights.flat()) - Math.min(...heights.flat())).toBeGreaterThan(0.1);
+  });
+}
+
+test("the page loads with no error and no outside request, and the arm moves by itself", async () => {
+  await armMoves();
+  await until(async () => expect(await text("Condition")).toBe("Live"));
+  await until(async () => expect(await text("Health")).toMatch(/Step time\s*\d\.\d\d of 2\.0 ms/));
+  await until(async () => expect(await text("Charts")).toMatch(/Reaction torque N·m\s*−?\d/));
+  expect(faults).toEqual([]);
+});
+
+test("a page from another origin can neither command the motor nor deploy a flow", async ({ onTestFinished }) => {
+  const site = createServer((_, response) => response.end("another site")).listen(0, "127.0.0.1");
+  onTestFinished(() => void site.close());
+  await once(site, "listening");
+  const other = await browser.newPage();
+  onTestFinished(() => other.close());
+  await other.goto(`http://127.0.0.1:${(site.address() as AddressInfo).port}`);
+  const tryDoors = (host: string) => {
+    const opens = (path: string) =>
+      new Promise((resolve) => {
+        Object.assign(new WebSocket(`ws://${host}${path}`), {
+          onopen: () => resolve(true),
+          onerror: () => resolve(false),
+        });
+      });
+    const reads = (path: string) => fetch(`http://${host}${path}`).then(Boolean, () => false);
+    return Promise.all([
+      opens("/dashboard/socket.io/?EIO=4&transport=websocket"),
+      opens("/editor/comms"),
+      reads("/editor/flows"),
+    ]);
+  };
+  const { host } = new URL(demo.url);
+  expect(await other.evaluate(tryDoors, host)).toEqual([false, false, false]);
+  await other.goto(`http://${host}/dashboard/_setup`);
+  expect(await other.evaluate(tryDoors, host)).toEqual([true, true, true]);
+});
+
+test("at phone width nothing overflows, and Stop stays in view and ends the demo's own moves", async () => {
+  await page.setViewportSize({ width: 360, height: 640 });
+  await until(async () => {
+    await page.getByLabel("Energy against time").scrollIntoViewIfNeeded();
+    expect(await page.evaluate(() => [scrollY > 1000, document.documentElement.scrollWidth])).toEqual([true, 360]);
+    const { x, y, width, height } = await button("Stop").boundingBox();
+    expect([x >= 0, y >= 0, x + width <= 360, y + height <= 640]).toEqual([true, true, true, true]);
+  });
+  await button("Stop").click();
+  await until(() => expect(commands).toMatchObject([{ type: "stop" }]));
+  await pivotRests(4);
+  await page.setViewportSize({ width: 1280, height: 800 });
+});
+
+/** Runs a move from rest, and gives the swing that the twin's states show after it. */
+async function runMove(name: string, degrees: number) {
+  await until(() => expect(peakSpeed(lastSeconds(0.3))).toBeLessThan(0.01));
+  await page.getByLabel("Target").fill(`${degrees}`);
+  const first = states.length;
+  // A machine that stalls makes the twin refuse or abandon a move, as it should. The user would press again.
+  await until(async () => {
+    await button(name).click();
+    await button(name).click({ trial: true });
+    expect(Math.abs(states.at(-1).angle / DEGREE - degrees)).toBeLessThan(1);
+  });
+  const arrival = states.slice(first).find(({ angle }) => Math.abs(angle / DEGREE - degrees) < 1).t;
+  return peakSpeed(states.filter(({ t }) => t > arrival + 0.2 && t < arrival + 0.7));
+}
+
+test("a planned move started from the page leaves far less vibration than the plain one", async () => {
+  await page.getByLabel("Time", { exact: true }).fill("1");
+  await runMove("Run planned", 0);
+  await page.getByLabel("Target").fill("45");
+  await page.getByLabel("Time", { exact: true }).fill("0.4");
+  await button("Preview").click();
+  await page.getByText(/should leave .* times less swing/).waitFor();
+  expect(commands.at(-1)).toMatchObject({ type: "plan", duration: 0.4 });
+
+  const planned = await runMove("Run planned", 45);
+  const plain = await runMove("Run plain", 0);
+  expect(planned).toBeLessThan(plain / 5);
+  const [shownPlanned, shownPlain] = [Number(await text("Planned, last run")), Number(await text("Plain, last run"))];
+  expect(shownPlanned).toBeLessThan(shownPlain / 5);
+  expect(shownPlain / 1000 / plain).toBeGreaterThan(0.9);
+  expect(shownPlain / 1000 / plain).toBeLessThan(1.6);
+  expect(faults).toEqual([]);
+}, 400_000);
+
+test("the editor finds every node and example valid, and a deploy changes only what the user changed", async () => {
+  const editor = await openPage(browser, new URL("/editor/", demo.url).href);
+  await editor.page.locator("#softarm-page-state").waitFor();
+  await editor.page.evaluate(`RED.nodes.node("softarm-page-state").rate = 5; RED.nodes.dirty(true)`);
+  await editor.page.locator("#red-ui-header-button-deploy").click();
+  const shipped = readFlow(join(ROOT, "dist/flows/palette/examples/Dashboard.json"));
+  await until(() => {
+    const saved = new Map(readFlow(join(demo.place.folder, "flows.json")).map((node) => [node.id, node]));
+    const edited = shipped.map((node) => (node.type === "softarm-state" ? { ...node, rate: 5 } : node));
+    expect(shipped.map(({ id }) => saved.get(id))).toMatchObject(edited);
+  });
+
+  const examples = ["Move and stop", "Plan a move", "Read the shape", "Read the state", "Watch health and alarms"];
+  const nodes = examples.flatMap((name) => readFlow(join(ROOT, `flows/examples/${name}.json`)));
+  const invalid = await editor.page.evaluate(`RED.view.importNodes(${JSON.stringify(nodes)});
+    RED.nodes.filterNodes({}).filter((node) => (RED.editor.validateNode(node), !node.valid)).map((node) => node.id)`);
+  expect(invalid).toEqual([]);
+  expect(editor.faults).toEqual([]);
+  await editor.page.context().close();
+});
+
+test("Ctrl-C leaves no process; the page looks stale, and recovers with the user's edit when the demo is back", async () => {
+  const children = childrenOf(demo.pid);
+  expect(children).not.toEqual([]);
+  expect(await demo.interrupt()).toBe(0);
+  expect(children.filter(isRunning)).toEqual([]);
+  expect(demo.log()).not.toContain("Node-RED");
+
+  await until(async () => expect(await text("Condition")).toBe("No connection"));
+  expect(
+    await page.getByLabel("The deformed arm").evaluate((canvas) => getComputedStyle(canvas.parentElement).filter),
+  ).toContain("grayscale");
+  expect(await button("Run planned").isDisabled()).toBe(true);
+
+  demo = await serveDashboard(["demo"], demo.place);
+  await until(async () => expect(await text("Condition")).toBe("Live"));
+  await armMoves();
+  const flow = await (await fetch(new URL("/editor/flows", demo.url))).json();
+  expect(flow.find(({ type }) => type === "softarm-state").rate).toBe(5);
+}, 300_000);

@@ -1,0 +1,109 @@
+// `softarm run --dashboard` for someone who only watches: a password, several arms and no motion.
+import { connectAsync, type MqttClient } from "mqtt";
+import type { Browser, Page } from "playwright-core";
+import { afterAll, beforeEach, expect, test, vi } from "vitest";
+import { launchBrowser, openPage, PATIENCE_MS, type ServedDashboard, serveDashboard } from "../../support/dashboard.ts";
+import { requireTool } from "../../support/tools.ts";
+
+const login = { username: "anyone", password: "a test's own" };
+const until = (check: () => unknown) => vi.waitFor(check, { timeout: PATIENCE_MS, interval: 100 });
+
+let twin: ServedDashboard;
+let browser: Browser;
+let page: Page;
+let faults: string[];
+let client: MqttClient;
+let sensor: NodeJS.Timeout;
+
+beforeEach(async (context) => {
+  const chromium = requireTool(context, "chromium");
+  if (page) return;
+  const options = [
+    "--source",
+    "mqtt",
+    "--id",
+    "right,left",
+    "--alarm-torque",
+    "0.001",
+    "--access-password",
+    login.password,
+  ];
+  twin = await serveDashboard(["run", "default", "--engine", "rigid", "--dashboard", ...options]);
+  client = await connectAsync(twin.brokerUrl, login);
+  sensor = setInterval(() => {
+    const t = performance.now() / 1000;
+    client.publish("softarm/right/angle", JSON.stringify({ t, angle: Math.PI / 6 }));
+    client.publish("softarm/left/angle", JSON.stringify({ t, angle: -Math.PI / 4 }));
+  }, 10);
+  browser = await launchBrowser(chromium);
+  ({ page, faults } = await openPage(browser, twin.url, { httpCredentials: login }));
+});
+
+afterAll(async () => {
+  clearInterval(sensor);
+  await client?.endAsync(true);
+  await browser?.close();
+  await twin?.interrupt();
+});
+
+const shows = (label: string, text: string) =>
+  until(async () => expect(await page.getByLabel(label, { exact: true }).textContent()).toContain(text));
+const choose = (arm: string) => page.getByLabel("Arm", { exact: true }).selectOption(arm);
+
+test("the one password guards the page and the broker", async () => {
+  expect((await fetch(twin.url)).status).toBe(401);
+  await expect(connectAsync(twin.brokerUrl, { reconnectPeriod: 0 })).rejects.toThrow(/refused/);
+});
+
+test("the page begins with the twin's own arm, and picks among the others", async () => {
+  await shows("Pivot angle", "30.0");
+  await choose("left");
+  await shows("Pivot angle", "−45.0");
+  expect(faults).toEqual([]);
+});
+
+test("motion controls are disabled with the reason, and Stop is not", async () => {
+  await shows("Planner", "--allow-motion");
+  const disabled = (name: string) => page.getByRole("button", { name, exact: true }).isDisabled();
+  expect(await Promise.all(["Run plain", "Run planned", "Stop"].map(disabled))).toEqual([true, true, false]);
+});
+
+test("an alarm shows with its limit from the command line", async () => {
+  await shows("Condition", "Alarm");
+  await shows("Alarms", "limit 0.00100 N·m");
+  expect(await page.getByLabel("Alarms").getByRole("alert").textContent()).toMatch(/torque/i);
+});
+
+test("data look stale when the angles stop", async () => {
+  clearInterval(sensor);
+  await shows("Condition", "Angle is stale");
+  await shows("Arm view", "Angle is stale");
+});
+
+test("text from MQTT stays text, and a twin that falls silent or goes is shown so", async () => {
+  const markup = '<img src="x" id="injected">{{ 6 * 7 }}';
+  const heard = new Promise<Buffer>((resolve) => client.once("message", (_, payload) => resolve(payload)));
+  await client.subscribeAsync("softarm/left/status");
+  const alarm = { name: "strain", active: true, t: 0, value: 1, limit: 0, message: markup };
+  const motion = { allowed: false, reason: markup, state: "idle" };
+  const status = {
+    ...JSON.parse(`${await heard}`),
+    link: "live",
+    source: markup,
+    message: markup,
+    motion,
+    alarms: [alarm],
+  };
+  sensor = setInterval(() => client.publish("softarm/third/status", JSON.stringify(status)), 200);
+  await choose("third");
+  for (const card of ["Health", "Alarms", "Planner"]) await shows(card, markup);
+  expect(await page.locator("#injected").count()).toBe(0);
+
+  clearInterval(sensor);
+  await shows("Condition", "Twin silent");
+  await client.publishAsync("softarm/third/status", '{"state":"offline"}');
+  await shows("Condition", "Twin offline");
+  await page.getByRole("button", { name: "Stop" }).click();
+  await page.getByText('Stop is not confirmed. The twin of "third" did not answer.').waitFor();
+  expect(faults).toEqual([]);
+});

@@ -1,0 +1,234 @@
+// The built nodes in Node-RED's own runtime, on a real broker, with the test in the twin's place.
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { connectAsync, type MqttClient } from "mqtt";
+import helper from "node-red-node-test-helper";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { stateSampleSchema } from "../../../bridge/messages/outputs.ts";
+import { type EmbeddedBroker, startEmbeddedBroker } from "../../../bridge/mqtt/embedded-broker.ts";
+import { ROOT } from "../../support/files.ts";
+
+const palette = createRequire(import.meta.url)(join(ROOT, "dist/flows/palette/softarm.cjs"));
+const PASSWORD = "a test's own";
+const NUMBERS = Object.keys(stateSampleSchema.shape).filter((name) => name !== "ahead");
+const state = (values: object) => ({ ...Object.fromEntries(NUMBERS.map((name) => [name, 0])), ...values });
+const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
+
+let broker: EmbeddedBroker;
+let twin: MqttClient;
+let commands: Record<string, unknown>[];
+
+const publish = (topic: string, payload: unknown, retain = false) =>
+  twin.publishAsync(`softarm/${topic}`, JSON.stringify(payload), { retain, qos: 1 });
+
+/** `answer` gives the reply's fields, or nothing to stay silent. */
+function answerWith(answer: (command: Record<string, unknown>) => object | undefined) {
+  twin.on("message", (topic, payload) => {
+    const command = JSON.parse(payload.toString());
+    const reply = answer(command);
+    if (reply) twin.publish(topic.replace("command", "reply"), JSON.stringify({ id: command.id, ...reply }));
+  });
+}
+
+async function deploy(type: string, settings: object = {}, password = PASSWORD) {
+  const flow = [
+    { id: "tab", type: "tab" },
+    { id: "twin", type: "softarm-twin", broker: broker.url, arm: "arm" },
+    { id: "node", z: "tab", type, twin: "twin", wires: [["first"], ["second"]], ...settings },
+    { id: "errors", z: "tab", type: "catch", wires: [["caught"]] },
+    ...["first", "second", "caught"].map((id) => ({ id, z: "tab", type: "helper" })),
+  ];
+  await helper.load(palette, flow, { twin: { username: "anyone", password } });
+  const [first, second, caught] = ["first", "second", "caught"].map((id) => {
+    const messages = [];
+    helper.getNode(id).on("input", (message) => messages.push(message));
+    return messages;
+  });
+  const node = helper.getNode("node");
+  const dot = () => node.status.getCalls().findLast((call) => call.thisValue === node)?.args[0];
+  const connected = () => until(() => expect(helper.getNode("twin").connection.problem).toBeUndefined());
+  if (password === PASSWORD) await connected();
+  return { node, first, second, caught, dot, connected };
+}
+
+/** Publishes until a message comes through, which shows that the subscription stands. */
+async function prime(topic: string, payload: unknown, received: unknown[]) {
+  const before = received.length;
+  await until(async () => {
+    await publish(topic, payload);
+    expect(received.length).toBeGreaterThan(before);
+  });
+}
+
+beforeEach(async () => {
+  broker = await startEmbeddedBroker({ port: 0, password: PASSWORD });
+  twin = await connectAsync(broker.url, { username: "twin", password: PASSWORD, reconnectPeriod: 100 });
+  commands = [];
+  twin.on("message", (topic, payload) => commands.push({ topic, ...JSON.parse(payload.toString()) }));
+  await twin.subscribeAsync("softarm/+/command");
+});
+
+afterEach(async () => {
+  await helper.unload();
+  await twin.endAsync(true);
+  await broker.close();
+});
+
+const burst = Array.from({ length: 200 }, (_, k) => state({ t: 1 + k * 0.002, torque: k === 77 ? 900 : k % 5 }));
+
+test("at rate 0 the state node passes every state singly, and drops malformed messages", async () => {
+  const { first, dot } = await deploy("softarm-state", { rate: 0 });
+  await prime("arm/state", state({}), first);
+  await publish("arm/state", { t: "soon" });
+  await publish("other/state", state({ t: 5 }));
+  await publish("arm/state", burst);
+  await until(() => expect(first.map(({ payload }) => payload).filter(({ t }) => t !== 0)).toEqual(burst));
+  expect(first[0]).toMatchObject({ topic: "state", arm: "arm" });
+  expect(dot()).toMatchObject({ fill: "green", text: "receiving" });
+});
+
+test("with a rate it sends only the latest state", async () => {
+  const { first } = await deploy("softarm-state", { rate: "20" });
+  await prime("arm/state", state({}), first);
+  await publish("arm/state", burst);
+  await until(() => expect(first.map(({ payload }) => payload).filter(({ t }) => t !== 0)).toEqual([burst[199]]));
+});
+
+test("a thinned batch keeps a peak that lasts one step", async () => {
+  const { first } = await deploy("softarm-state", { rate: 10, output: "peaks" });
+  await prime("arm/state", state({}), first);
+  await publish("arm/state", burst);
+  await until(() => expect(first.at(-1).payload.torque).toContainEqual([burst[77].t, 900]));
+  expect(first.at(-1).payload.torque.length).toBeLessThan(40);
+});
+
+test("msg.arm chooses the arms, and a name that would reach other topics is refused", async () => {
+  const { node, first, caught } = await deploy("softarm-state", { rate: 0 });
+  node.receive({ arm: ["left", "right"] });
+  node.receive({ arm: "#" });
+  await prime("right/state", state({}), first);
+  await publish("arm/state", state({}));
+  await prime("left/state", state({}), first);
+  await until(() => expect(new Set(first.map(({ arm }) => arm))).toEqual(new Set(["left", "right"])));
+  expect(caught[0].error.message).toContain(`"#" is not an arm's id`);
+});
+
+test("the status node sends what is retained, and alarms on its second output", async () => {
+  await publish("arm/status", { state: "offline" }, true);
+  const { first, second, dot } = await deploy("softarm-status");
+  await until(() => expect(first).toMatchObject([{ arm: "arm", payload: { state: "offline" } }]));
+  expect(dot()).toMatchObject({ fill: "red", text: "offline" });
+  const alarm = { name: "torque", active: true, t: 1, value: 3, limit: 2, message: "Too much." };
+  await prime("arm/alarm", alarm, second);
+  expect(second[0].payload).toEqual(alarm);
+});
+
+test("the shape node sends the mesh, and again when asked", async () => {
+  const geometry = { nodes: [0, 0, 1, 0, 0, 1], triangles: [0, 1, 2], pivot: [0, 0], tip: [1, 0] };
+  await publish("arm/geometry", geometry, true);
+  const { node, first } = await deploy("softarm-shape");
+  await until(() => expect(first).toHaveLength(1));
+  first[0].payload.nodes.length = 0;
+  node.receive({});
+  await until(() => expect(first[1]).toMatchObject({ topic: "geometry", payload: geometry }));
+  await prime("arm/shape", { t: 0, angle: 0, tip_ux: 0, tip_uy: 0, displacement: [], stress: [7] }, first);
+  expect(first[2]).toMatchObject({ topic: "shape", payload: { stress: [7] } });
+});
+
+test("a command gets an id and an expiry, and its message goes on with the reply", async () => {
+  answerWith(() => ({ ok: true }));
+  const { node, first } = await deploy("softarm-command", { timeout: 60 });
+  const before = Date.now() / 1000;
+  node.receive({ payload: { type: "move", to: 0.5 }, mine: 1 });
+  node.receive({ payload: "hold", arm: "left" });
+  node.receive({ payload: { type: "stop", expires: "never mind" } });
+  await until(() => expect(first).toHaveLength(3));
+  expect(commands).toMatchObject([
+    { topic: "softarm/arm/command", type: "move", to: 0.5 },
+    { topic: "softarm/left/command", type: "hold" },
+    { type: "stop" },
+  ]);
+  expect(commands[0].expires).toBeGreaterThanOrEqual(before + 60);
+  expect(commands[0].expires).toBeLessThanOrEqual(Date.now() / 1000 + 60);
+  expect(first[0]).toMatchObject({ mine: 1, payload: { ok: true, id: commands[0].id } });
+});
+
+test("a refusal and a bad request reach a Catch node with their causes", async () => {
+  answerWith(() => ({ ok: false, reason: "not_allowed", message: "Motion is not allowed." }));
+  const { node, first, caught, dot } = await deploy("softarm-command", { timeout: 60 });
+  node.receive({ payload: { type: "move", to: "45deg" } });
+  node.receive({ payload: "hold", arm: "+" });
+  node.receive({ payload: "hold" });
+  await until(() => expect(caught).toHaveLength(3));
+  const messages = caught.map(({ error }) => error.message).join("\n");
+  expect(messages).toMatch(/not a valid request \(to: /);
+  expect(messages).toContain("A request goes to one arm");
+  expect(caught[2].payload.reason).toBe("not_allowed");
+  expect(dot()).toMatchObject({ fill: "red", text: "Motion is not allowed." });
+  expect([first.length, commands.length]).toEqual([0, 1]);
+});
+
+test.each([
+  ["softarm-command", 1],
+  ["softarm-plan", 3],
+])("with no answer, %s asks %i times", async (type, times) => {
+  const { node, caught } = await deploy(type, { timeout: 0.1 });
+  node.receive({ payload: { type: "move", to: 1 } });
+  await until(() => expect(caught[0].error.message).toContain("did not answer"));
+  await until(() => expect(new Set(commands.map(({ id }) => id)).size).toBe(times));
+  expect(commands[0].type).toBe(type === "softarm-plan" ? "plan" : "move");
+});
+
+test("the plan node sends the plan", async () => {
+  const lists = { angle: [0, 1], velocity: [], acceleration: [], torque: [], tip_speed: [], plain_tip_speed: [] };
+  const plan = {
+    method: "optimal",
+    from: 0,
+    to: 1,
+    duration: 1,
+    time_step: 1,
+    residual: 0,
+    plain_residual: 1,
+    ...lists,
+  };
+  answerWith(() => ({ ok: true, plan }));
+  const { node, first } = await deploy("softarm-plan", { timeout: 60 });
+  node.receive({ payload: { to: 1, duration: 1 } });
+  await until(() => expect(first[0].payload).toEqual(plan));
+});
+
+test("a move given while the broker is away fails at once, and is not sent on its return", async () => {
+  const { node, caught, dot, connected } = await deploy("softarm-command", { timeout: 60 });
+  await broker.close();
+  await until(() => expect(dot().fill).toBe("red"));
+  node.receive({ payload: { type: "move", to: 1 } });
+  await until(() => expect(caught[0].error.message).toContain("Not sent"));
+
+  broker = await startEmbeddedBroker({ port: Number(new URL(broker.url).port), password: PASSWORD });
+  await connected();
+  await until(() => {
+    node.receive({ payload: "stop" });
+    expect(commands).not.toEqual([]);
+  });
+  expect(commands.filter(({ type }) => type !== "stop")).toEqual([]);
+});
+
+test("a wrong password and a wrong setting show on the dot", async () => {
+  const refused = await deploy("softarm-state", {}, "wrong");
+  await until(() => expect(refused.dot()).toMatchObject({ fill: "red", text: expect.stringMatching(/refused/i) }));
+  await helper.unload();
+  expect((await deploy("softarm-state", { rate: "fast" })).dot()).toMatchObject({ text: "not configured" });
+});
+
+test("redeploying leaves no socket or timer behind, even with a request unanswered", async () => {
+  const resources = () => process.getActiveResourcesInfo().filter((name) => /TCPSocket|Timeout/.test(name)).length;
+  const before = resources();
+  for (const type of ["state", "shape", "status", "plan", "command"].flatMap((name) => Array(4).fill(name))) {
+    const { node } = await deploy(`softarm-${type}`, { timeout: 600 });
+    node.receive({ payload: { type: "move", to: 1 } });
+    expect(resources()).toBeGreaterThan(before);
+    await helper.unload();
+  }
+  // The test runner and this wait have a timer or two of their own; a leak would leave at least four.
+  await until(() => expect(resources()).toBeLessThanOrEqual(before + 3));
+});

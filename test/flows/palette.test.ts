@@ -1,0 +1,38 @@
+// The package that users install into their own Node-RED.
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { readFlow } from "../../flows/server/install-flow.ts";
+import { ROOT } from "../support/files.ts";
+
+const PALETTE = join(ROOT, "dist/flows/palette");
+const TYPES = ["twin", "state", "shape", "status", "plan", "command"].map((name) => `softarm-${name}`);
+const read = (name: string) => readFileSync(join(PALETTE, name), "utf8");
+
+test("it packs by itself, small, and needs only MQTT and the schemas' library", () => {
+  const [packed] = JSON.parse(execFileSync("npm", ["pack", "--dry-run", "--json"], { cwd: PALETTE, encoding: "utf8" }));
+  expect(packed.size).toBeLessThan(100_000);
+  expect(packed.files.map(({ path }) => path)).toEqual(
+    expect.arrayContaining(["softarm.cjs", "softarm.html", "LICENSE"]),
+  );
+  const required = [...read("softarm.cjs").matchAll(/require\("(.+?)"\)/g)].map(([, name]) => name);
+  expect([...new Set(required.filter((name) => !isBuiltin(name)))].sort()).toEqual(["mqtt", "zod"]);
+  expect(Object.keys(JSON.parse(read("package.json")).dependencies)).toEqual(["mqtt", "zod"]);
+});
+
+test("every node has a form, help and a short example, and no wire leads nowhere", () => {
+  const examples = readdirSync(join(PALETTE, "examples")).map((name) => readFlow(join(PALETTE, "examples", name)));
+  const short = examples.filter((flow) => flow.length < 10).flat();
+  for (const type of TYPES) {
+    expect(read("softarm.html")).toContain(`data-template-name="${type}"`);
+    expect(read("softarm.html")).toContain(`data-help-name="${type}"`);
+    expect(short.map((node) => node.type)).toContain(type);
+  }
+  for (const flow of examples) {
+    const ids = flow.map(({ id }) => id);
+    expect(new Set(ids).size).toBe(ids.length);
+    expect(ids).toEqual(expect.arrayContaining(flow.flatMap(({ wires = [] }) => (wires as string[][]).flat())));
+  }
+});
