@@ -135,7 +135,10 @@ export class Arm {
 
   private takeLoad(payload: Buffer): void {
     const load = this.inbox.take("load", loadSchema, payload);
-    if (load) this.feed.push([{ kind: "load", x: load.force_x ?? 0, y: load.force_y ?? 0 }]);
+    if (!load) return;
+    const { force_x: x = 0, force_y: y = 0 } = load;
+    this.feed.push([{ kind: "load", x, y }]);
+    this.parts?.pilot.bear([x, y]);
   }
 
   private takeMeasurements(payload: Buffer, retained: boolean): void {
@@ -161,7 +164,7 @@ export class Arm {
         this.publish("alarm", message.alarm);
         break;
       case "diverged":
-        this.diverged(message.message);
+        this.diverged(message.message, message.isUnloaded);
         break;
       case "report":
         this.report = message.report;
@@ -175,7 +178,8 @@ export class Arm {
     }
   }
 
-  private diverged(message: string): void {
+  private diverged(message: string, isUnloaded: boolean): void {
+    if (isUnloaded) this.parts?.pilot.bear([0, 0]);
     const isNews = !this.health.hasJustDiverged;
     this.health.noteDivergence(message);
     this.parts?.pilot.abort("The twin diverged, so it could no longer watch over the move.");

@@ -33,6 +33,8 @@ export interface RunOptions extends BrokerOptions, Partial<MotorOptions>, Motion
   readonly stateRate?: number;
   /** Hz, of the `shape` topic; 30 by default, 0 for none */
   readonly shapeRate?: number;
+  /** s, how far ahead each state predicts the tip; 0.01 by default, 0 for not at all */
+  readonly lookAhead?: number;
   /** An alarm is raised above these: strain, N·m, m/s. By default they are the limits of a move, where it has them. */
   readonly alarmStrain?: number;
   readonly alarmTorque?: number;

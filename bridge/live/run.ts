@@ -10,9 +10,10 @@ import { loadModel } from "../files/model.ts";
 import { note } from "../files/notes.ts";
 import { provenanceOf } from "../lockstep/setup.ts";
 import { ARM_ID_RULE, isArmId, topicOf } from "../messages/topics.ts";
-import { openMotor } from "../motor/open.ts";
+import { openMotor, refuseMotorOptions } from "../motor/open.ts";
 import { type BrokerAddress, resolveAddress } from "../mqtt/address.ts";
 import { Connection } from "../mqtt/connection.ts";
+import { describeSurrogate } from "../planning/surrogate.ts";
 import { Recorder } from "../replay/recorder.ts";
 import { Arm } from "./arm.ts";
 import { Closers } from "./closers.ts";
@@ -27,7 +28,17 @@ import { SolverPool } from "./solver/pool.ts";
 import type { SolverSettings } from "./solver/protocol.ts";
 import { Terminal } from "./terminal.ts";
 
-const DEFAULTS = { source: "simulated", id: ["arm"], listen: "127.0.0.1", dashboardPort: 1880, shapeRate: 30 };
+const DEFAULTS = {
+  source: "simulated",
+  id: ["arm"],
+  listen: "127.0.0.1",
+  dashboardPort: 1880,
+  shapeRate: 30,
+  lookAhead: 0.01,
+};
+
+/** s. Further ahead, what the motor will do matters more than what the arm is doing. */
+const LONGEST_LOOK_AHEAD = 0.2;
 
 type Options = RunOptions & Required<Pick<RunOptions, keyof typeof DEFAULTS>>;
 
@@ -47,6 +58,7 @@ export async function startRun(given: RunOptions): Promise<Run> {
   const options: Options = { ...DEFAULTS, model: given.model, ...Object.fromEntries(stated) };
   checkOptions(options);
   const settings = settingsOf(options);
+  if (settings.engine === "surrogate") note(describeSurrogate(settings.model));
   const closers = new Closers();
   try {
     const pool = closers.add(new SolverPool(options.id.length));
@@ -84,18 +96,22 @@ function checkOptions(options: Options): void {
   if (broker !== undefined && options.brokerPort !== undefined) {
     throw new InputError("--broker-port is the embedded broker's. Put another broker's port in --broker.");
   }
+  if (!(options.lookAhead >= 0 && options.lookAhead <= LONGEST_LOOK_AHEAD)) {
+    throw new InputError(`--look-ahead must be from 0 to ${LONGEST_LOOK_AHEAD} s, such as 20ms.`);
+  }
+  if (source === "mqtt") refuseMotorOptions(options);
   limitsOf(options);
   checkAccess(options);
 }
 
 function settingsOf(options: Options): SolverSettings {
-  const { engine = "fe", stateRate, shapeRate } = options;
+  const { engine = "fe", stateRate, shapeRate, lookAhead } = options;
   const alarmLimits = {
     strain: options.alarmStrain ?? options.maxStrain ?? VALID_STRAIN,
     torque: options.alarmTorque ?? options.maxTorque,
     tip_speed: options.alarmTipSpeed,
   };
-  return { model: loadModel(options.model), engine, alarmLimits, stateRate, shapeRate };
+  return { model: loadModel(options.model), engine, alarmLimits, stateRate, shapeRate, lookAhead };
 }
 
 async function openBroker(options: Options, closers: Closers): Promise<BrokerAddress> {

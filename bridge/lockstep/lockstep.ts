@@ -60,9 +60,9 @@ export class Lockstep {
       this.announce(t, true);
     } catch (error) {
       const loaded = engine.tipForce.some((force) => force !== 0);
-      this.report(error, loaded ? "The tip load has been taken off." : "The twin will try again.");
       this.downFor = Math.ceil(RETRY_AFTER / engine.model.timeStep);
       engine.tipForce.fill(0);
+      this.report(error, loaded ? "The tip load has been taken off." : "The twin will try again.");
       if (loaded) this.start(t, angle);
     }
   }

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { createEngine } from "../../twin/engine/create.ts";
 import type { EngineKind } from "../../twin/engine/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
+import { prepareSurrogate } from "../planning/surrogate.ts";
 import { Lockstep, type LockstepListener } from "./lockstep.ts";
 
 /** Plain data: it can be posted to a thread. */
@@ -11,8 +12,9 @@ export interface Setup {
   readonly engine: EngineKind;
 }
 
-export async function createLockstep(setup: Setup, listener: LockstepListener): Promise<Lockstep> {
-  return new Lockstep(await createEngine(setup.model, setup.engine), listener);
+export function createLockstep(setup: Setup, listener: LockstepListener): Lockstep {
+  if (setup.engine === "surrogate") prepareSurrogate(setup.model);
+  return new Lockstep(createEngine(setup.model, setup.engine), listener);
 }
 
 /** A short digest of plain data, such as a model. */

@@ -1,8 +1,9 @@
 // Requests to the twin, and their answers. Each request gets one reply.
 import { z } from "zod";
+import type { PlanMethod } from "../../twin/planning/request.ts";
 import { quantity, series } from "./fields.ts";
 
-export const MOVE_METHODS = ["optimal", "quintic", "zv", "zvd", "ei"] as const;
+export const MOVE_METHODS = ["optimal", "quintic", "zv", "zvd", "ei"] as const satisfies readonly PlanMethod[];
 export type MoveMethod = (typeof MOVE_METHODS)[number];
 
 /** s. An id is remembered until its command expires, so an expiry may not lie further ahead than this. */
@@ -10,6 +11,7 @@ export const MAX_VALIDITY = 3600;
 
 /** s, the longest move that may be asked for */
 const MAX_DURATION = 60;
+const MAX_WAYPOINTS = 16;
 
 export const requestIdSchema = z.string().min(1).max(128).describe("Chosen by the asker, and never used twice");
 export const expirySchema = quantity("After this time, since 1970, the request is refused; at most an hour ahead", "s");
@@ -17,12 +19,21 @@ const request = { id: requestIdSchema, expires: expirySchema };
 
 const method = z.enum(MOVE_METHODS);
 
+const duration = quantity("The time for the move there; without it, the shortest within the limits", "s")
+  .positive()
+  .max(MAX_DURATION)
+  .optional();
+
+const waypointSchema = z.strictObject({
+  to: quantity("An angle at which to rest", "rad"),
+  duration,
+  dwell: quantity("How long to rest there", "s").min(0).max(MAX_DURATION).optional(),
+});
+
 export const moveFields = {
   to: quantity("The angle at which to end", "rad"),
-  duration: quantity("The move's whole time; without it, the shortest within the limits", "s")
-    .positive()
-    .max(MAX_DURATION)
-    .optional(),
+  duration,
+  via: z.array(waypointSchema).max(MAX_WAYPOINTS).optional().describe("Stops on the way"),
   method: method.optional().describe("optimal (the default) leaves the arm still; quintic is the plain move"),
   tolerance: quantity("The error in the natural frequency that an optimal move must bear, such as 0.1", "1")
     .min(0)

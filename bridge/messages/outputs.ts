@@ -37,7 +37,8 @@ export type StateMessage = z.infer<typeof stateSchema>;
 
 export const setpointSchema = z
   .object({
-    angle: quantity("Where the pivot should be now", "rad"),
+    t: quantity("The present moment on the motor's clock, by which it can ignore a setpoint that was held up", "s"),
+    angle: quantity("Where the pivot should be now, in the frame of the motor's own angles, unwrapped", "rad"),
     velocity: quantity("Feed-forward velocity", "rad/s"),
     torque: quantity("Feed-forward torque for the arm, without the rotor's own inertia", "N·m"),
   })

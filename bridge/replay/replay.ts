@@ -9,6 +9,7 @@ import { checkOutputs, type Output, writeOutput } from "../files/output.ts";
 import { Alarms } from "../lockstep/alarms.ts";
 import type { Lockstep } from "../lockstep/lockstep.ts";
 import { createLockstep, provenanceOf, type Setup } from "../lockstep/setup.ts";
+import { describeSurrogate } from "../planning/surrogate.ts";
 import type { Provenance } from "./format.ts";
 import { type InputLog, type InputLogOptions, openInputs } from "./read.ts";
 
@@ -27,6 +28,7 @@ export async function replay(modelName: string, path: string, options: ReplayOpt
   const log = await openInputs(path, { ...options, progress: toTerminal ? undefined : "Replaying" });
   const recordedEngine = ENGINE_KINDS.find((kind) => kind === log.provenance?.engine);
   const setup = { model, engine: options.engine ?? recordedEngine ?? "fe" };
+  if (setup.engine === "surrogate") note(describeSurrogate(model));
   if (log.provenance) compareProvenance(log.provenance, provenanceOf(setup));
   await writeOutput(options.output, (output) => writeStates(setup, log, output));
 }
@@ -41,7 +43,7 @@ async function writeStates(setup: Setup, log: InputLog, output: Output): Promise
   const alarms = new Alarms({ strain: VALID_STRAIN }, setup.model.timeStep, ({ active, message }) => {
     if (active) remark(message);
   });
-  const lockstep = await createLockstep(setup, {
+  const lockstep = createLockstep(setup, {
     state(state): void {
       rows += (Number.isNaN(t) ? STATE_HEADER : "") + formatState(state);
       t = state.t;

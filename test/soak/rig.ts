@@ -1,12 +1,11 @@
 // A twin in a process of its own, with a sensor that streams to it and a client that counts what comes back.
-import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Closers } from "../../bridge/live/closers.ts";
 import { noisyEncoder } from "../support/encoder.ts";
 import { startMosquitto } from "../support/mosquitto.ts";
 import { streamAt500Hz, toAndFro } from "../support/stream.ts";
 import { connectClient, startSoftarm, watchArm } from "../support/twin.ts";
+import { residentMegabytes } from "../support/usage.ts";
 import { until } from "../support/wait.ts";
 
 export interface Trial {
@@ -84,10 +83,4 @@ async function buildRig({ model, seconds }: Trial, { mosquitto, flags = [], pref
       return { lost: expected - received.count, status: await arm.status(({ t }) => t === received.t) };
     },
   };
-}
-
-function residentMegabytes(pid?: number) {
-  const status = `/proc/${pid}/status`;
-  if (!existsSync(status)) return Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) / 1024;
-  return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(status, "utf8"))?.[1]) / 1024;
 }

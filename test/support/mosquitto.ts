@@ -42,6 +42,7 @@ export async function startMosquitto(options: { port?: number; login?: [string, 
   if (child.exitCode !== null) throw new Error(`Mosquitto did not start: ${log}`);
   return {
     port,
+    pid: child.pid,
     ca,
     url: `${options.tls ? "mqtts" : "mqtt"}://127.0.0.1:${port}`,
     /** Kills it outright. */

@@ -2,11 +2,8 @@ import { type Command, Option } from "commander";
 import { ENGINE_KINDS } from "../../../twin/engine/engine.ts";
 import { addDashboardOptions, parsePort } from "../../dashboard/options.ts";
 import type { BrokerOptions, RunOptions } from "../../live/options.ts";
-import { MODEL_HELP, parseNumber, positive, quantity } from "../arguments.ts";
-import { addMotionOptions, addMotorOptions } from "../motor-options.ts";
-
-const parseRate = positive(quantity({ "": 1, hz: 1 }, "Give a rate, such as 50."));
-const parseStrain = positive(quantity({ "": 1, "%": 0.01 }, "Give a strain, such as 0.05 or 5%."));
+import { MODEL_HELP, parseNumber, parseSeconds, positive } from "../arguments.ts";
+import { addMotionOptions, addMotorOptions, parseRate, parseStrain } from "../motor-options.ts";
 
 export function declareLiveCommands(program: Command): void {
   const run = program
@@ -48,6 +45,7 @@ export function addTwinOptions(command: Command): Command {
     .option("--record <file>", "write the inputs to a new file, which replay reproduces")
     .option("--state-rate <hz>", "publish fewer states than one a step", parseRate)
     .option("--shape-rate <hz>", "how often to publish the shape; 0 for never (default: 30)", parseRateOrZero)
+    .option("--look-ahead <time>", "how far each state predicts the tip; 0 for not (default: 10ms)", parseSeconds)
     .option("--quiet", "show no live values")
     .optionsGroup("Alarms:")
     .option("--alarm-strain <strain>", "such as 5% (default: --max-strain, or 10%)", parseStrain)

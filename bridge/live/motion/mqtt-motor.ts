@@ -3,16 +3,12 @@ import { EventEmitter } from "node:events";
 import type { Clock } from "../../../hardware/clock/clock.ts";
 import { ClockFit } from "../../../hardware/clock/fit.ts";
 import { SETPOINT_PERIOD } from "../../../hardware/motion/execution.ts";
-import { SetpointQueue } from "../../../hardware/motion/queue.ts";
 import { createLink, type Drive, type Motor, type MotorEvents, type Setpoint } from "../../../hardware/motor.ts";
+import { STREAMED_TIMING, Streamer } from "../../../hardware/serial/streamer.ts";
 import { SampleCounts } from "../../../twin/estimator/counts.ts";
 import { LATE_WINDOW, Screen } from "../../../twin/estimator/screen.ts";
 import type { Sample } from "../../../twin/estimator/track.ts";
 import type { SetpointMessage } from "../../messages/outputs.ts";
-
-/** s. Setpoints wait here until they are due, so a stop can replace them almost at once. */
-const LATENCY = 0.01;
-const HORIZON = 0.2;
 
 export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   readonly link = createLink();
@@ -22,11 +18,15 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   private readonly clock: Clock;
   private readonly publish: (setpoint: SetpointMessage) => void;
   private readonly fit = new ClockFit();
-  private readonly queue = new SetpointQueue();
+  private readonly streamer = new Streamer({
+    gearRatio: 1,
+    now: (): number => this.now(),
+    fault: (reason): void => void this.emit("fault", reason),
+  });
   /** A wild angle must not become the place where the motor is told to hold. */
   private screen: Screen | undefined;
   private restart = false;
-  private stopPublishing: (() => void) | undefined;
+  private stopTicking: (() => void) | undefined;
 
   constructor(clock: Clock, publish: (setpoint: SetpointMessage) => void) {
     super();
@@ -34,8 +34,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
     this.publish = publish;
     this.link.detail = "No angle has come over MQTT yet.";
     this.drive = {
-      latency: LATENCY,
-      horizon: HORIZON,
+      ...STREAMED_TIMING,
       limits: {},
       engage: async (): Promise<void> => this.holdHere(),
       send: (setpoints): void => this.enqueue(setpoints),
@@ -56,7 +55,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
     if (screen.successors) this.screen = new Screen(screen.successors, new SampleCounts());
     if (screen.successors || screen.clockStart !== clockStart) {
       this.fit.reset();
-      this.drop();
+      this.endStream();
       this.restart = true;
       this.emit("fault", "The motor's angle or clock jumped.");
     }
@@ -65,7 +64,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
 
   /** The broker is away. What was queued is never sent. */
   disconnect(): void {
-    this.drop();
+    this.endStream();
     Object.assign(this.link, { state: "lost", detail: "The broker was lost, and no angle has come since." });
     this.emit("link", this.link);
   }
@@ -75,14 +74,13 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   }
 
   shiftZero(shift: number): void {
-    this.drop();
+    this.tell(this.endStream());
     this.zero += shift;
     this.restart = true;
   }
 
   async close(): Promise<void> {
-    this.publishDue();
-    this.drop();
+    this.tell(this.endStream());
     this.link.state = "closed";
   }
 
@@ -98,27 +96,26 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   }
 
   private holdHere(): void {
-    this.drop();
-    this.publish({ angle: (this.screen as Screen).track.newest.angle, velocity: 0, torque: 0 });
+    this.endStream();
+    this.tell({ t: this.now(), angle: (this.screen as Screen).track.newest.angle - this.zero, velocity: 0, torque: 0 });
   }
 
   private enqueue(setpoints: readonly Setpoint[]): void {
     if (this.link.state !== "up") return;
-    this.queue.replace(setpoints);
-    this.stopPublishing ??= this.clock.every(SETPOINT_PERIOD, () => this.publishDue());
+    this.streamer.send(setpoints);
+    this.stopTicking ??= this.clock.every(SETPOINT_PERIOD, () => this.tell(this.streamer.next()));
   }
 
-  private publishDue(): void {
-    const now = this.now();
-    const due = this.queue.at(now);
-    if (due) this.publish({ angle: due.angle + this.zero, velocity: due.velocity, torque: due.torque });
-    this.queue.forget(now);
-    if (now > (this.queue.last?.t ?? -Infinity)) this.drop();
+  /** Returns the setpoint that leaves the motor at rest, if it was moving. */
+  private endStream(): Setpoint | undefined {
+    this.stopTicking?.();
+    this.stopTicking = undefined;
+    return this.streamer.end();
   }
 
-  private drop(): void {
-    this.queue.clear();
-    this.stopPublishing?.();
-    this.stopPublishing = undefined;
+  /** In the motor's own frame, and on its own clock. */
+  private tell(setpoint: Setpoint | undefined): void {
+    if (!setpoint || !this.screen) return;
+    this.publish({ ...setpoint, t: this.screen.origin + setpoint.t, angle: setpoint.angle + this.zero });
   }
 }

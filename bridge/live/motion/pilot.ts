@@ -1,7 +1,7 @@
 // Carries out the commands that have been let in: it asks the planner, and hands the plan to the motion controller.
 import { EventEmitter } from "node:events";
 import { MotionController } from "../../../hardware/motion/controller.ts";
-import { Refusal } from "../../../hardware/motion/refusal.ts";
+import { degrees, Refusal } from "../../../hardware/motion/refusal.ts";
 import type { Motor } from "../../../hardware/motor.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import type { Limits } from "../../../twin/planning/trajectory.ts";
@@ -25,6 +25,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   /** The move that is being planned. A stop takes it away. */
   private pending: Command<"move"> | undefined;
   private plans = 0;
+  private tipForce: [number, number] = [0, 0];
   private target: number | undefined;
   private closed = false;
 
@@ -55,14 +56,21 @@ export class Pilot extends EventEmitter<{ change: [] }> {
     return { allowed: !reason, reason, state: planning ? "planning" : state, target: this.target, fault };
   }
 
+  /** Plans are for an arm with this force on its tip, in N. */
+  bear(tipForce: [number, number]): void {
+    this.tipForce = tipForce;
+  }
+
   /** Rejects with a `Refusal`, or with the planner's `InputError`. */
-  async plan({ from, to, duration, method, tolerance }: Omit<Command<"plan">, "type">): Promise<PlanMessage> {
-    from ??= this.controller.startAngle;
+  async plan(command: Omit<Command<"plan">, "type">): Promise<PlanMessage> {
+    const { from = this.controller.startAngle, to, duration, via, method, tolerance } = command;
+    const [limits, tipForce] = [widened(this.limits, from), this.tipForce];
     if (Number.isNaN(from)) throw new Refusal("stale", "No angle has come yet. Say where to start, with `from`.");
+    for (const stop of [...(via ?? []), command]) checkTarget(from, stop.to, this.limits);
     if (this.plans >= MOST_PLANS) throw new Refusal("busy", `${MOST_PLANS} plans are waiting already.`);
     this.plans++;
     try {
-      return await this.planner.plan(this.model, { from, to, duration, method, tolerance, limits: this.limits });
+      return await this.planner.plan(this.model, { from, to, duration, via, method, tolerance, limits, tipForce });
     } finally {
       this.plans--;
     }
@@ -136,4 +144,22 @@ export class Pilot extends EventEmitter<{ change: [] }> {
     const refusal = this.forbidden();
     if (refusal) throw refusal;
   }
+}
+
+function checkTarget(from: number, to: number, { minAngle, maxAngle }: Limits): void {
+  const passed = to < (minAngle ?? to) ? minAngle : to > (maxAngle ?? to) ? maxAngle : undefined;
+  if (passed !== undefined) {
+    throw new Refusal("limits", `A move to ${degrees(to)} is past the angle limit of ${degrees(passed)}.`);
+  }
+  // Where no limit says otherwise, this is degrees sent as radians, and would wind up a cable.
+  if (Math.abs(to - from) > 2 * Math.PI && (to > from ? maxAngle : minAngle) === undefined) {
+    const advice = "Angles are in radians. To allow it, start with --min-angle and --max-angle.";
+    throw new Refusal("limits", `A move to ${to} rad is more than a whole turn. ${advice}`);
+  }
+}
+
+/** An arm that is found outside its range, if only by an encoder's count, may come back. */
+function widened(limits: Limits, from: number): Limits {
+  if (from < (limits.minAngle ?? from)) return { ...limits, minAngle: from };
+  return from > (limits.maxAngle ?? from) ? { ...limits, maxAngle: from } : limits;
 }

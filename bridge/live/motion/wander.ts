@@ -9,8 +9,8 @@ import type { Trajectory } from "../../../twin/planning/trajectory.ts";
 
 /** rad */
 const TARGETS = [Math.PI / 4, 0];
-/** s, as the paper's move; it is stretched until the limits allow it */
-const DURATION = 0.5;
+/** s, quick enough to set the default arm swinging; it is stretched until the limits allow it */
+const DURATION = 0.4;
 const LONGEST_DURATION = 10;
 const PAUSE_MS = 1500;
 const RETRY_MS = 100;

@@ -1,7 +1,26 @@
 import type { Model } from "../../../twin/model/model.ts";
+import { plan } from "../../../twin/planning/planner.ts";
 import type { PlanMessage } from "../../messages/commands.ts";
+import { prepareSurrogate } from "../../planning/surrogate.ts";
 import type { PlanRequest } from "./request.ts";
 
-export function answer(_model: Model, _request: PlanRequest): PlanMessage {
-  throw new Error("There is no planner yet.");
+/** Plans a move, and checks it on the full model. */
+export function answer(model: Model, request: PlanRequest): PlanMessage {
+  prepareSurrogate(model);
+  const { method, duration, trajectory, outcome, plain } = plan(model, request);
+  return {
+    method,
+    from: request.from,
+    to: request.to,
+    duration,
+    time_step: trajectory.timeStep,
+    angle: Array.from(trajectory.angle),
+    velocity: Array.from(trajectory.velocity),
+    acceleration: Array.from(trajectory.acceleration),
+    torque: Array.from(trajectory.torque),
+    tip_speed: Array.from(outcome.tipSpeed),
+    plain_tip_speed: Array.from(plain.tipSpeed),
+    residual: outcome.residual,
+    plain_residual: plain.residual,
+  };
 }

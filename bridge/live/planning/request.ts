@@ -9,6 +9,7 @@ const limit = z.number().optional();
 export const planRequestSchema = z.object({
   from: z.number(),
   ...moveFields,
+  tipForce: z.tuple([z.number(), z.number()]),
   limits: z.object({
     minAngle: limit,
     maxAngle: limit,

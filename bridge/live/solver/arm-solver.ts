@@ -5,6 +5,7 @@ import type { Input } from "../../lockstep/input.ts";
 import type { Lockstep, LockstepListener } from "../../lockstep/lockstep.ts";
 import { createLockstep } from "../../lockstep/setup.ts";
 import type { StateSample } from "../../messages/outputs.ts";
+import { createForecast, type Forecast } from "./forecast.ts";
 import type { FromSolver, Report, SolverSettings } from "./protocol.ts";
 import { Shapes } from "./shape.ts";
 
@@ -12,11 +13,12 @@ import { Shapes } from "./shape.ts";
 const LARGEST_BATCH = 50;
 
 export class ArmSolver implements LockstepListener {
-  private lockstep!: Lockstep;
+  private readonly lockstep: Lockstep;
   private readonly settings: SolverSettings;
   private readonly send: (message: FromSolver) => void;
   private readonly alarms: Alarms;
   private readonly shapes: Shapes;
+  private readonly forecast: Forecast | undefined;
   private readonly stepsPerState: number;
   private latest: StateSample | undefined;
   private states: string[] = [];
@@ -29,20 +31,16 @@ export class ArmSolver implements LockstepListener {
   private shapeIsOld = false;
   private sinceReport = { steps: 0, seconds: 0, longest: 0, strain: 0 };
 
-  static async open(settings: SolverSettings, send: (message: FromSolver) => void): Promise<ArmSolver> {
-    const solver = new ArmSolver(settings, send);
-    solver.lockstep = await createLockstep(settings, solver);
-    send({ kind: "opened", geometry: JSON.stringify(solver.shapes.geometry()), report: solver.report() });
-    return solver;
-  }
-
-  private constructor(settings: SolverSettings, send: (message: FromSolver) => void) {
+  constructor(settings: SolverSettings, send: (message: FromSolver) => void) {
     const { model, alarmLimits, stateRate = Infinity } = settings;
     this.settings = settings;
     this.send = send;
     this.alarms = new Alarms(alarmLimits, model.timeStep, (alarm) => send({ kind: "alarm", alarm }));
     this.shapes = new Shapes(model);
     this.stepsPerState = Math.max(Math.round(1 / (stateRate * model.timeStep)), 1);
+    this.lockstep = createLockstep(settings, this);
+    this.forecast = createForecast(this.lockstep.engine, settings.lookAhead);
+    send({ kind: "opened", geometry: JSON.stringify(this.shapes.geometry()), report: this.report() });
   }
 
   consume(inputs: readonly Input[]): void {
@@ -57,8 +55,9 @@ export class ArmSolver implements LockstepListener {
     this.stepsSinceStart = atRest ? 0 : this.stepsSinceStart + 1;
     this.alarms.check(state, this.lockstep.engine.inverted);
     const rigidSpeed = this.rigidTipSpeed(state.angle, atRest);
+    const ahead = this.forecast?.follow(state.t, atRest);
     if (this.stepsSinceStart % this.stepsPerState === 0) {
-      this.latest = { ...state, tip_speed: Math.hypot(state.tip_vx, state.tip_vy), rigid_tip_speed: rigidSpeed };
+      this.latest = { ...state, tip_speed: Math.hypot(state.tip_vx, state.tip_vy), rigid_tip_speed: rigidSpeed, ahead };
       this.shapeIsOld = true;
       if (this.states.push(JSON.stringify(this.latest)) >= LARGEST_BATCH) this.flush(false);
     }
@@ -67,7 +66,7 @@ export class ArmSolver implements LockstepListener {
 
   diverged(message: string): void {
     this.shapeIsOld = false;
-    this.send({ kind: "diverged", message });
+    this.send({ kind: "diverged", message, isUnloaded: this.lockstep.engine.tipForce.every((force) => force === 0) });
   }
 
   report(): Report {

@@ -12,6 +12,8 @@ export interface SolverSettings extends Setup {
   readonly stateRate?: number;
   /** Hz; 0 for none */
   readonly shapeRate: number;
+  /** s; 0 for none */
+  readonly lookAhead: number;
 }
 
 /** The solver's side of a status. */
@@ -42,7 +44,7 @@ export type FromSolver =
   | { readonly kind: "states"; readonly states: readonly string[]; readonly done: boolean }
   | { readonly kind: "shape"; readonly shape: string }
   | { readonly kind: "alarm"; readonly alarm: AlarmMessage }
-  | { readonly kind: "diverged"; readonly message: string }
+  | { readonly kind: "diverged"; readonly message: string; readonly isUnloaded: boolean }
   | { readonly kind: "report"; readonly report: Report };
 
 export type Addressed<Message> = readonly [arm: number, message: Message];

@@ -12,14 +12,13 @@ function send(arm: number, message: FromSolver): void {
   port.postMessage([arm, message] satisfies Addressed<FromSolver>);
 }
 
-async function open(arm: number, given: SolverSettings): Promise<void> {
+function open(arm: number, given: SolverSettings): void {
   settings ??= given;
-  solvers[arm] = await ArmSolver.open(settings, (message) => send(arm, message));
+  solvers[arm] = new ArmSolver(settings, (message) => send(arm, message));
 }
 
 port.on("message", ([arm, message]: Addressed<ToSolver>) => {
   if (message.kind === "inputs") solvers[arm].consume(message.inputs);
   else if (message.kind === "report") send(arm, { kind: "report", report: solvers[arm].report() });
-  // A rejection ends the thread, and reaches the main one as its error.
-  else void open(arm, message.settings);
+  else open(arm, message.settings);
 });

@@ -5,7 +5,7 @@ import { TOPICS } from "../../../bridge/messages/catalogue.ts";
 import type { AlarmMessage, GeometryMessage, ShapeMessage } from "../../../bridge/messages/outputs.ts";
 import { STATE_COLUMNS } from "../../../twin/engine/state.ts";
 import { softarm } from "../../support/cli.ts";
-import { peak } from "../../support/compare.ts";
+import { peak, rms } from "../../support/compare.ts";
 import { noisyEncoder } from "../../support/encoder.ts";
 import { parseColumns, scratchFolder } from "../../support/files.ts";
 import { samples, smallArmFile } from "../../support/small-arm.ts";
@@ -34,13 +34,17 @@ test("the same samples give the same states, live in any batches or in replay", 
   const status = await arm.status(({ counters }) => counters.steps === 394);
   expect(status).toMatchObject({ estimator_delay: 0.01, sample_rate: 500, time_step: 0.002, t: 0.788 });
   expect(Math.abs(status.energy_balance)).toBeLessThan(1e-9);
+  const ahead = arm.states.slice(0, -5).map((state) => state.ahead);
+  expect(peak(ahead.map((tip, k) => (tip?.t ?? NaN) - arm.states[k + 5].t))).toBeLessThan(1e-9);
+  const miss = (tips: typeof ahead) => rms(tips.map((tip, k) => (tip?.tip_uy ?? NaN) - arm.states[k + 5].tip_uy));
+  expect(miss(ahead)).toBeLessThan(0.1 * miss(arm.states.slice(0, -5)));
   // The quintic's peak speed is 15/8 of its mean.
   expect(peak(arm.states.map((state) => state.rigid_tip_speed)) / (0.6 * (15 / 8) * (Math.PI / 2))).toBeCloseTo(1, 1);
 });
 
-test("replay reproduces a recording bit for bit, with its loads, measurements, odd samples and restarts", async () => {
+test.for(["fe", "surrogate"])("replay reproduces a recording of %s bit for bit, whatever came in", async (engine) => {
   const path = join(scratchFolder(), "recording.csv");
-  const { arm, twin } = await runTwin(MODEL, "--source", "mqtt", "--record", path);
+  const { arm, twin } = await runTwin(MODEL, "--source", "mqtt", "--engine", engine, "--record", path);
   arm.send("angle", samples(0, 100));
   arm.send("load", { force_x: 1 / 3, force_y: -7 });
   arm.send("angle", [...samples(98, 120), { t: 0.24, angle: 3 }, ...samples(130, 300)]);
@@ -121,6 +125,17 @@ test("a diverged twin says so, publishes no NaN, and starts again from rest", as
   await arm.status(({ state }) => state === "running");
 });
 
+test("a twin that cannot keep up says so, and Ctrl-C still ends it", async () => {
+  const { arm, twin } = await runTwin(MODEL, "--source", "mqtt", "--state-rate", "1");
+  // Milliseconds for seconds: a thousand steps to a sample.
+  arm.send(
+    "angle",
+    samples(0, 10_000).map(({ t, angle }) => ({ t: 1000 * t, angle })),
+  );
+  await arm.status(({ state, lag, message }) => state === "lagging" && lag > 0.1 && message?.includes("in seconds"));
+  expect(await twin.stop()).toBe(0);
+});
+
 test("bare numbers are stamped on arrival", async () => {
   const { arm } = await runTwin(MODEL, "--source", "mqtt");
   const before = Date.now() / 1000;
@@ -175,6 +190,8 @@ test.for([
   ["--id a/b", "cannot be an arm's id"],
   ["--id #", "cannot be an arm's id"],
   ["--id a,a", "an id of its own"],
+  ["--source mqtt --gear-ratio 3", "--gear-ratio has no effect"],
+  ["--password secret", "needs --broker"],
   ["--listen 0.0.0.0", "needs a password"],
   ["--source serial:/no/such/port --broker-port 0", "/no/such/port"],
 ])("run %s is refused", async ([flags, cause]) => {

@@ -1,0 +1,49 @@
+// The look-ahead in a state. It is an extra: when it fails, the states go on without it.
+import type { Engine } from "../../../twin/engine/engine.ts";
+import { DivergenceError } from "../../../twin/errors.ts";
+import { LookAhead } from "../../../twin/reduction/look-ahead.ts";
+import type { StateSample } from "../../messages/outputs.ts";
+import { prepareSurrogate } from "../../planning/surrogate.ts";
+
+/** Steps between a failure and the next attempt. */
+const REST_STEPS = 500;
+
+/** None for a horizon of 0, for the rigid arm, or for an arm of which no surrogate can be made. */
+export function createForecast(engine: Engine, horizon: number): Forecast | undefined {
+  if (horizon === 0 || engine.kind === "rigid") return undefined;
+  try {
+    prepareSurrogate(engine.model);
+    return new Forecast(engine, horizon);
+  } catch (error) {
+    if (error instanceof DivergenceError) return undefined;
+    throw error;
+  }
+}
+
+export class Forecast {
+  private readonly engine: Engine;
+  private readonly lookAhead: LookAhead;
+  private resting = 0;
+
+  constructor(engine: Engine, horizon: number) {
+    this.engine = engine;
+    this.lookAhead = new LookAhead(engine, horizon);
+  }
+
+  /** Call it for each of the engine's states, whose sensor time is `t`. */
+  follow(t: number, atRest: boolean): StateSample["ahead"] {
+    const starts = atRest || this.resting === 1;
+    this.resting = starts ? 0 : Math.max(this.resting - 1, 0);
+    if (this.resting > 0) return undefined;
+    try {
+      if (starts) this.lookAhead.reset();
+      else this.lookAhead.update();
+    } catch (error) {
+      if (!(error instanceof DivergenceError)) throw error;
+      this.resting = REST_STEPS;
+      return undefined;
+    }
+    const { tip } = this.lookAhead;
+    return { ...tip, t: t + (tip.t - this.engine.state.t) };
+  }
+}
