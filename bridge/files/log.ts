@@ -125,7 +125,7 @@ class Reader {
     const ours = comments.filter((comment) => comment.startsWith("softarm"));
     this.skip = layout.skip;
     this.request = request;
-    this.parser = new RowParser(layout, [...required, ...optional], allowGaps ? ["t"] : required);
+    this.parser = new RowParser(layout, [...required, ...optional], allowGaps ? ["t"] : required, ours.length > 0);
     this.doubts = new Doubts(ours.length > 0 ? [] : layout.columns, onNote);
     this.isRecording = ours.some((comment) => comment.includes("recording"));
     if (layout.headings.length === 0 && !request.column)

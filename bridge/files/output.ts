@@ -53,9 +53,23 @@ export async function writeOutput(
     else if (existsSync(path) && !statSync(path).isFile()) await writeFile(path, produce);
     else await replaceFile(existsSync(path) ? realpathSync(path) : path, produce);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "EPIPE") return;
+    if (isClosedPipe(error)) return;
     throw fileError(error, "write", path ?? "to standard output");
   }
+}
+
+/** An output that drops its text once the reader of its pipe has left, for work that has other results to finish. */
+export function outlastingReader(output: Output): Output {
+  let closed = false;
+  const noteClosing = (error: unknown): void => {
+    closed = isClosedPipe(error);
+    if (!closed) throw error;
+  };
+  return { ...output, write: async (text) => (closed ? undefined : output.write(text).catch(noteClosing)) };
+}
+
+function isClosedPipe(error: unknown): boolean {
+  return (error as NodeJS.ErrnoException).code === "EPIPE";
 }
 
 function isPath(path: string | undefined): path is string {

@@ -13,16 +13,18 @@ export interface Progress {
 /** A bar on standard error, if that is a terminal. With no label there is none. */
 export function startProgress(label: string | undefined, total: number): Progress {
   if (label === undefined || !process.stderr.isTTY || !(total > 0)) return { update: () => {}, stop: () => {} };
-  const format = `${label} {bar} {percentage} %, {eta_formatted} left`;
+  const format = `${label} {bar} {percentage} %, {left} s left`;
   // With linewrap set, the bar leaves the terminal's modes alone, so Ctrl-C has nothing to restore.
   const bar = new SingleBar({ format, barsize: 30, clearOnComplete: true, linewrap: true }, Presets.shades_classic);
-  let due = performance.now() + PATIENCE;
+  const start = performance.now();
+  let due = start + PATIENCE;
   return {
     update(done: number): void {
       if (performance.now() < due) return;
       due = performance.now() + PATIENCE;
-      if (bar.isActive) bar.update(done);
-      else bar.start(total, done);
+      const left = Math.ceil((((performance.now() - start) / 1000) * (total - done)) / Math.max(done, 1));
+      if (bar.isActive) bar.update(done, { left });
+      else bar.start(total, done, { left });
     },
     stop: () => bar.stop(),
   };

@@ -9,6 +9,8 @@ import { AngleTable } from "./angle-table.ts";
 /** s, as in the paper: the move, and then as long again to watch the arm ring */
 const USUAL_DURATION = 0.5;
 const AFTERMATH = 0.5;
+/** The newest `# softarm plan` that can be followed. */
+const PLAN_VERSION = 1;
 
 export interface MotionOptions extends LogOptions {
   readonly from?: number;
@@ -57,6 +59,7 @@ async function followTable(path: string, options: MotionOptions, timeStep: numbe
   const { column, unit, until } = options;
   const progress = until === undefined ? label : undefined;
   const log = await openLog(path, { required: ["t", "angle"], column, unit, progress });
+  checkPlanVersion(path, log.comments);
   const rows = log.rows[Symbol.asyncIterator]();
   const { value: first } = await rows.next();
   const table = new AngleTable(path, first, rows);
@@ -73,6 +76,15 @@ async function followTable(path: string, options: MotionOptions, timeStep: numbe
     }
   }
   return { startTime: first.t, startAngle: first.angle, stepCount, angles: angles() };
+}
+
+function checkPlanVersion(path: string, [title = ""]: readonly string[]): void {
+  const version = Number(/^softarm plan (\d+)/.exec(title)?.[1]);
+  if (version > PLAN_VERSION) {
+    throw new InputError(
+      `${path} is a plan of version ${version}, and this softarm reads ${PLAN_VERSION}. Upgrade it.`,
+    );
+  }
 }
 
 function runLength(start: number, until: number): number {

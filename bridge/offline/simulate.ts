@@ -4,7 +4,7 @@ import { InputError } from "../../twin/errors.ts";
 import { formatState, STATE_HEADER } from "../files/csv.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
 import { note } from "../files/notes.ts";
-import { checkOutputs, type Output, writeOutput } from "../files/output.ts";
+import { checkOutputs, type Output, outlastingReader, writeOutput } from "../files/output.ts";
 import { startProgress } from "../files/progress.ts";
 import { type Motion, type MotionOptions, openMotion } from "./motion.ts";
 import { ValidityWatch } from "./validity.ts";
@@ -35,13 +35,15 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
   // Rows that scroll by on a terminal are progress enough.
   const label = output || !process.stdout.isTTY ? "Simulating" : undefined;
   const motion = await openMotion(options, model.timeStep, label);
+  if (options.engine === "surrogate") note((await import("../planning/surrogate.ts")).describeSurrogate(model));
   const engine = createEngine(model, options.engine);
   engine.reset(motion.startAngle, { start: options.start, time: motion.startTime });
 
   const watch = new ValidityWatch();
   const figure = plot ? new (await import("./figure.ts")).SimulationFigure(model, motion) : undefined;
   const produce = async (rows: Output, ...more: Observer[]): Promise<void> => {
-    await run(engine, motion, rows, [watch, ...(figure ? [figure] : []), ...more], label);
+    const observers = [watch, ...(figure ? [figure] : []), ...more];
+    await run(engine, motion, plot || vtk ? outlastingReader(rows) : rows, observers, label);
     if (figure) await writeOutput(plot, figure.render(modelName, options.engine));
   };
   try {

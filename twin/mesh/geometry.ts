@@ -34,16 +34,15 @@ export function boundsOf(vertices: Float64Array): Bounds {
   return { low, high, extent: Math.max(high[0] - low[0], high[1] - low[1]) };
 }
 
-/** Whether a point lies in the mesh or on its edge, allowing for rounding and for the bulge of curved sides. */
-export function contains(mesh: Mesh, point: Vector): boolean {
-  const slack = 1e-7 * boundsOf(mesh.vertices).extent;
+/** Whether a point lies in the mesh, or within `slack` (m) of it. Curved sides count with their bulge. */
+export function contains(mesh: Mesh, point: Vector, slack: number): boolean {
   const insideSide = (first: number, side: number): boolean => {
     const a = vertexAt(mesh.vertices, mesh.triangles[first + side]);
     const b = vertexAt(mesh.vertices, mesh.triangles[first + ((side + 1) % 3)]);
     const bulge = mesh.midsides ? -signedArea(a, b, vertexAt(mesh.midsides, first + side)) : 0;
     const along = ((point[0] - a[0]) * (b[0] - a[0]) + (point[1] - a[1]) * (b[1] - a[1])) / distance(a, b) ** 2;
     const allowance = 1.1 * Math.max(bulge, 0) * Math.max(4 * along * (1 - along), 0);
-    return signedArea(a, b, point) + allowance >= -slack * distance(a, b);
+    return signedArea(a, b, point) + allowance >= (-slack * distance(a, b)) / 2;
   };
   for (let first = 0; first < mesh.triangles.length; first += 3) {
     if (insideSide(first, 0) && insideSide(first, 1) && insideSide(first, 2)) return true;

@@ -74,6 +74,9 @@ function allPaths(path: Path): Path[] {
 function* shapeConflicts({ geometry, mesh = {} }: CheckedDescription): Generator<string> {
   if (mesh.file === undefined) {
     if (mesh.scale !== undefined) yield `mesh.scale is ${mesh.scale}, but it applies only to a mesh.file.`;
+    if (geometry && mesh.size && mesh.size > Math.max(geometry.length, geometry.height)) {
+      yield `mesh.size is ${mesh.size}; it must be in m, and no larger than the arm.`;
+    }
     if (mesh.groups) yield "mesh.groups is given, but it applies only to a mesh.file.";
   } else {
     if (geometry) yield "geometry and mesh.file are both given. Keep the one that describes the arm.";

@@ -74,9 +74,11 @@ function checkUnits({ geometry, mesh: options, pivot }: CheckedDescription, mesh
 }
 
 function locateTip({ tip, mesh: options }: CheckedDescription, mesh: Mesh): Vector {
-  const { low, high } = boundsOf(mesh.vertices);
+  const { low, high, extent } = boundsOf(mesh.vertices);
+  // A point on a drawing's round end lies a little outside the straight sides that stand for it.
+  const slack = extent * (tip && options?.file ? 2.5e-3 : 1e-7);
   const candidates = tip ? [tip] : [[high[0], 0] as const, ...middleOfTipFace(mesh)];
-  const found = candidates.find((point) => contains(mesh, point));
+  const found = candidates.find((point) => contains(mesh, point, slack));
   if (found) return found;
   const fault = tip ? `${JSON.stringify(tip)}, outside the mesh` : "missing, and the mesh has no tip face";
   const unit = options?.scale === undefined ? "m" : "m (whatever mesh.scale is)";

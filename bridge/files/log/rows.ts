@@ -13,6 +13,7 @@ export type Row<Name extends string> = Readonly<Record<Name | "line", number>>;
 export class RowParser {
   private readonly layout: Layout;
   private readonly needed: readonly string[];
+  private readonly trusted: boolean;
   private readonly converters: ((value: number) => number)[];
   private readonly blank: Readonly<Record<string, number>>;
   /** the lines so far of a row whose quote is still open */
@@ -21,8 +22,9 @@ export class RowParser {
   /** each column's last number if it had no decimal mark, and else 0 */
   private readonly wholeAbove = new Map<string, number>();
 
-  /** `names` are the keys of a row; those in `needed` must have a value in each. */
-  constructor(layout: Layout, names: readonly string[], needed: readonly string[]) {
+  /** `names` are the keys of a row; those in `needed` must have a value in each. A `trusted` file is one of ours. */
+  constructor(layout: Layout, names: readonly string[], needed: readonly string[], trusted: boolean) {
+    this.trusted = trusted;
     this.layout = layout;
     this.needed = needed;
     this.converters = layout.columns.map(({ size }) => converter(size ?? 1));
@@ -73,7 +75,7 @@ export class RowParser {
 
   private valueIn(cell: string, name: string, line: number): number {
     const number = readNumber(cell);
-    if (number) this.checkMark(number, cell, name, line);
+    if (number && !this.trusted) this.checkMark(number, cell, name, line);
     const value = number?.value ?? (name === "t" ? readTimestamp(cell) : undefined);
     if (value !== undefined) return value;
     if (isMissing(cell) && !this.needed.includes(name)) return NaN;

@@ -73,6 +73,11 @@ test("millimetres are questioned wherever metres are meant", () => {
   expect(() => loadModel(stripModel({ scale: 0.001 }, { pivot: [20, 0] }))).toThrow(/pivot is \[20,0\], far from/);
 });
 
+test("a tip may lie a hair outside a drawing's straight sides, and no farther", () => {
+  expect(loadModel(stripModel({ scale: 0.001 }, { tip: [0.3005, 0] })).tip).toEqual([0.3005, 0]);
+  expect(() => loadModel(stripModel({ scale: 0.001 }, { tip: [0.301, 0] }))).toThrow("outside the mesh");
+});
+
 test("a mesh file past the limit is refused unread", () => {
   const path = stripModel({});
   truncateSync(join(path, "../meshes/strip.msh"), 51e6);

@@ -45,6 +45,14 @@ test("when the reader of a pipe leaves, the command ends quietly", async (contex
   expect({ errors, code }).toEqual({ errors: "", code: 0 });
 });
 
+test("a plot is finished though the reader of the rows has left", async () => {
+  const plot = scratchFile("plot.svg", "old");
+  const child = spawn(process.execPath, [...ENDLESS, "--until", "20", "--plot", plot]);
+  child.stdout.destroy();
+  expect(await once(child, "exit")).toEqual([0, null]);
+  expect(readFileSync(plot, "utf8")).toContain(">20 s<");
+});
+
 test("Ctrl-C leaves the old file as it was, and nothing beside it", async (context) => {
   const path = scratchFile("out.csv", "old");
   const child = spawn(process.execPath, [...ENDLESS, "-o", path]);

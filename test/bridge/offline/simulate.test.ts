@@ -77,6 +77,14 @@ describe("against independent answers", () => {
     ).toBeLessThan(1e-12);
   });
 
+  test("the surrogate follows the full model, and says how closely", async () => {
+    const full = await simulate("default", ...MOVE);
+    const { stdout, stderr } = await softarm(["simulate", "default", ...MOVE, "--engine", "surrogate"]);
+    const error = rmsError(parseColumns(stdout).tip_vy, full.tip_vy);
+    expect([error > 0, error < 0.01]).toEqual([true, true]);
+    expect(stderr).toContain("The surrogate differs");
+  });
+
   test("without --to the arm hangs still", async () => {
     const { t, tip_vy, tip_uy } = await simulate("default", "--until", "100ms");
     expect(t).toHaveLength(51);
@@ -129,6 +137,11 @@ describe("--angles", () => {
     expect([code, readFileSync(output, "utf8")]).toEqual([1, "old"]);
     expect(stderr).toMatch(message);
   });
+});
+
+test("a plan of a newer version is refused", async () => {
+  const plan = scratchFile("plan.csv", "# softarm plan 2\nt,angle\n0,0\n");
+  expect((await softarm(["simulate", "default", "--angles", plan])).stderr).toContain("a plan of version 2");
 });
 
 describe("pictures", () => {

@@ -49,6 +49,7 @@ test.for<[object, string | RegExp]>([
   [{ geometry: { length: 300, height: 40 } }, /geometry.length is 300; .* in m/],
   [{ mesh: { file: "arm.msh" } }, "geometry and mesh.file are both given"],
   [{ mesh: { scale: 0.001 } }, "applies only to a mesh.file"],
+  [{ mesh: { size: 9 } }, "mesh.size is 9; it must be in m"],
   [{ mesh: { size: 1e-9 } }, /limit at order 2 is 50,000. Give a larger mesh.size/],
   [{ tip: [0.31, 0] }, /tip is \[0.31,0\], outside the mesh.*from \(0, -0.02\) to \(0.3, 0.02\)/],
   [{ geometry: { ...geometry, slotLength: 0.1, slotHeight: 0.02 }, tip: [0.05, 0] }, "outside the mesh"],
