@@ -1,0 +1,24 @@
+/** What a sensor may measure, by the state's names. A quantity's place in this list is its channel. */
+export const CHANNELS = ["tip_ux", "tip_uy", "tip_vx", "tip_vy", "torque"] as const;
+export const FIRST_VELOCITY = 2;
+export const TORQUE = 4;
+
+/** Any of those quantities, in SI units, at a sensor time `t`. */
+export type Measurement = { readonly t: number } & { readonly [Name in (typeof CHANNELS)[number]]?: number };
+
+/** What became of the measured values. A measurement of two quantities counts twice. */
+export class MeasurementCounts {
+  used = 0;
+  /** far from the twin, and either alone in that or impossibly far */
+  outliers = 0;
+  /** too late, too early, or too many at once */
+  untimely = 0;
+}
+
+/** One measured value. */
+export class Reading {
+  /** s of sensor time */
+  t = NaN;
+  channel = 0;
+  value = NaN;
+}

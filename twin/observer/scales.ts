@@ -1,0 +1,50 @@
+import { reductionOf } from "../reduction/cache.ts";
+import { SurrogateEngine } from "../reduction/surrogate.ts";
+import type { Bending } from "../residual/bending.ts";
+
+/**
+ * The observer works in the first mode's own units, so that one tuning serves every arm. Time is the mode's phase, a
+ * velocity is divided by its frequency, and a force is the deflection of the tip that it would hold. All are then m.
+ */
+export interface Scales {
+  /** rad, a = ωτ/2 */
+  readonly halfStep: number;
+  /** N at the tip face, for each m */
+  readonly stiffness: number;
+  /** m, the lever arm of that force about the pivot */
+  readonly lever: number;
+  /** N·m at the pivot, for each m of force that accelerates the mode */
+  readonly swingTorque: number;
+  /** The first mode's part in the deflection under a steady force at the tip. */
+  readonly staticShare: number;
+  /** m, the sag of the level arm under Earth's gravity */
+  readonly sag: number;
+  /** m, the largest believable disagreement, and the largest pull */
+  readonly reach: number;
+}
+
+const EARTH_GRAVITY = 9.81;
+const REACH_IN_LENGTHS = 0.25;
+const REACH_IN_STRAIN = 0.15;
+
+export function scalesOf({ model, data }: SurrogateEngine, bending: Bending): Scales {
+  const { frequency, tipShare, length } = bending;
+  const [momentX, momentY, faceX, faceY, tipX, tipY] = data.markShapes;
+  const [x, y] = [tipX / tipShare, tipY / tipShare];
+  const stiffness = frequency ** 2 / (tipShare * (faceX * x + faceY * y));
+  const { restMarks } = reductionOf(model);
+
+  const probe = new SurrogateEngine({ ...model, gravity: [0, 0] });
+  probe.tipForce.set([x, y].map((part) => part * stiffness * 1e-4 * length));
+  probe.reset(0);
+  const deflection = x * probe.state.tip_ux + y * probe.state.tip_uy;
+  return {
+    halfStep: (frequency * model.timeStep) / 2,
+    stiffness,
+    lever: restMarks[2] * y - restMarks[3] * x,
+    swingTorque: (data.turnCoupling[0] * frequency ** 2) / tipShare,
+    staticShare: (tipShare * probe.data.bend[0]) / deflection,
+    sag: (EARTH_GRAVITY * Math.hypot(momentX, momentY) * Math.abs(tipShare)) / frequency ** 2,
+    reach: Math.min(REACH_IN_LENGTHS * length, (REACH_IN_STRAIN * deflection) / probe.state.peak_strain),
+  };
+}
