@@ -97,7 +97,7 @@ class DynamixelSession implements DrivingSession {
     if (this.#engaged && this.#checks.due(now)) void this.#check();
   }
 
-  async engage(): Promise<void> {
+  async engage(): Promise<boolean> {
     this.#streamer.end();
     const settings = await this.#read("operatingMode", "busWatchdog");
     const present = await this.#read("realtimeTick", "presentPosition");
@@ -125,6 +125,7 @@ class DynamixelSession implements DrivingSession {
       this.#onSample = resolve;
     });
     this.#engaged = true;
+    return !settings("torqueEnable");
   }
 
   send(setpoints: readonly Setpoint[]): void {

@@ -2,6 +2,7 @@
 import type { DeviceOptions } from "../protocols.ts";
 import type { Protocol, Reading, Session, Wire } from "../serial/protocol.ts";
 import { type Splitter, splitLines } from "../serial/splitter.ts";
+import { Layout } from "./layout.ts";
 import { type LineField, parseFields } from "./line-fields.ts";
 
 const ANGLE_LABELS = ["angle", "pos", "position", "theta", "phi"];
@@ -9,7 +10,7 @@ const TIME_LABELS = ["t", "time", "timestamp"];
 const DEGREE = Math.PI / 180;
 const PRINTED_ANGLE_UNITS: Record<string, number> = { rad: 1, deg: DEGREE, degrees: DEGREE, "°": DEGREE };
 const PRINTED_TIME_UNITS: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6 };
-/** Lines in a row that it takes to believe in a new layout, or in a wrong unit. */
+/** Lines in a row that it takes to believe in a wrong unit. */
 const QUORUM = 3;
 
 export function linesProtocol(options: DeviceOptions): Protocol {
@@ -30,19 +31,14 @@ class LinesSession implements Session {
   readonly #splitter: Splitter;
   #lines = 0;
   #header: string[] = [];
-  /** A half line often reads as a sample of another layout. */
-  #layout?: string;
-  #otherLayouts = 0;
+  readonly #layout = new Layout();
   #lastTime = NaN;
   #largeAngles = 0;
 
   constructor(wire: Wire, options: DeviceOptions) {
     this.#wire = wire;
     this.#options = options;
-    this.#splitter = splitLines(
-      (line) => this.#read(line),
-      () => wire.counters.malformed++,
-    );
+    this.#splitter = splitLines((line) => this.#read(line), wire.counters);
   }
 
   receive(bytes: Uint8Array): void {
@@ -66,7 +62,7 @@ class LinesSession implements Session {
       .split(/[\s,;:]+/)
       .filter(Boolean);
     const wanted = labelsFor(this.#options.angleColumn, ANGLE_LABELS);
-    if (!this.#layout && names.some((name) => wanted.includes(name))) this.#header = names;
+    if (!this.#layout.known && names.some((name) => wanted.includes(name))) this.#header = names;
   }
 
   #interpret(printed: LineField[]): Reading | undefined {
@@ -92,16 +88,9 @@ class LinesSession implements Session {
       this.#wire.explain("The sketch prints nan, inf or ovf where a number should be. Check its sensor.");
       return undefined;
     }
-    if (!this.#keepsLayout(`${fields.length} ${angle.label} ${time?.label}`)) return undefined;
+    if (!this.#layout.admits(`${fields.length} ${angle.label} ${time?.label}`)) return undefined;
     this.#questionUnits(reading, angle.unit !== undefined);
     return reading;
-  }
-
-  #keepsLayout(layout: string): boolean {
-    if (this.#layout && layout !== this.#layout && ++this.#otherLayouts < QUORUM) return false;
-    this.#layout = layout;
-    this.#otherLayouts = 0;
-    return true;
   }
 
   #questionUnits({ angle, time = NaN }: Reading, unitPrinted: boolean): void {

@@ -60,6 +60,7 @@ class NativeSession implements DrivingSession {
   readonly #queue = new SetpointQueue();
   #version?: number;
   #engaged = false;
+  #mode: number = MODE.idle;
   #sent = 0;
   #expected?: number;
 
@@ -80,9 +81,10 @@ class NativeSession implements DrivingSession {
     this.#exchange.tick();
   }
 
-  async engage(): Promise<void> {
+  async engage(): Promise<boolean> {
     this.#engaged = false;
     this.#queue.clear();
+    const wasOff = this.#mode === MODE.idle;
     // The zero ends any half frame.
     const request = Buffer.concat([Buffer.of(0), this.#frame(MESSAGE.engage, Buffer.alloc(0))]);
     const holding = await this.#exchange.ask(
@@ -91,6 +93,7 @@ class NativeSession implements DrivingSession {
     );
     if (!holding) throw new InputError("The firmware does not answer. Check the wire to its RX pin.");
     this.#engaged = true;
+    return wasOff;
   }
 
   send(setpoints: readonly Setpoint[]): void {
@@ -162,6 +165,7 @@ class NativeSession implements DrivingSession {
       this.#wire.fault(FAULTS[fault] ?? "The board has restarted, and no longer holds the arm.");
     }
     this.#wire.report({ angle, time: body.readUInt32LE(0) / 1000 });
+    this.#mode = mode;
     this.#exchange.offer({ mode, fault });
   }
 }

@@ -66,10 +66,7 @@ class ODriveSession implements DrivingSession {
     this.#exchange = new Exchange(wire);
     this.#streamer = new Streamer(wire);
     this.#polls = new Metronome(1 / wire.sampleRate);
-    this.#splitter = splitLines(
-      (line) => this.#readLine(line),
-      () => wire.counters.malformed++,
-    );
+    this.#splitter = splitLines((line) => this.#readLine(line), wire.counters);
   }
 
   receive(bytes: Uint8Array): void {
@@ -98,7 +95,7 @@ class ODriveSession implements DrivingSession {
     if (checking) void this.#checkState();
   }
 
-  async engage(): Promise<void> {
+  async engage(): Promise<boolean> {
     const axis = `axis${this.#axis}`;
     this.leave();
     const armed = (await this.#read("current_state")) === CLOSED_LOOP;
@@ -118,6 +115,7 @@ class ODriveSession implements DrivingSession {
       await this.#awaitClosedLoop();
     }
     this.#engaged = true;
+    return !armed;
   }
 
   send(setpoints: readonly Setpoint[]): void {

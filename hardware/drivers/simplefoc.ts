@@ -7,12 +7,11 @@ import { Exchange, Metronome } from "../serial/exchange.ts";
 import type { DrivingSession, Protocol, Wire } from "../serial/protocol.ts";
 import { type Splitter, splitLines } from "../serial/splitter.ts";
 import { STREAMED_TIMING, Streamer } from "../serial/streamer.ts";
+import { Layout } from "./layout.ts";
 
 const NUMBER = /^-?\d+\.\d+$/;
 /** Hz, of targets: each takes the sketch's loop some time to read */
 const TARGET_RATE = 200;
-/** Lines in a row that it takes to believe in a new number of columns. */
-const QUORUM = 3;
 
 export function simpleFocProtocol({ address = "M" }: DeviceOptions): Protocol {
   if (!/^[A-Za-z]$/.test(address)) {
@@ -35,10 +34,9 @@ class SimpleFocSession implements DrivingSession {
   readonly #exchange: Exchange<string>;
   readonly #streamer: Streamer;
   readonly #targets = new Metronome(1 / TARGET_RATE);
+  readonly #layout = new Layout();
   #engaged = false;
   #lines = 0;
-  #columns = 0;
-  #otherColumns = 0;
   /** rad */
   #angle = NaN;
   #lastTarget = "";
@@ -48,10 +46,7 @@ class SimpleFocSession implements DrivingSession {
     this.#id = id;
     this.#exchange = new Exchange(wire);
     this.#streamer = new Streamer(wire);
-    this.#splitter = splitLines(
-      (line) => this.#readLine(line),
-      () => wire.counters.malformed++,
-    );
+    this.#splitter = splitLines((line) => this.#readLine(line), wire.counters);
   }
 
   receive(bytes: Uint8Array): void {
@@ -68,7 +63,7 @@ class SimpleFocSession implements DrivingSession {
     this.#lastTarget = target ?? "";
   }
 
-  async engage(): Promise<void> {
+  async engage(): Promise<boolean> {
     const id = this.#id;
     this.#streamer.end();
     // The first LF ends any half line. Only in machine mode can a reply be told from a sample.
@@ -80,9 +75,11 @@ class SimpleFocSession implements DrivingSession {
       await this.#ask(`${id}C2`, `${id}Cangle`);
     }
     await this.#ask(this.#target(this.#angle), id);
-    if (mode !== "angle" || enabled !== "1") await this.#ask(`${id}E1`, `${id}E1`);
+    const wasOff = mode !== "angle" || enabled !== "1";
+    if (wasOff) await this.#ask(`${id}E1`, `${id}E1`);
     this.#wire.write("@0\n");
     this.#engaged = true;
+    return wasOff;
   }
 
   send(setpoints: readonly Setpoint[]): void {
@@ -116,20 +113,13 @@ class SimpleFocSession implements DrivingSession {
     const fields = line.trim().split(/\s+/);
     // The port may have been opened in the middle of the first line.
     if (this.#lines++ === 0 || this.#exchange.offer(line)) return;
-    if (fields.every((field) => NUMBER.test(field)) && this.#keepsColumns(fields.length)) {
+    if (fields.every((field) => NUMBER.test(field)) && this.#layout.admits(`${fields.length}`)) {
       this.#angle = Number(fields.at(-1));
       this.#wire.report({ angle: this.#angle });
       return;
     }
     this.#wire.counters.malformed++;
     if (/^(WARN-|ERR-)?MOT:/.test(line)) this.#readBootMessage(line);
-  }
-
-  #keepsColumns(columns: number): boolean {
-    if (this.#columns && columns !== this.#columns && ++this.#otherColumns < QUORUM) return false;
-    this.#columns = columns;
-    this.#otherColumns = 0;
-    return true;
   }
 
   #readBootMessage(line: string): void {

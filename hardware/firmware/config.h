@@ -22,6 +22,11 @@
 #define ROTOR_INERTIA 0.01f
 #endif
 
+// N m that it takes to keep the pivot turning slowly with no arm.
+#ifndef FRICTION
+#define FRICTION 0.04f
+#endif
+
 // N m/rad
 #ifndef KP
 #define KP 60.0f

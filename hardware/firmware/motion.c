@@ -4,6 +4,7 @@
 #include "loop.h"
 #include "queue.h"
 #include <math.h>
+#include <stddef.h>
 
 // rad: a setpoint may step by this, besides what its speed explains
 #define LARGEST_STEP 0.03f
@@ -101,12 +102,18 @@ static void check_following(float velocity) {
   }
 }
 
+// Where the reference will be a tick from now, as far as that is known.
+static const Setpoint *look_ahead(uint32_t now) {
+  const Setpoint *next = mode == MODE_FOLLOWING ? queue_peek(now + TICK_MS) : NULL;
+  return next && allowed(next) ? next : &reference;
+}
+
 Sample motion_tick(uint32_t now, float measured) {
   angle = measured;
   float velocity = loop_measure(angle);
   if (mode == MODE_HOLDING || mode == MODE_FOLLOWING) follow(now);
   if (mode == MODE_BRAKING) slow_down();
   if (mode != MODE_IDLE) check_following(velocity);
-  if (mode != MODE_IDLE) hbridge_drive(loop_duty(&reference, angle, velocity));
+  if (mode != MODE_IDLE) hbridge_drive(loop_duty(&reference, look_ahead(now), angle, velocity));
   return (Sample){.time = now, .angle = angle, .mode = mode, .fault = fault};
 }

@@ -30,7 +30,11 @@ void queue_put(const Setpoints *message, uint8_t count, uint32_t now) {
   filled = true;
 }
 
+const Setpoint *queue_peek(uint32_t time) {
+  return filled && !before(time, start) && before(time, end) ? slot(time) : NULL;
+}
+
 const Setpoint *queue_take(uint32_t now) {
   if (filled && !before(now, end)) filled = false;
-  return filled && !before(now, start) ? slot(now) : NULL;
+  return queue_peek(now);
 }

@@ -10,5 +10,7 @@ const Setpoint *queue_last(void);
 bool queue_joins(uint32_t time);
 // Stores setpoints in place of all from their time on. Ones that lie too far ahead of `now` are ignored.
 void queue_put(const Setpoints *message, uint8_t count, uint32_t now);
+// The setpoint of a tick to come, or NULL.
+const Setpoint *queue_peek(uint32_t time);
 // The setpoint of this tick, or NULL.
 const Setpoint *queue_take(uint32_t now);

@@ -3,13 +3,15 @@ import type { Limits, Trajectory } from "../../twin/planning/trajectory.ts";
 import { type Clock, Silence, systemClock } from "../clock/clock.ts";
 import type { Drive, Link, Motor, MotorSample } from "../motor.ts";
 import { Execution, type MoveResult } from "./execution.ts";
-import { checkTrajectory, tightest } from "./limits.ts";
+import { checkTrajectory, tightest, withHeadroom } from "./limits.ts";
 import { degrees, Refusal } from "./refusal.ts";
 
 export type { MoveResult };
 
-/** s: an angle older than this is stale */
+/** s: the angle is stale when the motor has been silent for this long... */
 const STALE_AFTER = 0.25;
+/** ...or this process has not looked for this long. */
+const LONGEST_PAUSE = 1;
 /** rad: how far from the motor a trajectory may start */
 const START_TOLERANCE = 0.02;
 /** rad */
@@ -71,9 +73,9 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     return this.#held === undefined ? "idle" : "holding";
   }
 
-  /** What a plan must keep to: the user's limits and the device's own. */
+  /** What a plan must keep to: the user's limits, and the device's own less a margin. */
   get limits(): Limits {
-    return tightest(this.#options.limits ?? {}, this.#motor.drive?.limits ?? {});
+    return tightest(this.#options.limits ?? {}, withHeadroom(this.#motor.drive?.limits ?? {}));
   }
 
   /** rad, where a plan must start: the held setpoint, or else the measured angle. NaN before the first sample. */
@@ -155,7 +157,8 @@ export class MotionController extends EventEmitter<{ change: [] }> {
 
   #unready(): Refusal | undefined {
     const { state, detail } = this.#motor.link;
-    if (state !== "up" || this.#clock.now() - this.#lastArrival > STALE_AFTER) {
+    const old = this.#silence.length > STALE_AFTER || this.#clock.now() - this.#lastArrival > LONGEST_PAUSE;
+    if (state !== "up" || old) {
       return new Refusal("stale", `The angle is stale. ${detail ?? "No sample has come lately."}`);
     }
     if (this.#run || this.#engaging) return new Refusal("busy", "A move is under way. Stop it, or wait for its end.");
@@ -186,7 +189,7 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     } finally {
       this.#engaging = undefined;
     }
-    if (engaging.cancelled) throw new Refusal("device", `The move did not start. ${engaging.cancelled}`);
+    if (engaging.cancelled) throw new Refusal("device", `Nothing was started. ${engaging.cancelled}`);
     this.fault = undefined;
     return drive;
   }

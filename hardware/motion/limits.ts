@@ -3,6 +3,8 @@ import { degrees, Refusal } from "./refusal.ts";
 
 /** A plan that touches a limit may pass it by its optimiser's tolerance. */
 const SLACK = 1.005;
+/** The share of a device's speed and torque that a plan may use. */
+const USABLE = 0.8;
 /** rad */
 const ANGLE_SLACK = 1e-6;
 /** rad/s: slower than this at its ends, a trajectory is at rest */
@@ -15,6 +17,12 @@ export function tightest(first: Limits, second: Limits): Limits {
     if (value !== undefined) limits[name] = (name === "minAngle" ? Math.max : Math.min)(value, limits[name] ?? value);
   }
   return limits;
+}
+
+/** A device's limits, less what its own rotor and its feedback need. */
+export function withHeadroom(limits: Limits): Limits {
+  const { maxSpeed, maxTorque } = limits;
+  return { ...limits, maxSpeed: maxSpeed && USABLE * maxSpeed, maxTorque: maxTorque && USABLE * maxTorque };
 }
 
 export function largestMagnitude(values: Float64Array): number {

@@ -44,7 +44,8 @@ export interface Session {
 /** Until `engage` is called, it writes nothing that could move or arm the motor. */
 export interface DrivingSession extends Session {
   readonly limits: Limits;
-  engage(): Promise<void>;
+  /** Resolves with whether the motor had to be switched on. */
+  engage(): Promise<boolean>;
   send(setpoints: readonly Setpoint[]): void;
   /** Writes what leaves the motor holding, before the port is closed. */
   leave?(): void;

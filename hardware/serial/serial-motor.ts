@@ -19,6 +19,8 @@ const EXPLAIN_AFTER = 2;
 const REOPEN_AFTER = { spoke: 3, mute: 15 };
 /** s between tries to open a port that has gone */
 const RETRY = 0.25;
+/** s for a motor that has just been switched on to take the arm's weight: a plan is for an arm at rest */
+const SETTLING = 0.5;
 
 export interface SerialMotorOptions extends Mounting, DeviceOptions {
   readonly path: string;
@@ -106,10 +108,24 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
       get limits(): Limits {
         return limits();
       },
-      engage: () => this.#driving()?.engage() ?? Promise.reject(new InputError("The link is down.")),
+      engage: () => this.#engage(),
       send: (setpoints: readonly Setpoint[]): void =>
         this.#driving()?.send(setpoints.map((setpoint) => this.#gearing.shaftSetpoint(setpoint, screen.angleOffset))),
     };
+  }
+
+  async #engage(): Promise<void> {
+    const session = this.#driving();
+    if (!session) throw new InputError("The link is down.");
+    if (!(await session.engage())) return;
+    const settled = this.now() + SETTLING;
+    await new Promise<void>((resolve) => {
+      const stopWaiting = this.#clock.every(0.01, () => {
+        if (this.#driving() === session && this.now() < settled) return;
+        stopWaiting();
+        resolve();
+      });
+    });
   }
 
   async #connect(): Promise<void> {

@@ -39,8 +39,13 @@ export class Splitter {
 const [LF, CR] = [0x0a, 0x0d];
 const LONGEST_LINE = 1024;
 
-/** Splits text at CR, LF or both. */
-export function splitLines(line: (text: string) => void, overflow: () => void): Splitter {
+/** Splits text at CR, LF or both, and counts a line that is too long as malformed. */
+export function splitLines(line: (text: string) => void, counters: { malformed: number }): Splitter {
   const decoder = new TextDecoder();
-  return new Splitter([LF, CR], LONGEST_LINE, (bytes) => line(decoder.decode(bytes)), overflow);
+  return new Splitter(
+    [LF, CR],
+    LONGEST_LINE,
+    (bytes) => line(decoder.decode(bytes)),
+    () => counters.malformed++,
+  );
 }

@@ -1,6 +1,10 @@
 import { type Command, Option } from "commander";
-import { MODEL_HELP } from "../arguments.ts";
-import { addDeviceOptions } from "../motor-options.ts";
+import { PLAN_METHODS } from "../../../twin/planning/request.ts";
+import { MODEL_HELP, parseAngle, parseSeconds, positive, quantity } from "../arguments.ts";
+import { columnOption, unitOption } from "../file-options.ts";
+import { addDeviceOptions, addMotionOptions, addMotorOptions } from "../motor-options.ts";
+
+const parseShare = quantity({ "": 1, "%": 0.01 }, "Give a share, such as 10% or 0.1.");
 
 export function declareMotorCommands(program: Command): void {
   program
@@ -8,6 +12,37 @@ export function declareMotorCommands(program: Command): void {
     .description("list the serial ports")
     .option("--json", "print JSON instead of a table")
     .action(async (options) => (await import("../../motor/ports.ts")).printPorts(options));
+
+  const move = program
+    .command("move")
+    .description("plan a move that leaves the arm still, and run it on a motor")
+    .argument("[model]", `${MODEL_HELP}; only the simulated motor can do without`)
+    .option("--to <angle>", "where to, such as 45deg", parseAngle)
+    .option(
+      "--duration <time>",
+      "how long it may take (default: unhurried, or the shortest within the limits)",
+      positive(parseSeconds),
+    )
+    .addOption(
+      new Option("--method <method>", "optimal (the default), the plain quintic, or a shaper").choices(PLAN_METHODS),
+    )
+    .option("--tolerance <share>", "bear this error in the natural frequency, such as 10%", parseShare)
+    .addOption(
+      new Option("--angles <file>", "run a table of t,angle rows instead, such as a plan or a sweep").conflicts([
+        "to",
+        "duration",
+        "method",
+        "tolerance",
+      ]),
+    )
+    .addOption(columnOption())
+    .addOption(unitOption())
+    .option("--record <file>", "log the measured angle as t,angle rows");
+  addMotionOptions(addMotorOptions(move)).action(async (model, options) => {
+    const { startMove } = await import("../../motor/move.ts");
+    const { untilInterrupted } = await import("../../live/interrupt.ts");
+    await untilInterrupted(() => startMove(model, options));
+  });
 
   const emulate = program
     .command("emulate")

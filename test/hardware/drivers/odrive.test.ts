@@ -97,6 +97,6 @@ test("the zeros of a missing estimate are no angle", async () => {
   expect(samples.at(-1)?.angle).toBeCloseTo(0.5, 2);
 });
 
-test("a move beyond the ODrive's own speed limit is refused", async () => {
-  await expect((await start()).begin(quinticMove(0, 3, 0.4))).rejects.toThrow(/speed .* limit of 12.57 rad\/s/);
+test("a move beyond 80 % of the ODrive's own speed limit is refused", async () => {
+  await expect((await start()).begin(quinticMove(0, 3, 0.4))).rejects.toThrow(/speed .* limit of 10.05 rad\/s/);
 });

@@ -150,13 +150,11 @@ test("a blocked motor is given up on: by the host first, and by the firmware if 
 });
 
 test("a motor that is wired backwards is switched off", async (context) => {
-  const { board, controller, status, until, finish } = await start(context);
+  const { board, controller, status, finish } = await start(context);
   board.reversed = true;
-  await finish(controller.hold());
-  await until(() => controller.fault);
+  await expect(finish(controller.hold())).rejects.toThrow(/ran away.*Swap/);
   expect(status).toMatchObject({ mode: IDLE, fault: RUNAWAY });
   expect(board.duty).toBe(0);
-  expect(controller.fault).toMatch(/Swap/);
 });
 
 test("a board that restarts has lost its zero, and is not moved until it has one", async (context) => {

@@ -112,7 +112,7 @@ test("a stop that comes while the motor is being engaged cancels the move", asyn
   const { controller, sent } = await start();
   const move = controller.execute(MOVE);
   await controller.stop();
-  await expect(move).rejects.toThrow(/did not start/);
+  await expect(move).rejects.toThrow(/Nothing was started/);
   expect(sent).toEqual([]);
 });
 
