@@ -2,6 +2,7 @@
 import { InputError } from "../../../twin/errors.ts";
 import type { LogOptions } from "../../cli/file-options.ts";
 import { commentIn, DELIMITERS, splitCells } from "./cells.ts";
+import { bare, matchHeading } from "./headings.ts";
 import { readNumber, readTimestamp } from "./numbers.ts";
 import { unitNames, unitSize } from "./units.ts";
 
@@ -36,12 +37,6 @@ interface Row {
 }
 
 const MOST_BLOCKS = 10;
-const LONGEST_HEADING = 100;
-
-const ALIASES = new Map([
-  ["t", ["time", "timestamp"]],
-  ["angle", ["phi", "theta", "φ", "θ"]],
-]);
 
 export function findLayout(lines: readonly string[], wanted: Wanted): Layout {
   const names = [...wanted.required, ...(wanted.optional ?? [])];
@@ -82,7 +77,7 @@ function findTable(lines: readonly string[], names: string[], wanted: Wanted): {
   );
 }
 
-/** The line's cells if two are numbers, leaving aside titles such as "Run 3 of 12". Commas, which may be decimal, are tried last. */
+/** The line's cells if two are numbers, unlike "Run 3 of 12". Commas, which may be decimal, are tried last. */
 function asData(text: string, line: number): Row | undefined {
   if (commentIn(text) !== undefined) return undefined;
   const [commas, ...others] = splittings(text, line);
@@ -94,7 +89,7 @@ function asData(text: string, line: number): Row | undefined {
 }
 
 function countNamed(names: readonly string[], cells: readonly string[], wanted: Wanted): number {
-  return names.filter((name) => cells.some((cell) => match(name, cell, wanted) !== undefined)).length;
+  return names.filter((name) => cells.some((cell) => matchHeading(name, cell, wanted) !== undefined)).length;
 }
 
 /** The line that names the most quantities. It may be a comment, as NumPy writes it. */
@@ -107,6 +102,7 @@ function findHeader(lines: readonly string[], names: string[], wanted: Wanted, d
       const cells = row.delimiter === " " ? joinUnits(row.cells) : row.cells;
       const fits = row.delimiter === data?.delimiter && cells.length === data.cells.length;
       const count = countNamed(names, cells, wanted);
+      // Names count most; then having the data's shape, being no comment, and having several cells.
       const score = 8 * count + (fits ? 4 : 0) + (comment === undefined ? 2 : 0) + (cells.length > 1 ? 1 : 0);
       const plausible = comment === undefined ? cells.some(Boolean) && (fits || count > 0 || !data) : fits && count > 0;
       return plausible ? [{ ...row, cells, score }] : [];
@@ -122,31 +118,10 @@ function joinUnits(words: readonly string[]): string[] {
     .split("\n");
 }
 
-function bare(text: string): string {
-  return text
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, "");
-}
-
-/** If a heading is that of `name`, the unit that it states, or "": `Time (ms)`, `angle_deg`, `t / s`, `angle in rad`. */
-function match(name: string, heading: string, { column }: Wanted): string | undefined {
-  if (heading.length > LONGEST_HEADING) return undefined;
-  const titles = (column?.[name] ? [column[name]] : [name, ...(ALIASES.get(name) ?? [])]).map(bare);
-  const [, title, bracketed] = /^(.*?)[([](.*)[)\]]$/s.exec(heading) ?? [];
-  const whole = titles.includes(bare(heading));
-  if (title !== undefined && (whole || titles.includes(bare(title)))) return bracketed.trim();
-  for (let cut = 1; cut < heading.length; cut++) {
-    const unit = heading.slice(cut).replace(/^[\s_,/]*(in\s)?/i, "");
-    const parted = /^[\s_,/°]/.test(heading.slice(cut));
-    if ((whole ? parted : titles.includes(bare(heading.slice(0, cut)))) && unitSize(name, unit)) return unit;
-  }
-  return whole ? "" : undefined;
-}
-
 function locate(name: string, { cells, line }: Row, unitRow: readonly string[], wanted: Wanted): Column[] {
   const numbered = columnNumber(name, cells.length, wanted);
-  const found = numbered ?? cells.flatMap((cell, index) => (match(name, cell, wanted) === undefined ? [] : [index]));
+  const found =
+    numbered ?? cells.flatMap((cell, index) => (matchHeading(name, cell, wanted) === undefined ? [] : [index]));
   // Our own name outranks an alias, so that a log may hold both t and timestamp.
   const exact = found.filter((index) => bare(cells[index]) === bare(name));
   const indices = exact.length > 0 ? exact : found;
@@ -164,7 +139,7 @@ function locate(name: string, { cells, line }: Row, unitRow: readonly string[], 
   }
   const [index] = indices;
   const own = { ...wanted, column: { [name]: cells[index] } };
-  const stated = match(name, cells[index], numbered ? own : wanted) || unitRow[index];
+  const stated = matchHeading(name, cells[index], numbered ? own : wanted) || unitRow[index];
   return [{ name, index, size: resolveUnit(name, wanted, stated, `Line ${line + 1}: ${list([cells[index]])}`) }];
 }
 
