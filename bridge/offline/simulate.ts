@@ -1,11 +1,15 @@
 import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine, EngineKind } from "../../twin/engine/engine.ts";
 import { InputError } from "../../twin/errors.ts";
+import type { Model } from "../../twin/model/model.ts";
+import { withResidual } from "../../twin/residual/engine.ts";
 import { formatState, STATE_HEADER } from "../files/csv.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
 import { note } from "../files/notes.ts";
 import { checkOutputs, type Output, outlastingReader, writeOutput } from "../files/output.ts";
 import { startProgress } from "../files/progress.ts";
+import { loadResidual } from "../learning/file.ts";
+import { describeSurrogate } from "../planning/surrogate.ts";
 import { type Motion, type MotionOptions, openMotion } from "./motion.ts";
 import { ValidityWatch } from "./validity.ts";
 import { withVtkSeries } from "./vtk-series.ts";
@@ -16,6 +20,7 @@ const USUAL_VTK_INTERVAL = 0.01;
 export interface SimulateOptions extends MotionOptions {
   readonly start: "static" | "unloaded";
   readonly engine: EngineKind;
+  readonly residual?: string;
   readonly output?: string;
   readonly plot?: string;
   readonly vtk?: string;
@@ -31,12 +36,11 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
   const { output, plot, vtk, vtkInterval = USUAL_VTK_INTERVAL } = options;
   if (options.vtkInterval && !vtk) throw new InputError("--vtk-interval needs --vtk.");
   const model = loadModel(modelName);
-  checkOutputs([output, plot], [...modelFiles(modelName), options.angles]);
+  checkOutputs([output, plot], [...modelFiles(modelName), options.angles, options.residual]);
   // Rows that scroll by on a terminal are progress enough.
   const label = output || !process.stdout.isTTY ? "Simulating" : undefined;
   const motion = await openMotion(options, model.timeStep, label);
-  if (options.engine === "surrogate") note((await import("../planning/surrogate.ts")).describeSurrogate(model));
-  const engine = createEngine(model, options.engine);
+  const engine = prepareEngine(model, options);
   engine.reset(motion.startAngle, { start: options.start, time: motion.startTime });
 
   const watch = new ValidityWatch();
@@ -53,6 +57,12 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
   } finally {
     for (const warning of watch.warnings()) note(warning);
   }
+}
+
+function prepareEngine(model: Model, { engine: kind, residual: path }: SimulateOptions): Engine {
+  const residual = path ? loadResidual(path, model) : undefined;
+  if (kind === "surrogate") note(describeSurrogate(model));
+  return withResidual(createEngine(model, kind), residual);
 }
 
 async function run(engine: Engine, motion: Motion, rows: Output, observers: Observer[], label?: string): Promise<void> {

@@ -12,7 +12,7 @@ import type { Observer } from "./simulate.ts";
 const COLLECTION = "arm.pvd";
 const FRAME = /^arm-\d{6,}\.vtu$/;
 
-/** Lends `work` an observer that writes a frame every `interval`. An older series goes only once `work` has ended well. */
+/** Lends `work` an observer that writes a frame each `interval`. An older series goes only if `work` succeeds. */
 export async function withVtkSeries(
   folder: string,
   model: Model,

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { ENGINE_KINDS } from "../../../twin/engine/engine.ts";
 import { MODEL_HELP, parseAngle, parseNumber, parseSeconds, positive } from "../arguments.ts";
 import { columnOption, outputOption, plotOption, unitOption } from "../file-options.ts";
+import { residualOption } from "./learning.ts";
 
 const MOST_MODES = 50;
 
@@ -22,6 +23,7 @@ export function declareOfflineCommands(program: Command): void {
         .default("static"),
     )
     .addOption(new Option("--engine <kind>", "what computes the motion").choices(ENGINE_KINDS).default("fe"))
+    .addOption(residualOption())
     .addOption(outputOption())
     .addOption(plotOption("the shape, the tip's speed and the energy", "simulation.svg"))
     .option("--vtk <folder>", "write displacement, velocity and stress as a series for ParaView")

@@ -16,7 +16,7 @@ export function bare(text: string): string {
     .replace(/[^\p{L}\p{N}]/gu, "");
 }
 
-/** If a heading is that of `name`, the unit that it states, or "": `Time (ms)`, `angle_deg`, `t / s`, `angle in rad`. */
+/** If a heading is that of `name`, the unit that it states, or "": `Time (ms)`, `angle_deg`, `angle in rad`. */
 export function matchHeading(name: string, heading: string, { column }: LogOptions): string | undefined {
   if (heading.length > LONGEST_HEADING) return undefined;
   const titles = (column?.[name] ? [column[name]] : [name, ...(ALIASES.get(name) ?? [])]).map(bare);

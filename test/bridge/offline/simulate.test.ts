@@ -2,7 +2,10 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { loadModel } from "../../../bridge/files/model.ts";
 import { BUILT_IN_MODELS } from "../../../twin/model/built-in.ts";
+import { FEATURE_COUNT } from "../../../twin/residual/features.ts";
+import { factsOf } from "../../../twin/residual/format.ts";
 import { CLI, softarm } from "../../support/cli.ts";
 import { difference, peak, peakError, rmsError } from "../../support/compare.ts";
 import { parseColumns, readColumns, referenceFile, scratchFolder } from "../../support/files.ts";
@@ -137,6 +140,22 @@ describe("--angles", () => {
     expect([code, readFileSync(output, "utf8")]).toEqual([1, "old"]);
     expect(stderr).toMatch(message);
   });
+});
+
+test("--residual corrects the torque: here by a constant 0.5 N·m", async () => {
+  const none = Array(FEATURE_COUNT).fill(0);
+  const residual = {
+    format: "softarm residual",
+    version: 1,
+    model: factsOf(loadModel("default")),
+    limits: { displacement: 1, velocity: 1, torque: 1e3 },
+    inputs: { centres: none, gains: none },
+    neurons: [],
+    oscillators: [0, 0, 0.5, 0].map((bias) => ({ bias, weights: none, frequency: 50, dampingRatio: 1 })),
+  };
+  const path = scratchFile("residual.json", JSON.stringify(residual));
+  const [plain, corrected] = await Promise.all([simulate("default"), simulate("default", "--residual", path)]);
+  expect(corrected.torque[500] - plain.torque[500]).toBeCloseTo(0.5, 3);
 });
 
 test("a plan of a newer version is refused", async () => {
