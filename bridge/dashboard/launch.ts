@@ -1,16 +1,6 @@
 // What passes between the twin's process and Node-RED's. It goes over their private channel, so that no password
 // shows in the list of processes.
-
-/** How the dashboard's nodes reach the twin's broker. */
-export interface BrokerAccess {
-  readonly url: string;
-  readonly username?: string;
-  readonly password?: string;
-  /** PEM text, not paths */
-  readonly ca?: string;
-  readonly cert?: string;
-  readonly key?: string;
-}
+import type { BrokerAddress } from "../mqtt/address.ts";
 
 export interface Launch {
   readonly host: string;
@@ -18,7 +8,7 @@ export interface Launch {
   readonly password?: string;
   /** Node-RED's user directory */
   readonly folder: string;
-  readonly broker: BrokerAccess;
+  readonly broker: BrokerAddress;
   /** The arm that the page shows first. */
   readonly arm: string;
 }

@@ -4,8 +4,9 @@ import { createRequire } from "node:module";
 import { constants, homedir, setPriority } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "../../twin/errors.ts";
+import type { BrokerAddress } from "../mqtt/address.ts";
 import { checkAccess } from "./access.ts";
-import type { BrokerAccess, Launch, LaunchOutcome } from "./launch.ts";
+import type { Launch, LaunchOutcome } from "./launch.ts";
 import type { DashboardFlags } from "./options.ts";
 
 const RESTART_DELAY_MS = 2000;
@@ -13,7 +14,7 @@ const RESTART_DELAY_MS = 2000;
 const GRACE_MS = 3000;
 
 export interface DashboardOptions extends DashboardFlags {
-  readonly broker: BrokerAccess;
+  readonly broker: BrokerAddress;
   /** The arm that the page shows first. */
   readonly id: string;
 }

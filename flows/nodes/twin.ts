@@ -1,7 +1,7 @@
 // The configuration node: a broker, and the arm that its nodes mean unless they name another.
 import type { IClientOptions } from "mqtt";
 import type { Node, NodeAPI, NodeDef } from "node-red";
-import type { BrokerAccess } from "../../bridge/dashboard/launch.ts";
+import type { BrokerAddress } from "../../bridge/mqtt/address.ts";
 import { Connection } from "./connection.ts";
 
 interface TwinConfig extends NodeDef {
@@ -30,7 +30,7 @@ export function registerTwin(RED: NodeAPI): void {
   function construct(this: TwinNode, config: TwinConfig): void {
     RED.nodes.createNode(this, config);
     // Where `softarm` started this Node-RED, it has said which broker and arm are its own.
-    const { softarmBroker } = RED.settings as { softarmBroker?: BrokerAccess };
+    const { softarmBroker } = RED.settings as { softarmBroker?: BrokerAddress };
     const own = { url: config.broker?.trim() || "mqtt://127.0.0.1:1883", ...this.credentials };
     const { url, ...options } = (config.broker?.trim() ? undefined : softarmBroker) ?? own;
     this.arm = config.arm?.trim() || process.env.SOFTARM_ARM || "arm";

@@ -1,4 +1,5 @@
 // Puts the dashboard's flow into the user's directory, and upgrades it for as long as the user has not edited it.
+import { isUtf8 } from "node:buffer";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
@@ -13,12 +14,13 @@ export const INSTALLED_FILE = "dashboard-as-installed.json";
 export type Installation = "installed" | "current" | "upgraded" | "kept";
 
 export function readFlow(path: string): FlowNode[] {
-  const text = readFileSync(path, "utf8").replace(/^\uFEFF/, "");
+  const bytes = readFileSync(path);
   const refuse = (cause: string): InputError =>
     new InputError(`${path} ${cause}. Mend it or move it away, or choose another folder with --dashboard-dir.`);
+  if (!isUtf8(bytes)) throw refuse("is not UTF-8, which is all that Node-RED reads");
   let flow: unknown;
   try {
-    flow = JSON.parse(text);
+    flow = JSON.parse(new TextDecoder().decode(bytes));
   } catch (error) {
     throw refuse(`is not JSON (${(error as Error).message})`);
   }

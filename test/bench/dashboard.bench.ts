@@ -11,18 +11,14 @@ const SECONDS = Number(process.env.BENCH_SECONDS ?? 300);
 const SAMPLES = 30;
 
 async function measure(chromium: string) {
+  const browser = await launchBrowser(chromium);
   const started = performance.now();
   const demo = await serveDashboard(["demo"]);
-  const browser = await launchBrowser(chromium);
   const witness = await connectAsync(demo.brokerUrl);
   try {
     const { page, faults } = await openPage(browser, demo.url);
     await page.getByLabel("Pivot angle").filter({ hasText: /\d/ }).waitFor();
-    report(
-      "From the command to the arm on the page, with the browser's start",
-      (performance.now() - started) / 1000,
-      "s",
-    );
+    report("From the command to the arm on the page", (performance.now() - started) / 1000, "s");
 
     const times: number[] = [];
     const statuses: OnlineStatus[] = [];
@@ -39,7 +35,7 @@ async function measure(chromium: string) {
       (await session.send("Performance.getMetrics")).metrics.find((metric) => metric.name === name).value;
     const [nodeRed] = childrenOf(demo.pid);
     const memory = { Twin: [], "Node-RED": [], "Page's heap": [] };
-    const busy = async () => [processorTime(demo.pid), processorTime(nodeRed), await pageMetric("TaskDuration")];
+    const busy = async () => [processorTime(demo.pid), processorTime(nodeRed), await pageMetric("ProcessTime")];
     const [busyBefore, clockBefore] = [await busy(), performance.now()];
     for (let sample = 0; sample < SAMPLES; sample++) {
       await sleep((SECONDS * 1000) / SAMPLES);
@@ -75,7 +71,7 @@ async function measure(chromium: string) {
     }
     for (const [index, seconds] of (await busy()).entries()) {
       report(
-        `${["Twin", "Node-RED", "Page's main thread"][index]}: share of a core`,
+        `${["Twin", "Node-RED", "Page's renderer"][index]}: share of a core`,
         (100 * (seconds - busyBefore[index])) / elapsed,
         "%",
       );

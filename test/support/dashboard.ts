@@ -1,39 +1,29 @@
 // The real command with its dashboard, and a real browser on it.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { type Browser, type BrowserContextOptions, chromium } from "playwright-core";
-import { CLI } from "./cli.ts";
 import { scratchFolder } from "./files.ts";
+import { childrenOf } from "./processes.ts";
+import { startSoftarm } from "./twin.ts";
+import { until } from "./wait.ts";
 
-/** Only ends a hang. */
-export const PATIENCE_MS = 100_000;
-
-/** Runs `softarm` in a process group of its own, as a terminal would, until it has printed the page's address. */
+/** Runs `softarm` until it has printed the page's address. */
 export async function serveDashboard(args: string[], place = { folder: scratchFolder(), port: "0", brokerPort: "0" }) {
   const servers = ["--dashboard-dir", place.folder, "--dashboard-port", place.port, "--broker-port", place.brokerPort];
-  const child = spawn(process.execPath, [CLI, ...args, ...servers, "--quiet"], { detached: true, stdio: "pipe" });
-  const ended = once(child, "exit");
-  let log = "";
-  const url = await new Promise<string>((resolve, reject) => {
-    child.stderr.on("data", (text) => {
-      log += text;
-      const [address] = /http:\S+(?=\s)/.exec(log) ?? [];
-      if (address) resolve(address);
-    });
-    ended.then(() => reject(new Error(`softarm ended: ${log}`)));
-  });
-  const [brokerUrl] = /mqtt:\/\/[\d.]+:\d+/.exec(log);
+  const { url: brokerUrl, child, output, stop } = await startSoftarm([...args, ...servers, "--quiet"]);
+  const announced = () => /http:\S+(?=\s)/.exec(output())?.[0];
+  await until(() => announced() ?? child.exitCode !== null);
+  const url = announced();
+  if (!url) throw new Error(`The dashboard did not start: ${output()}`);
   return {
     url,
     brokerUrl,
+    output,
     pid: child.pid,
     /** Starts another on the same ports and flows. */
     place: { folder: place.folder, port: new URL(url).port, brokerPort: new URL(brokerUrl).port },
-    log: () => log,
-    /** Ctrl-C. Gives the exit code. */
-    async interrupt(): Promise<number> {
-      if (child.exitCode === null && child.signalCode === null) process.kill(-child.pid, "SIGINT");
-      return (await ended)[0];
+    /** Ctrl-C, which a terminal sends to the children too. Gives the exit code. */
+    interrupt() {
+      for (const pid of childrenOf(child.pid)) process.kill(pid, "SIGINT");
+      return stop("SIGINT");
     },
   };
 }
@@ -45,7 +35,7 @@ export const launchBrowser = (executablePath: string) => chromium.launch({ execu
 /** Opens a page. `faults` gathers its console errors, its exceptions, and any request to another server, unsent. */
 export async function openPage(browser: Browser, url: string, options: BrowserContextOptions = {}) {
   const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, ...options });
-  context.setDefaultTimeout(PATIENCE_MS);
+  context.setDefaultTimeout(100_000);
   const faults: string[] = [];
   const isOutside = (address: URL) => address.host !== new URL(url).host;
   await context.route(isOutside, (route) => {

@@ -3,44 +3,41 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
-import { connectAsync, type MqttClient } from "mqtt";
 import type { Browser, Page } from "playwright-core";
-import { afterAll, beforeEach, expect, test, vi } from "vitest";
+import { afterAll, beforeEach, expect, test } from "vitest";
 import type { StateSample } from "../../../bridge/messages/outputs.ts";
 import { readFlow } from "../../../flows/server/install-flow.ts";
-import { launchBrowser, openPage, PATIENCE_MS, type ServedDashboard, serveDashboard } from "../../support/dashboard.ts";
+import { launchBrowser, openPage, type ServedDashboard, serveDashboard } from "../../support/dashboard.ts";
+import { eventually } from "../../support/eventually.ts";
 import { ROOT } from "../../support/files.ts";
 import { childrenOf, isRunning } from "../../support/processes.ts";
 import { requireTool } from "../../support/tools.ts";
+import { watchArm } from "../../support/twin.ts";
 
 const DEGREE = Math.PI / 180;
-const until = (check: () => unknown) => vi.waitFor(check, { timeout: PATIENCE_MS, interval: 100 });
 
 let demo: ServedDashboard;
 let browser: Browser;
 let page: Page;
 let faults: string[];
 /** Hears the twin directly, so that the page's own figures are not the only witness. */
-let witness: MqttClient;
-const states: StateSample[] = [];
-const commands: { type: string }[] = [];
+let witness: Awaited<ReturnType<typeof watchArm>>;
+let states: StateSample[];
+let commands: unknown[];
 
 beforeEach(async (context) => {
   const chromium = requireTool(context, "chromium");
   if (page) return;
   demo = await serveDashboard(["demo"]);
-  witness = await connectAsync(demo.brokerUrl);
-  witness.on("error", () => {});
-  witness.on("message", (topic, payload) =>
-    (topic.endsWith("state") ? states : commands).push(...[JSON.parse(`${payload}`)].flat()),
-  );
-  await witness.subscribeAsync(["softarm/arm/state", "softarm/arm/command"]);
+  witness = await watchArm(demo.brokerUrl, { topics: ["state", "command"] });
+  states = witness.states;
+  commands = witness.seen.command;
   browser = await launchBrowser(chromium);
   ({ page, faults } = await openPage(browser, new URL(demo.url).origin));
 });
 
 afterAll(async () => {
-  await witness?.endAsync(true);
+  await witness?.close();
   await browser?.close();
   await demo?.interrupt();
 });
@@ -53,7 +50,7 @@ const peakSpeed = (samples: StateSample[]) =>
 
 /** Waits until the pivot has stayed within half a degree for `span` seconds of the twin's time. */
 const pivotRests = (span: number) =>
-  until(() => {
+  eventually(() => {
     const angles = lastSeconds(span).map(({ angle }) => angle);
     expect(Math.max(...angles) - Math.min(...angles)).toBeLessThan(0.5 * DEGREE);
   });
@@ -71,7 +68,7 @@ const armHeight = () =>
 
 async function armMoves() {
   const heights = [];
-  await until(async () => {
+  await eventually(async () => {
     heights.push((await armHeight()) ?? []);
     expect(Math.max(...heights.flat()) - Math.min(...heights.flat())).toBeGreaterThan(0.1);
   });
@@ -79,9 +76,9 @@ async function armMoves() {
 
 test("the page loads with no error and no outside request, and the arm moves by itself", async () => {
   await armMoves();
-  await until(async () => expect(await text("Condition")).toBe("Live"));
-  await until(async () => expect(await text("Health")).toMatch(/Step time\s*\d\.\d\d of 2\.0 ms/));
-  await until(async () => expect(await text("Charts")).toMatch(/Reaction torque N·m\s*−?\d/));
+  await eventually(async () => expect(await text("Condition")).toBe("Live"));
+  await eventually(async () => expect(await text("Health")).toMatch(/Step time\s*\d\.\d\d of 2\.0 ms/));
+  await eventually(async () => expect(await text("Charts")).toMatch(/Reaction torque N·m\s*−?\d/));
   expect(faults).toEqual([]);
 });
 
@@ -115,25 +112,25 @@ test("a page from another origin can neither command the motor nor deploy a flow
 
 test("at phone width nothing overflows, and Stop stays in view and ends the demo's own moves", async () => {
   await page.setViewportSize({ width: 360, height: 640 });
-  await until(async () => {
+  await eventually(async () => {
     await page.getByLabel("Energy against time").scrollIntoViewIfNeeded();
     expect(await page.evaluate(() => [scrollY > 1000, document.documentElement.scrollWidth])).toEqual([true, 360]);
     const { x, y, width, height } = await button("Stop").boundingBox();
     expect([x >= 0, y >= 0, x + width <= 360, y + height <= 640]).toEqual([true, true, true, true]);
   });
   await button("Stop").click();
-  await until(() => expect(commands).toMatchObject([{ type: "stop" }]));
+  await eventually(() => expect(commands).toMatchObject([{ type: "stop" }]));
   await pivotRests(4);
   await page.setViewportSize({ width: 1280, height: 800 });
 });
 
 /** Runs a move from rest, and gives the swing that the twin's states show after it. */
 async function runMove(name: string, degrees: number) {
-  await until(() => expect(peakSpeed(lastSeconds(0.3))).toBeLessThan(0.01));
+  await eventually(() => expect(peakSpeed(lastSeconds(0.3))).toBeLessThan(0.01));
   await page.getByLabel("Target").fill(`${degrees}`);
   const first = states.length;
   // A machine that stalls makes the twin refuse or abandon a move, as it should. The user would press again.
-  await until(async () => {
+  await eventually(async () => {
     await button(name).click();
     await button(name).click({ trial: true });
     expect(Math.abs(states.at(-1).angle / DEGREE - degrees)).toBeLessThan(1);
@@ -167,7 +164,7 @@ test("the editor finds every node and example valid, and a deploy changes only w
   await editor.page.evaluate(`RED.nodes.node("softarm-page-state").rate = 5; RED.nodes.dirty(true)`);
   await editor.page.locator("#red-ui-header-button-deploy").click();
   const shipped = readFlow(join(ROOT, "dist/flows/palette/examples/Dashboard.json"));
-  await until(() => {
+  await eventually(() => {
     const saved = new Map(readFlow(join(demo.place.folder, "flows.json")).map((node) => [node.id, node]));
     const edited = shipped.map((node) => (node.type === "softarm-state" ? { ...node, rate: 5 } : node));
     expect(shipped.map(({ id }) => saved.get(id))).toMatchObject(edited);
@@ -187,16 +184,16 @@ test("Ctrl-C leaves no process; the page looks stale, and recovers with the user
   expect(children).not.toEqual([]);
   expect(await demo.interrupt()).toBe(0);
   expect(children.filter(isRunning)).toEqual([]);
-  expect(demo.log()).not.toContain("Node-RED");
+  expect(demo.output()).not.toContain("Node-RED");
 
-  await until(async () => expect(await text("Condition")).toBe("No connection"));
+  await eventually(async () => expect(await text("Condition")).toBe("No connection"));
   expect(
     await page.getByLabel("The deformed arm").evaluate((canvas) => getComputedStyle(canvas.parentElement).filter),
   ).toContain("grayscale");
   expect(await button("Run planned").isDisabled()).toBe(true);
 
   demo = await serveDashboard(["demo"], demo.place);
-  await until(async () => expect(await text("Condition")).toBe("Live"));
+  await eventually(async () => expect(await text("Condition")).toBe("Live"));
   await armMoves();
   const flow = await (await fetch(new URL("/editor/flows", demo.url))).json();
   expect(flow.find(({ type }) => type === "softarm-state").rate).toBe(5);

@@ -1,12 +1,12 @@
 // `softarm run --dashboard` for someone who only watches: a password, several arms and no motion.
 import { connectAsync, type MqttClient } from "mqtt";
 import type { Browser, Page } from "playwright-core";
-import { afterAll, beforeEach, expect, test, vi } from "vitest";
-import { launchBrowser, openPage, PATIENCE_MS, type ServedDashboard, serveDashboard } from "../../support/dashboard.ts";
+import { afterAll, beforeEach, expect, test } from "vitest";
+import { launchBrowser, openPage, type ServedDashboard, serveDashboard } from "../../support/dashboard.ts";
+import { eventually } from "../../support/eventually.ts";
 import { requireTool } from "../../support/tools.ts";
 
 const login = { username: "anyone", password: "a test's own" };
-const until = (check: () => unknown) => vi.waitFor(check, { timeout: PATIENCE_MS, interval: 100 });
 
 let twin: ServedDashboard;
 let browser: Browser;
@@ -47,7 +47,7 @@ afterAll(async () => {
 });
 
 const shows = (label: string, text: string) =>
-  until(async () => expect(await page.getByLabel(label, { exact: true }).textContent()).toContain(text));
+  eventually(async () => expect(await page.getByLabel(label, { exact: true }).textContent()).toContain(text));
 const choose = (arm: string) => page.getByLabel("Arm", { exact: true }).selectOption(arm);
 
 test("the one password guards the page and the broker", async () => {

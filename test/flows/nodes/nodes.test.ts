@@ -3,16 +3,16 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { connectAsync, type MqttClient } from "mqtt";
 import helper from "node-red-node-test-helper";
-import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, expect, test } from "vitest";
 import { stateSampleSchema } from "../../../bridge/messages/outputs.ts";
 import { type EmbeddedBroker, startEmbeddedBroker } from "../../../bridge/mqtt/embedded-broker.ts";
+import { eventually } from "../../support/eventually.ts";
 import { ROOT } from "../../support/files.ts";
 
 const palette = createRequire(import.meta.url)(join(ROOT, "dist/flows/palette/softarm.cjs"));
 const PASSWORD = "a test's own";
 const NUMBERS = Object.keys(stateSampleSchema.shape).filter((name) => name !== "ahead");
 const state = (values: object) => ({ ...Object.fromEntries(NUMBERS.map((name) => [name, 0])), ...values });
-const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
 
 let broker: EmbeddedBroker;
 let twin: MqttClient;
@@ -46,7 +46,7 @@ async function deploy(type: string, settings: object = {}, password = PASSWORD) 
   });
   const node = helper.getNode("node");
   const dot = () => node.status.getCalls().findLast((call) => call.thisValue === node)?.args[0];
-  const connected = () => until(() => expect(helper.getNode("twin").connection.problem).toBeUndefined());
+  const connected = () => eventually(() => expect(helper.getNode("twin").connection.problem).toBeUndefined());
   if (password === PASSWORD) await connected();
   return { node, first, second, caught, dot, connected };
 }
@@ -54,7 +54,7 @@ async function deploy(type: string, settings: object = {}, password = PASSWORD) 
 /** Publishes until a message comes through, which shows that the subscription stands. */
 async function prime(topic: string, payload: unknown, received: unknown[]) {
   const before = received.length;
-  await until(async () => {
+  await eventually(async () => {
     await publish(topic, payload);
     expect(received.length).toBeGreaterThan(before);
   });
@@ -82,7 +82,7 @@ test("at rate 0 the state node passes every state singly, and drops malformed me
   await publish("arm/state", { t: "soon" });
   await publish("other/state", state({ t: 5 }));
   await publish("arm/state", burst);
-  await until(() => expect(first.map(({ payload }) => payload).filter(({ t }) => t !== 0)).toEqual(burst));
+  await eventually(() => expect(first.map(({ payload }) => payload).filter(({ t }) => t !== 0)).toEqual(burst));
   expect(first[0]).toMatchObject({ topic: "state", arm: "arm" });
   expect(dot()).toMatchObject({ fill: "green", text: "receiving" });
 });
@@ -91,14 +91,14 @@ test("with a rate it sends only the latest state", async () => {
   const { first } = await deploy("softarm-state", { rate: "20" });
   await prime("arm/state", state({}), first);
   await publish("arm/state", burst);
-  await until(() => expect(first.map(({ payload }) => payload).filter(({ t }) => t !== 0)).toEqual([burst[199]]));
+  await eventually(() => expect(first.map(({ payload }) => payload).filter(({ t }) => t !== 0)).toEqual([burst[199]]));
 });
 
 test("a thinned batch keeps a peak that lasts one step", async () => {
   const { first } = await deploy("softarm-state", { rate: 10, output: "peaks" });
   await prime("arm/state", state({}), first);
   await publish("arm/state", burst);
-  await until(() => expect(first.at(-1).payload.torque).toContainEqual([burst[77].t, 900]));
+  await eventually(() => expect(first.at(-1).payload.torque).toContainEqual([burst[77].t, 900]));
   expect(first.at(-1).payload.torque.length).toBeLessThan(40);
 });
 
@@ -109,14 +109,14 @@ test("msg.arm chooses the arms, and a name that would reach other topics is refu
   await prime("right/state", state({}), first);
   await publish("arm/state", state({}));
   await prime("left/state", state({}), first);
-  await until(() => expect(new Set(first.map(({ arm }) => arm))).toEqual(new Set(["left", "right"])));
+  await eventually(() => expect(new Set(first.map(({ arm }) => arm))).toEqual(new Set(["left", "right"])));
   expect(caught[0].error.message).toContain(`"#" is not an arm's id`);
 });
 
 test("the status node sends what is retained, and alarms on its second output", async () => {
   await publish("arm/status", { state: "offline" }, true);
   const { first, second, dot } = await deploy("softarm-status");
-  await until(() => expect(first).toMatchObject([{ arm: "arm", payload: { state: "offline" } }]));
+  await eventually(() => expect(first).toMatchObject([{ arm: "arm", payload: { state: "offline" } }]));
   expect(dot()).toMatchObject({ fill: "red", text: "offline" });
   const alarm = { name: "torque", active: true, t: 1, value: 3, limit: 2, message: "Too much." };
   await prime("arm/alarm", alarm, second);
@@ -127,10 +127,10 @@ test("the shape node sends the mesh, and again when asked", async () => {
   const geometry = { nodes: [0, 0, 1, 0, 0, 1], triangles: [0, 1, 2], pivot: [0, 0], tip: [1, 0] };
   await publish("arm/geometry", geometry, true);
   const { node, first } = await deploy("softarm-shape");
-  await until(() => expect(first).toHaveLength(1));
+  await eventually(() => expect(first).toHaveLength(1));
   first[0].payload.nodes.length = 0;
   node.receive({});
-  await until(() => expect(first[1]).toMatchObject({ topic: "geometry", payload: geometry }));
+  await eventually(() => expect(first[1]).toMatchObject({ topic: "geometry", payload: geometry }));
   await prime("arm/shape", { t: 0, angle: 0, tip_ux: 0, tip_uy: 0, displacement: [], stress: [7] }, first);
   expect(first[2]).toMatchObject({ topic: "shape", payload: { stress: [7] } });
 });
@@ -142,7 +142,7 @@ test("a command gets an id and an expiry, and its message goes on with the reply
   node.receive({ payload: { type: "move", to: 0.5 }, mine: 1 });
   node.receive({ payload: "hold", arm: "left" });
   node.receive({ payload: { type: "stop", expires: "never mind" } });
-  await until(() => expect(first).toHaveLength(3));
+  await eventually(() => expect(first).toHaveLength(3));
   expect(commands).toMatchObject([
     { topic: "softarm/arm/command", type: "move", to: 0.5 },
     { topic: "softarm/left/command", type: "hold" },
@@ -159,7 +159,7 @@ test("a refusal and a bad request reach a Catch node with their causes", async (
   node.receive({ payload: { type: "move", to: "45deg" } });
   node.receive({ payload: "hold", arm: "+" });
   node.receive({ payload: "hold" });
-  await until(() => expect(caught).toHaveLength(3));
+  await eventually(() => expect(caught).toHaveLength(3));
   const messages = caught.map(({ error }) => error.message).join("\n");
   expect(messages).toMatch(/not a valid request \(to: /);
   expect(messages).toContain("A request goes to one arm");
@@ -174,8 +174,8 @@ test.each([
 ])("with no answer, %s asks %i times", async (type, times) => {
   const { node, caught } = await deploy(type, { timeout: 0.1 });
   node.receive({ payload: { type: "move", to: 1 } });
-  await until(() => expect(caught[0].error.message).toContain("did not answer"));
-  await until(() => expect(new Set(commands.map(({ id }) => id)).size).toBe(times));
+  await eventually(() => expect(caught[0].error.message).toContain("did not answer"));
+  await eventually(() => expect(new Set(commands.map(({ id }) => id)).size).toBe(times));
   expect(commands[0].type).toBe(type === "softarm-plan" ? "plan" : "move");
 });
 
@@ -194,19 +194,19 @@ test("the plan node sends the plan", async () => {
   answerWith(() => ({ ok: true, plan }));
   const { node, first } = await deploy("softarm-plan", { timeout: 60 });
   node.receive({ payload: { to: 1, duration: 1 } });
-  await until(() => expect(first[0].payload).toEqual(plan));
+  await eventually(() => expect(first[0].payload).toEqual(plan));
 });
 
 test("a move given while the broker is away fails at once, and is not sent on its return", async () => {
   const { node, caught, dot, connected } = await deploy("softarm-command", { timeout: 60 });
   await broker.close();
-  await until(() => expect(dot().fill).toBe("red"));
+  await eventually(() => expect(dot().fill).toBe("red"));
   node.receive({ payload: { type: "move", to: 1 } });
-  await until(() => expect(caught[0].error.message).toContain("Not sent"));
+  await eventually(() => expect(caught[0].error.message).toContain("Not sent"));
 
   broker = await startEmbeddedBroker({ port: Number(new URL(broker.url).port), password: PASSWORD });
   await connected();
-  await until(() => {
+  await eventually(() => {
     node.receive({ payload: "stop" });
     expect(commands).not.toEqual([]);
   });
@@ -215,7 +215,7 @@ test("a move given while the broker is away fails at once, and is not sent on it
 
 test("a wrong password and a wrong setting show on the dot", async () => {
   const refused = await deploy("softarm-state", {}, "wrong");
-  await until(() => expect(refused.dot()).toMatchObject({ fill: "red", text: expect.stringMatching(/refused/i) }));
+  await eventually(() => expect(refused.dot()).toMatchObject({ fill: "red", text: expect.stringMatching(/refused/i) }));
   await helper.unload();
   expect((await deploy("softarm-state", { rate: "fast" })).dot()).toMatchObject({ text: "not configured" });
 });
@@ -230,5 +230,5 @@ test("redeploying leaves no socket or timer behind, even with a request unanswer
     await helper.unload();
   }
   // The test runner and this wait have a timer or two of their own; a leak would leave at least four.
-  await until(() => expect(resources()).toBeLessThanOrEqual(before + 3));
+  await eventually(() => expect(resources()).toBeLessThanOrEqual(before + 3));
 });

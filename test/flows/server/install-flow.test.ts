@@ -72,11 +72,12 @@ test("an upgrade that was cut short between its two files is finished", () => {
 
 test.each([
   ["of a newer format", readFileSync(SAMPLE, "utf8").replace('"value": "1"', '"value": "2"'), /format 2.*up to 1/],
+  ["in a legacy code page", '[{"id": "é"}]', /is not UTF-8/],
   ["cut short", '[{"id": "a"', /flows\.json is not JSON/],
   ["of something else", '{"nodes": []}', /is not a Node-RED flow/],
 ])("a file %s is refused and untouched", (_, text, message) => {
   const { folder, path } = userFolder();
-  writeFileSync(path, text);
+  writeFileSync(path, text, "latin1");
   expect(() => installFlow(folder, second)).toThrow(message);
-  expect(readFileSync(path, "utf8")).toBe(text);
+  expect(readFileSync(path, "latin1")).toBe(text);
 });

@@ -5,9 +5,10 @@ import { readFileSync } from "node:fs";
 import { type IncomingMessage, request } from "node:http";
 import { getPriority } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { type Dashboard, startDashboard } from "../../../bridge/dashboard/start.ts";
 import { type EmbeddedBroker, startEmbeddedBroker } from "../../../bridge/mqtt/embedded-broker.ts";
+import { eventually } from "../../support/eventually.ts";
 import { ROOT, scratchFolder } from "../../support/files.ts";
 import { childrenOf, isRunning } from "../../support/processes.ts";
 
@@ -46,7 +47,6 @@ function knock(url: string, path: string, headers: object) {
 
 const knockAll = (url: string, headers: object = {}) =>
   Promise.all(DOORS.map(async ([path, , own]) => (await knock(url, path, { ...own, ...headers })).statusCode));
-const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 100 });
 
 let broker: EmbeddedBroker;
 const options = (own: object = {}) => ({
@@ -108,15 +108,15 @@ describe("with no password", () => {
     await expect(startDashboard(options({ dashboardPort: port }))).rejects.toThrow(
       `Port ${port} on 127.0.0.1 is taken. Stop what uses it, or choose another with --dashboard-port.`,
     );
-    await until(() => expect(childrenOf(process.pid)).toHaveLength(1));
+    await eventually(() => expect(childrenOf(process.pid)).toHaveLength(1));
   });
 
   test("Node-RED runs at a low priority, and comes back after a crash", async () => {
     const [child] = childrenOf(process.pid);
     expect(getPriority(child)).toBeGreaterThanOrEqual(10);
     process.kill(child, "SIGKILL");
-    await until(() => expect(isRunning(child)).toBe(false));
-    await until(async () => expect(await knockAll(dashboard.url)).toEqual(OPEN));
+    await eventually(() => expect(isRunning(child)).toBe(false));
+    await eventually(async () => expect(await knockAll(dashboard.url)).toEqual(OPEN));
   });
 });
 
@@ -162,8 +162,8 @@ test("Node-RED ends when its parent is killed, even with a flow in an endless lo
   });
   const deploy = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(flow) };
   fetch(new URL("/editor/flows", url), deploy).catch(() => {});
-  await until(() => expect(log).toContain("looping"));
+  await eventually(() => expect(log).toContain("looping"));
   parent.kill("SIGKILL");
-  await until(() => expect(isRunning(child)).toBe(false));
+  await eventually(() => expect(isRunning(child)).toBe(false));
   expect(JSON.parse(readFileSync(join(settings.dashboardDir, "flows.json"), "utf8"))).toEqual(flow);
 });
