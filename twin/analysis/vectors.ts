@@ -14,11 +14,25 @@ export function addScaled(target: Float64Array, factor: number, vector: Float64A
   return target;
 }
 
+/** target += Σ factors[k] × vectors[k]. Four at a time, since the passes over `target` are what costs. */
+export function addCombination(
+  target: Float64Array,
+  vectors: readonly Float64Array[],
+  factors: ArrayLike<number>,
+): Float64Array {
+  let k = 0;
+  for (; k + 3 < vectors.length; k += 4) {
+    const [a, b, c, d] = [vectors[k], vectors[k + 1], vectors[k + 2], vectors[k + 3]];
+    const [fa, fb, fc, fd] = [factors[k], factors[k + 1], factors[k + 2], factors[k + 3]];
+    for (let i = 0; i < target.length; i++) target[i] += fa * a[i] + fb * b[i] + (fc * c[i] + fd * d[i]);
+  }
+  for (; k < vectors.length; k++) addScaled(target, factors[k], vectors[k]);
+  return target;
+}
+
 /** Σ factors[k] × vectors[k] */
 export function combine(vectors: readonly Float64Array[], factors: ArrayLike<number>): Float64Array {
-  const sum = new Float64Array(vectors[0].length);
-  for (const [k, vector] of vectors.entries()) addScaled(sum, factors[k], vector);
-  return sum;
+  return addCombination(new Float64Array(vectors[0].length), vectors, factors);
 }
 
 /** The largest magnitude; NaN if any value is. */

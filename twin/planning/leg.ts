@@ -7,8 +7,8 @@ import { type Motion, type Response, respond } from "./motion.ts";
 import { type Vibration, vibrationOf } from "./shapers.ts";
 import type { Limits } from "./trajectory.ts";
 
-/** A move of a given length, or why there is none. */
-export type Attempt = { readonly motion: Motion } | { readonly obstacle: Obstacle };
+/** A move of a given length, with its control points if it is a spline; or why there is none. */
+export type Attempt = { readonly motion: Motion; readonly points?: Float64Array } | { readonly obstacle: Obstacle };
 
 /** What all the moves of one plan share. */
 export interface Setting {

@@ -1,25 +1,20 @@
 // The family of planned moves: quintic B-splines s(z) from s(0) = 0 to s(1) = 1, at rest at both ends.
+import type { Affine } from "./penalties.ts";
+
 const DEGREE = 5;
 /** The first three control points are 0 and the last three 1, which leaves no velocity or acceleration there. */
 const FIXED_POINTS = 3;
-/** Knots crowd a little towards the ends, so that a move at a limit reaches that limit soon. */
-const CROWDING = 0.5;
-
-/** A quantity that is affine in the free control points c: offset + Σ c_k slopes_k, at each of some samples. */
-export interface Affine {
-  readonly offset: Float64Array;
-  readonly slopes: Float64Array[];
-}
 
 export class Spline {
   /** The free control points that give the plain quintic, which has the least jerk of the family. */
   readonly quintic: Float64Array;
   private readonly knots: number[];
 
-  constructor(spans: number) {
+  /** With `crowding` from 0 to 1, the knots go from even to crowded at the ends. */
+  constructor(spans: number, crowding: number) {
     this.knots = Array.from({ length: spans + 2 * DEGREE + 1 }, (_, i) => {
       const z = Math.min(Math.max((i - DEGREE) / spans, 0), 1);
-      return (1 - CROWDING) * z + CROWDING * z * z * (3 - 2 * z);
+      return (1 - crowding) * z + crowding * z * z * (3 - 2 * z);
     });
     // A polynomial's control points are its blossom at the knots; that of zᵏ is the mean of their products of k.
     this.quintic = Float64Array.from({ length: spans + DEGREE - 2 * FIXED_POINTS }, (_, k) => {
@@ -45,7 +40,7 @@ export class Spline {
         else if (k >= 0) slopes[k][i] = values[j];
       }
     }
-    return { offset, slopes };
+    return { values: offset, slopes };
   }
 
   /** The Cox-de Boor recurrence for the six functions that live on a span; its last `order` stages differentiate. */

@@ -12,6 +12,12 @@ const LEAST_STEPS = 6;
 /** The shortest time is found to within this share. */
 const PRECISION = 0.01;
 
+interface AttemptOptions {
+  readonly full?: Engine;
+  readonly isAmple?: boolean;
+  readonly near?: Float64Array;
+}
+
 export class Timing {
   private readonly leg: Leg;
   private readonly method: PlanMethod;
@@ -29,9 +35,16 @@ export class Timing {
   /** The move that takes `duration`, rounded down to whole steps. */
   within(duration: number): Motion {
     const steps = Math.floor(duration / this.timeStep + 1e-6);
-    const attempt = this.attempt(steps, this.full);
+    const attempt = this.attempt(steps, { full: this.full });
     if ("motion" in attempt) return attempt.motion;
-    const { motion, obstacle = attempt.obstacle } = this.search(steps + 1);
+    let found = this.search(0);
+    if (found.motion.angle.length - 1 <= steps) {
+      // The standard of stillness dips wherever the quintic happens to do well. That is no reason to refuse a move.
+      const relaxed = this.attempt(steps, { full: this.full, isAmple: true });
+      if ("motion" in relaxed) return relaxed.motion;
+      found = this.search(steps + 1);
+    }
+    const { motion, obstacle = attempt.obstacle } = found;
     const shortest = Number(((motion.angle.length - 1) * this.timeStep).toPrecision(12));
     throw new ImpossibleMoveError(
       `${this.describe()} is not possible in ${duration} s: ${this.explain(obstacle)}. ` +
@@ -51,10 +64,15 @@ export class Timing {
     const bound = this.kinematicBound();
     let tooFew = Math.max(leastSteps, bound.steps) - 1;
     let obstacle = leastSteps <= bound.steps ? bound.obstacle : undefined;
+    let near: Float64Array | undefined;
     const tryOut = (steps: number, full?: Engine): Motion | undefined => {
       if (steps * this.timeStep > LONGEST_MOVE) throw this.hopeless(obstacle ?? bound.obstacle);
-      const attempt = this.attempt(steps, full);
-      if ("motion" in attempt) return attempt.motion;
+      // The checked attempt starts afresh, as it will when the user asks for this time.
+      const attempt = this.attempt(steps, full ? { full } : { near });
+      if ("motion" in attempt) {
+        near = attempt.points;
+        return attempt.motion;
+      }
       [tooFew, obstacle] = [steps, attempt.obstacle];
       return undefined;
     };
@@ -91,12 +109,12 @@ export class Timing {
     return { steps: Math.ceil(time / this.timeStep - 1e-6), obstacle };
   }
 
-  private attempt(steps: number, full?: Engine): Attempt {
+  private attempt(steps: number, { full, isAmple = false, near }: AttemptOptions): Attempt {
     const { leg, method, timeStep } = this;
     const bound = this.kinematicBound();
     if (steps < bound.steps) return bound;
     try {
-      if (method === "optimal") return new Optimiser(leg, steps).attempt(full);
+      if (method === "optimal") return new Optimiser(leg, steps, isAmple).attempt(full, near);
       const motion = shapedMotion(method, leg.vibration, { from: leg.from, to: leg.to, steps, timeStep });
       const response = full ? leg.respondOn(full, motion.angle) : leg.respond(0, motion.angle);
       const obstacle = mostExceeded(leg.setting.limits, peaksOf(motion, response));

@@ -1,4 +1,4 @@
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { factorDense } from "../analysis/cholesky.ts";
 import { stepLoad } from "../analysis/statics.ts";
 import { addScaled, combine, dot, largest } from "../analysis/vectors.ts";
 import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
@@ -22,9 +22,7 @@ export function solveReducedStatic(tensors: Tensors, load: Float64Array): { bend
     let s = stressAt(q);
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
       const [D, exact] = [coupling(q, 1), stressAt(q)];
-      const tangent = new Matrix(
-        D.map((Di, i) => D.map((Dj, j) => dot(Di, Dj) + dot(T[Math.max(i, j)][Math.min(i, j)], s))),
-      );
+      const tangent = (i: number, j: number): number => dot(D[i], D[j]) + dot(T[i][j], s);
       const change = solveStable(
         tangent,
         D.map((Di, i) => part[i] - dot(Di, exact)),
@@ -40,10 +38,14 @@ export function solveReducedStatic(tensors: Tensors, load: Float64Array): { bend
 }
 
 /** Adds inertia where the arm would buckle, or where a row is empty. `scale` is the first mode's ω². */
-function solveStable(tangent: Matrix, residual: number[], scale: number): Float64Array | undefined {
+function solveStable(
+  tangent: (i: number, j: number) => number,
+  residual: number[],
+  scale: number,
+): Float64Array | undefined {
   for (let shift = 1e-9 * scale; shift < 1e2 * scale; shift = Math.max(2 * shift, 1e-2 * scale)) {
-    const factor = new CholeskyDecomposition(Matrix.eye(SHAPE_COUNT).mul(shift).add(tangent));
-    if (factor.isPositiveDefinite()) return Float64Array.from(factor.solve(Matrix.columnVector(residual)).to1DArray());
+    const factor = factorDense(SHAPE_COUNT, (i, j) => tangent(i, j) + (i === j ? shift : 0));
+    if (factor) return factor.solve(residual);
   }
   return undefined;
 }

@@ -1,0 +1,71 @@
+// `softarm plan`
+import { largest } from "../../twin/analysis/vectors.ts";
+import { InputError } from "../../twin/errors.ts";
+import { type Plan, plan } from "../../twin/planning/planner.ts";
+import type { PlanMethod, PlanRequest, Waypoint } from "../../twin/planning/request.ts";
+import type { Limits } from "../../twin/planning/trajectory.ts";
+import { limitsOf } from "../cli/motor-options.ts";
+import { loadModel, modelFiles } from "../files/model.ts";
+import { checkOutputs, writeOutput } from "../files/output.ts";
+import { drawComparison } from "./figure.ts";
+import { formatPlan } from "./file.ts";
+import { prepareSurrogate } from "./surrogate.ts";
+
+export interface PlanCommandOptions extends Limits {
+  readonly from?: number;
+  readonly to: number[];
+  readonly duration?: number[];
+  readonly dwell?: number[];
+  readonly method: PlanMethod;
+  readonly tolerance?: number;
+  readonly output?: string;
+  readonly plot?: string;
+}
+
+export async function planMove(modelName: string, options: PlanCommandOptions): Promise<void> {
+  const model = loadModel(modelName);
+  checkOutputs([options.output, options.plot], modelFiles(modelName));
+  const request = requestOf(options);
+  prepareSurrogate(model);
+  const result = plan(model, request);
+  await writeOutput(options.output, formatPlan(result.trajectory));
+  console.error(summarise(result));
+  if (options.plot) await writeOutput(options.plot, drawComparison(model, request, result));
+}
+
+function requestOf(options: PlanCommandOptions): PlanRequest {
+  const { from, to, duration = [], dwell = [], method, tolerance } = options;
+  if (duration.length > 1 && duration.length !== to.length) {
+    throw new InputError(`--duration has ${duration.length} times for ${to.length} angles. Give one, or one for each.`);
+  }
+  if (dwell.length > 1 && dwell.length !== to.length && dwell.length !== to.length - 1) {
+    throw new InputError(`--dwell has ${dwell.length} times for ${to.length} angles. Give one, or one for each.`);
+  }
+  const waypoints = to.map((angle, i): Waypoint => {
+    const isOnTheWay = i < to.length - 1;
+    return { to: angle, duration: duration[i] ?? duration[0], dwell: dwell[i] ?? (isOnTheWay ? dwell[0] : 0) };
+  });
+  return {
+    ...waypoints[to.length - 1],
+    via: waypoints.slice(0, -1),
+    from,
+    method,
+    tolerance,
+    limits: limitsOf(options),
+  };
+}
+
+function summarise({ method, duration, waypoints, trajectory, outcome, plain }: Plan): string {
+  const figure = (value: number): string => String(Number(value.toPrecision(3)));
+  const moves = waypoints.map((each) => `${figure((each.to * 180) / Math.PI)}° in ${each.duration} s`).join(", then ");
+  const share =
+    method === "quintic" || plain.residual < 1e-12
+      ? ""
+      : `, ${figure((100 * outcome.residual) / plain.residual)} % of the quintic's ${figure(plain.residual)} m/s`;
+  return [
+    `Plan (${method}): to ${moves}${waypoints.length > 1 ? `; ${duration} s in all` : ""}.`,
+    `Residual vibration on the full model: a tip speed of ${figure(outcome.residual)} m/s${share}.`,
+    `Peaks: speed ${figure(largest(trajectory.velocity))} rad/s, acceleration ${figure(largest(trajectory.acceleration))} rad/s², ` +
+      `torque ${figure(outcome.peakTorque)} N·m, strain ${figure(100 * outcome.peakStrain)} %.`,
+  ].join("\n");
+}

@@ -1,0 +1,48 @@
+import { addScaled, dot, largest } from "../analysis/vectors.ts";
+import type { Family } from "./family.ts";
+import { type Response, speedsOf } from "./motion.ts";
+import { valuesOf } from "./penalties.ts";
+
+/** Of the tip's peak speed: vibration below this is none, however little the quintic leaves. */
+const NEGLIGIBLE = 1e-5;
+
+/** Measures the vibration that a move leaves, against what the quintic leaves in the same time. */
+export class Stillness {
+  /** m/s, the quintic's residual on the model's arm */
+  readonly standard: number;
+  /** m/s, its largest on any arm within the tolerance */
+  readonly detunedStandard: number;
+  /** m/s */
+  readonly negligible: number;
+  private readonly steps: number;
+  /** [samples × 2] each, of unit length: the tip's creep along x and y, which no move can prevent */
+  private readonly drifts: Float64Array[];
+
+  constructor({ leg, steps, angle, spline }: Family) {
+    const { material, timeStep } = leg.setting.model;
+    this.steps = steps;
+    const creepTime = material.creep && material.creep.relaxationTime * (1 + material.creep.stiffnessRatio);
+    this.drifts = (creepTime ? [0, 1] : []).map((axis) => {
+      const at = (i: number): number => (i % 2 === axis ? Math.exp((-(i >> 1) * timeStep) / Number(creepTime)) : 0);
+      const drift = Float64Array.from({ length: 2 * (leg.period + 1) }, (_, i) => at(i));
+      const length = Math.sqrt(dot(drift, drift));
+      return drift.map((value) => value / length);
+    });
+    const plain = leg.arms.map((_, arm) => leg.respond(arm, valuesOf(angle, spline.quintic)));
+    this.negligible = NEGLIGIBLE * largest(plain[0].tipVelocity);
+    this.standard = Math.max(this.residual(plain[0]), this.negligible);
+    this.detunedStandard = Math.max(...plain.map((response) => this.residual(response)), this.negligible);
+  }
+
+  /** [samples × 2] m/s, the tip's velocity from the end of the move on, less its creep */
+  vibration({ tipVelocity }: Response): Float64Array {
+    const velocity = tipVelocity.slice(2 * this.steps);
+    for (const drift of this.drifts) addScaled(velocity, -dot(velocity, drift), drift);
+    return velocity;
+  }
+
+  /** m/s, its peak */
+  residual(response: Response): number {
+    return largest(speedsOf(this.vibration(response)));
+  }
+}
