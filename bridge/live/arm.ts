@@ -115,7 +115,7 @@ export class Arm {
     const samples =
       typeof message === "number"
         ? this.stamps.stamp(message, performance.timeOrigin / 1000 + systemClock.now())
-        : [message].flat();
+        : listOf(message);
     const { zero } = motor;
     this.pushAngles(
       samples.map(({ t, angle }) => ({ kind: "angle", t, angle: angle - zero })),
@@ -143,7 +143,7 @@ export class Arm {
 
   private takeMeasurements(payload: Buffer, retained: boolean): void {
     const message = this.inbox.takeFresh("measurement", measurementSchema, payload, retained);
-    if (message) this.feed.push([message].flat().map((sample) => ({ kind: "measurement", sample })));
+    if (message) this.feed.push(listOf(message).map((sample) => ({ kind: "measurement", sample })));
   }
 
   private deliver(inputs: Input[]): void {
@@ -220,4 +220,8 @@ export class Arm {
   private topic(name: TopicName): string {
     return topicOf(this.setup.id, name);
   }
+}
+
+function listOf<Item>(message: Item | Item[]): Item[] {
+  return Array.isArray(message) ? message : [message];
 }

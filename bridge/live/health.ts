@@ -85,6 +85,7 @@ export class Health {
       estimator_delay: report.delay,
       energy_balance: report.imbalance,
       peak_strain: report.peakStrain,
+      correcting: report.correcting,
       recording: recorder ? (recorder.failure ? "failed" : "on") : "off",
       counters: this.counters(parts, report),
       motion: pilot.status,

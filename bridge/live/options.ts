@@ -22,6 +22,8 @@ export interface RunOptions extends BrokerOptions, Partial<MotorOptions>, Motion
   /** one arm for each; `arm` by default */
   readonly id?: readonly string[];
   readonly engine?: EngineKind;
+  /** a file from `softarm learn` */
+  readonly residual?: string;
   /** the embedded broker's port, 0 for any; by default 1883, or any if that is taken */
   readonly brokerPort?: number;
   /** Whether a simulated motor moves to and fro until its first command; by default, unless `allowMotion`. */

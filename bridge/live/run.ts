@@ -6,14 +6,12 @@ import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { InputError } from "../../twin/errors.ts";
 import { limitsOf } from "../cli/motor-options.ts";
 import { checkAccess } from "../dashboard/access.ts";
-import { loadModel } from "../files/model.ts";
 import { note } from "../files/notes.ts";
-import { provenanceOf } from "../lockstep/setup.ts";
+import { loadSetup, provenanceOf } from "../lockstep/setup.ts";
 import { ARM_ID_RULE, isArmId, topicOf } from "../messages/topics.ts";
 import { openMotor, refuseMotorOptions } from "../motor/open.ts";
 import { type BrokerAddress, resolveAddress } from "../mqtt/address.ts";
 import { Connection } from "../mqtt/connection.ts";
-import { describeSurrogate } from "../planning/surrogate.ts";
 import { Recorder } from "../replay/recorder.ts";
 import { Arm } from "./arm.ts";
 import { Closers } from "./closers.ts";
@@ -58,7 +56,6 @@ export async function startRun(given: RunOptions): Promise<Run> {
   const options: Options = { ...DEFAULTS, model: given.model, ...Object.fromEntries(stated) };
   checkOptions(options);
   const settings = settingsOf(options);
-  if (settings.engine === "surrogate") note(describeSurrogate(settings.model));
   const closers = new Closers();
   try {
     const pool = closers.add(new SolverPool(options.id.length));
@@ -111,7 +108,7 @@ function settingsOf(options: Options): SolverSettings {
     torque: options.alarmTorque ?? options.maxTorque,
     tip_speed: options.alarmTipSpeed,
   };
-  return { model: loadModel(options.model), engine, alarmLimits, stateRate, shapeRate, lookAhead };
+  return { ...loadSetup(options.model, engine, options.residual), alarmLimits, stateRate, shapeRate, lookAhead };
 }
 
 async function openBroker(options: Options, closers: Closers): Promise<BrokerAddress> {
@@ -146,7 +143,7 @@ async function startArm(id: string, shared: Shared, closers: Closers): Promise<v
       : await openMotor(options, settings.model),
   );
   const wander = source === "simulated" && (options.wander ?? !options.allowMotion);
-  await arm.follow(motor, closers.add(new Pilot(settings.model, motor, planner, { ...options, wander })));
+  await arm.follow(motor, closers.add(new Pilot(settings, motor, planner, { ...options, wander })));
 }
 
 /** With several arms, each has its own: run.csv becomes run.left.csv. */

@@ -1,7 +1,8 @@
 // Watches the states for values past their limits.
-import { type State, VALID_STRAIN } from "../../twin/engine/state.ts";
+import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import type { AlarmMessage, AlarmName } from "../messages/outputs.ts";
 import type { OnlineStatus } from "../messages/status.ts";
+import type { Lockstep } from "./lockstep.ts";
 
 export type AlarmLimits = OnlineStatus["alarm_limits"];
 
@@ -17,7 +18,8 @@ const WORDING: Readonly<Record<AlarmName, (value: number, limit: number) => stri
   torque: (value, limit) => `The torque reached ${show(value)} N·m, above the limit of ${show(limit)} N·m.`,
   tip_speed: (value, limit) => `The tip reached ${show(value)} m/s, above the limit of ${show(limit)} m/s.`,
   inverted: () => "An element turned inside out, so the state cannot be trusted.",
-  mismatch: () => "The measurements keep disagreeing with the twin: has the payload changed, or is the arm blocked?",
+  mismatch: (value) =>
+    `The measurements show ${show(value)} N at the tip that the model lacks. Has the payload changed, or does the arm touch something?`,
 };
 
 export class Alarms {
@@ -37,16 +39,16 @@ export class Alarms {
   }
 
   /** Call it once for each step. */
-  check(state: Readonly<State>, inverted: boolean): void {
+  check({ state, engine, observer }: Lockstep): void {
     const { t } = state;
     this.watch("strain", t, state.peak_strain, this.limits.strain);
     this.watch("torque", t, Math.abs(state.torque), this.limits.torque);
     this.watch("tip_speed", t, Math.hypot(state.tip_vx, state.tip_vy), this.limits.tip_speed);
-    this.watch("inverted", t, inverted ? 1 : 0, 0);
+    this.watch("inverted", t, engine.inverted ? 1 : 0, 0);
+    if (observer) this.watch("mismatch", t, observer.mismatch, observer.mismatchLimit);
   }
 
-  /** Likewise, for one value. */
-  watch(name: AlarmName, t: number, value: number, limit = Infinity): void {
+  private watch(name: AlarmName, t: number, value: number, limit = Infinity): void {
     const entry = this.raised.get(name);
     if (value > limit) {
       if (entry) entry.quiet = 0;

@@ -1,8 +1,9 @@
 // One step of the engine for each time step of sensor time. It knows no clock, so `run` and `replay` share it.
 import type { Engine } from "../../twin/engine/engine.ts";
-import { createState, type State } from "../../twin/engine/state.ts";
+import { copyState, createState, type State } from "../../twin/engine/state.ts";
 import { DivergenceError } from "../../twin/errors.ts";
 import { AngleEstimator } from "../../twin/estimator/estimator.ts";
+import type { Observer } from "../../twin/observer/observer.ts";
 import type { Input } from "./input.ts";
 
 /** s of sensor time between attempts to start an arm that has no static shape */
@@ -19,21 +20,30 @@ export interface LockstepListener {
 export class Lockstep {
   readonly engine: Engine;
   readonly estimator: AngleEstimator;
-  readonly counts = { steps: 0, divergences: 0, measurements: 0 };
+  /** Without one, measurements are dropped. With one, it drives the engine. */
+  readonly observer: Observer | undefined;
   /** The latest state, overwritten by each step. */
   readonly state = createState();
   private readonly listener: LockstepListener;
+  private readonly tally = { steps: 0, divergences: 0, unobserved: 0 };
 
   /** While the engine has no valid state, the steps that are left until the next attempt. */
   private downFor = 0;
 
-  constructor(engine: Engine, listener: LockstepListener) {
+  constructor(engine: Engine, listener: LockstepListener, observer?: Observer) {
     this.engine = engine;
+    this.observer = observer;
     this.listener = listener;
     this.estimator = new AngleEstimator(engine.model.timeStep, {
       start: (t, angle) => this.start(t, angle),
       step: (t, angle) => this.step(t, angle),
     });
+  }
+
+  get counts(): Record<"steps" | "divergences" | "measurements" | "measurements_dropped", number> {
+    const { steps, divergences, unobserved } = this.tally;
+    const { used = 0, outliers = 0, untimely = 0 } = this.observer?.counts ?? {};
+    return { steps, divergences, measurements: used, measurements_dropped: outliers + untimely + unobserved };
   }
 
   /** Takes an input, and tells the listener of every state that it releases. */
@@ -46,6 +56,8 @@ export class Lockstep {
         this.engine.tipForce.set([input.x, input.y]);
         break;
       case "measurement":
+        if (this.observer) this.observer.measure(input.sample);
+        else this.tally.unobserved++;
         break;
       case "restart":
         this.estimator.restart();
@@ -55,7 +67,8 @@ export class Lockstep {
   private start(t: number, angle: number): void {
     const { engine } = this;
     try {
-      engine.reset(angle, { time: t });
+      if (this.observer) this.observer.start(t, angle);
+      else engine.reset(angle, { time: t });
       this.downFor = 0;
       this.announce(t, true);
     } catch (error) {
@@ -73,9 +86,10 @@ export class Lockstep {
       return;
     }
     try {
-      this.engine.step(angle);
+      if (this.observer) this.observer.step(t, angle);
+      else this.engine.step(angle);
       this.announce(t, false);
-      this.counts.steps++;
+      this.tally.steps++;
     } catch (error) {
       this.report(error, "The twin has started again from rest.");
       this.start(t, angle);
@@ -84,7 +98,7 @@ export class Lockstep {
 
   private announce(t: number, atRest: boolean): void {
     const { state } = this;
-    Object.assign(state, this.engine.state);
+    copyState((this.observer ?? this.engine).state, state);
     // The engine counts its own steps, and knows nothing of the sensor's clock.
     state.t = t;
     const motion = state.angle + state.tip_ux + state.tip_uy + state.tip_vx + state.tip_vy + state.peak_strain;
@@ -99,7 +113,7 @@ export class Lockstep {
 
   private report(error: unknown, outcome: string): void {
     if (!(error instanceof DivergenceError)) throw error;
-    this.counts.divergences++;
+    this.tally.divergences++;
     this.listener.diverged(`${error.message} ${outcome}`);
   }
 }

@@ -3,8 +3,7 @@ import { z } from "zod";
 import type { PlanMethod } from "../../twin/planning/request.ts";
 import { quantity, series } from "./fields.ts";
 
-export const MOVE_METHODS = ["optimal", "quintic", "zv", "zvd", "ei"] as const satisfies readonly PlanMethod[];
-export type MoveMethod = (typeof MOVE_METHODS)[number];
+const MOVE_METHODS = ["optimal", "quintic", "zv", "zvd", "ei"] as const satisfies readonly PlanMethod[];
 
 /** s. An id is remembered until its command expires, so an expiry may not lie further ahead than this. */
 export const MAX_VALIDITY = 3600;

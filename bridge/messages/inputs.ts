@@ -1,5 +1,6 @@
 // What sensors send to the twin.
 import { z } from "zod";
+import { CHANNELS } from "../../twin/observer/measurement.ts";
 import { quantity } from "./fields.ts";
 
 /** The most samples that one message may carry: five seconds at the highest rate. */
@@ -18,7 +19,6 @@ const angleSample = z.object({
 export const angleSchema = z
   .union([angleSample, z.array(angleSample).max(MAX_BATCH), quantity("The pivot's angle, stamped on arrival", "rad")])
   .describe("The pivot's measured angle: a sample, several in order of time, or a bare number");
-export type AngleMessage = z.infer<typeof angleSchema>;
 
 export const loadSchema = z
   .strictObject({
@@ -26,11 +26,8 @@ export const loadSchema = z
     force_y: quantity("Upwards; 0 if left out", "N").min(-MAX_FORCE).max(MAX_FORCE).optional(),
   })
   .describe("A force on the tip face. It acts from the next step until another replaces it");
-export type LoadMessage = z.infer<typeof loadSchema>;
 
-export const MEASURED = ["tip_ux", "tip_uy", "tip_vx", "tip_vy", "torque"] as const;
-
-export const measurementSampleSchema = z
+const measurementSampleSchema = z
   .object({
     t: sensorTime,
     tip_ux: quantity("The tip's displacement along x, from the unloaded arm at angle 0", "m").optional(),
@@ -39,10 +36,8 @@ export const measurementSampleSchema = z
     tip_vy: quantity("The tip's velocity along y", "m/s").optional(),
     torque: quantity("The torque that the pivot exerts on the arm", "N·m").optional(),
   })
-  .refine((sample) => MEASURED.some((name) => sample[name] !== undefined), `needs one of ${MEASURED.join(", ")}`);
-export type MeasurementSample = z.infer<typeof measurementSampleSchema>;
+  .refine((sample) => CHANNELS.some((name) => sample[name] !== undefined), `needs one of ${CHANNELS.join(", ")}`);
 
 export const measurementSchema = z
   .union([measurementSampleSchema, z.array(measurementSampleSchema).max(MAX_BATCH)])
   .describe("What a tip or torque sensor saw, late or at a lower rate. The twin is pulled towards it");
-export type MeasurementMessage = z.infer<typeof measurementSchema>;

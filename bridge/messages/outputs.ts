@@ -33,7 +33,6 @@ export type StateSample = z.infer<typeof stateSampleSchema>;
 export const stateSchema = z
   .union([stateSampleSchema, z.array(stateSampleSchema)])
   .describe("The arm after a time step; several, in order, when the twin is catching up");
-export type StateMessage = z.infer<typeof stateSchema>;
 
 export const setpointSchema = z
   .object({

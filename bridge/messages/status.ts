@@ -14,19 +14,19 @@ const countersSchema = z
     reordered: count("Samples that came out of order, in time to be used"),
     late: count("Samples dropped because the twin had passed their time"),
     outliers: count("Samples dropped because the next ones did not bear out their angle or time"),
-    missing: count("Samples that never came, and were interpolated"),
+    missing: count("Samples that never came or were dropped, and were interpolated"),
     gaps: count("Silences too long to interpolate"),
-    jumps: count("Lasting jumps of the angle, after which the twin started from rest"),
+    jumps: count("Jumps of the angle, or breaks in a serial link, after which the twin started from rest"),
     clock_restarts: count("Times that the sensor's clock started afresh"),
     overflowed: count("Samples dropped because the twin's queue was full"),
     bad_messages: count("Messages dropped as malformed, too large or wrongly retained"),
     rate_limited: count("Messages dropped because they came too fast"),
     unpublished: count("States that were not sent because the broker was away or slow"),
     divergences: count("Times that the mechanics diverged and started again from rest"),
-    measurements: count("Measurements that the observer took"),
+    measurements: count("Measured values that the twin was pulled towards"),
+    measurements_dropped: count("Measured values that were wild, or over 0.5 s late or 2 s early"),
   })
   .describe("Counts since the twin started");
-export type Counters = z.infer<typeof countersSchema>;
 
 const motionSchema = z.object({
   allowed: z.boolean().describe("Whether a move would be taken now, or once the present one has ended"),
@@ -77,9 +77,10 @@ const onlineStatusSchema = z.object({
   estimator_delay: quantity("How far a state's time lies behind the sample that releases it", "s"),
   energy_balance: quantity("The energy that the ledger cannot explain", "J"),
   peak_strain: quantity("The largest peak strain since the last status", "1"),
+  correcting: z.boolean().describe("Whether measurements are acting on the twin"),
   recording: z.enum(["off", "on", "failed"]).describe("Whether the inputs are being written to a file"),
   counters: countersSchema,
-  motion: motionSchema,
+  motion: motionSchema.describe("The motor, as far as the twin commands it"),
   limits: limitsSchema,
   alarm_limits: alarmLimitsSchema,
   alarms: z.array(alarmSchema).describe("The alarms that are active"),
@@ -87,6 +88,9 @@ const onlineStatusSchema = z.object({
 export type OnlineStatus = z.infer<typeof onlineStatusSchema>;
 
 export const statusSchema = z
-  .discriminatedUnion("state", [onlineStatusSchema, z.object({ state: z.literal("offline") })])
+  .discriminatedUnion("state", [
+    onlineStatusSchema,
+    z.object({ state: z.literal("offline") }).describe("The last will; it has no other field"),
+  ])
   .describe("The twin's health; `offline` when it has ended or the broker has lost it");
 export type StatusMessage = z.infer<typeof statusSchema>;

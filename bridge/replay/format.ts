@@ -1,30 +1,31 @@
 // A recording is a CSV log of angles and measurements, with the other inputs as comment lines in their places.
 import { InputError } from "../../twin/errors.ts";
+import { CHANNELS } from "../../twin/observer/measurement.ts";
 import type { Input } from "../lockstep/input.ts";
-import { MEASURED } from "../messages/inputs.ts";
 
 const VERSION = 1;
-const TITLE = "softarm recording";
+export const TITLE = "softarm recording";
 
 /** What the twin was, by name: its `engine`, and the fingerprints of its `model` and `residual`. */
 export type Provenance = Readonly<Record<string, string | undefined>>;
 
 export function formatHead(provenance: Provenance): string {
   const facts = Object.entries(provenance).flatMap(([name, value]) => (value ? [`# ${name} ${value}\n`] : []));
-  return `# ${TITLE} ${VERSION}\n${facts.join("")}t,angle,${MEASURED.join(",")}\n`;
+  return `# ${TITLE} ${VERSION}\n${facts.join("")}t,angle,${CHANNELS.join(",")}\n`;
 }
 
 /** From the comments above a log's header; undefined for a log that is no recording. */
 export function parseHead(comments: readonly string[]): Provenance | undefined {
-  if (!comments[0]?.startsWith(TITLE)) return undefined;
-  const version = comments[0].slice(TITLE.length).trim();
+  const title = comments.find((comment) => comment.startsWith(TITLE));
+  if (!title) return undefined;
+  const version = title.slice(TITLE.length).trim();
   if (Number.parseInt(version, 10) !== VERSION) {
     throw new InputError(`It is a recording of version ${version}, and this softarm reads ${VERSION}. Upgrade it.`);
   }
-  return Object.fromEntries(comments.slice(1).map(words));
+  return Object.fromEntries(comments.map(words));
 }
 
-const NO_MEASUREMENT = ",".repeat(MEASURED.length);
+const NO_MEASUREMENT = ",".repeat(CHANNELS.length);
 
 /** One line. Every number reads back as the same double. */
 export function formatInput(input: Input): string {
@@ -32,7 +33,7 @@ export function formatInput(input: Input): string {
     case "angle":
       return `${input.t},${input.angle}${NO_MEASUREMENT}\n`;
     case "measurement":
-      return `${input.sample.t},,${MEASURED.map((name) => input.sample[name]).join(",")}\n`;
+      return `${input.sample.t},,${CHANNELS.map((name) => input.sample[name]).join(",")}\n`;
     case "load":
       return `# load ${input.x} ${input.y}\n`;
     case "restart":

@@ -3,13 +3,12 @@ import { ENGINE_KINDS, type EngineKind } from "../../twin/engine/engine.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { InputError } from "../../twin/errors.ts";
 import { formatState, STATE_HEADER } from "../files/csv.ts";
-import { loadModel, modelFiles } from "../files/model.ts";
+import { modelFiles } from "../files/model.ts";
 import { note } from "../files/notes.ts";
 import { checkOutputs, type Output, writeOutput } from "../files/output.ts";
 import { Alarms } from "../lockstep/alarms.ts";
-import type { Lockstep } from "../lockstep/lockstep.ts";
-import { createLockstep, provenanceOf, type Setup } from "../lockstep/setup.ts";
-import { describeSurrogate } from "../planning/surrogate.ts";
+import type { Lockstep, LockstepListener } from "../lockstep/lockstep.ts";
+import { createLockstep, loadSetup, provenanceOf, type Setup } from "../lockstep/setup.ts";
 import type { Provenance } from "./format.ts";
 import { type InputLog, type InputLogOptions, openInputs } from "./read.ts";
 
@@ -18,17 +17,16 @@ const MOST_NOTES = 10;
 
 export interface ReplayOptions extends InputLogOptions {
   readonly engine?: EngineKind;
+  readonly residual?: string;
   readonly output?: string;
 }
 
 export async function replay(modelName: string, path: string, options: ReplayOptions): Promise<void> {
-  const model = loadModel(modelName);
-  checkOutputs([options.output], [path, ...modelFiles(modelName)]);
+  checkOutputs([options.output], [path, options.residual, ...modelFiles(modelName)]);
   const toTerminal = options.output === undefined && process.stdout.isTTY;
   const log = await openInputs(path, { ...options, progress: toTerminal ? undefined : "Replaying" });
   const recordedEngine = ENGINE_KINDS.find((kind) => kind === log.provenance?.engine);
-  const setup = { model, engine: options.engine ?? recordedEngine ?? "fe" };
-  if (setup.engine === "surrogate") note(describeSurrogate(model));
+  const setup = loadSetup(modelName, options.engine ?? recordedEngine ?? "fe", options.residual);
   if (log.provenance) compareProvenance(log.provenance, provenanceOf(setup));
   await writeOutput(options.output, (output) => writeStates(setup, log, output));
 }
@@ -43,14 +41,15 @@ async function writeStates(setup: Setup, log: InputLog, output: Output): Promise
   const alarms = new Alarms({ strain: VALID_STRAIN }, setup.model.timeStep, ({ active, message }) => {
     if (active) remark(message);
   });
-  const lockstep = createLockstep(setup, {
+  const listener: LockstepListener = {
     state(state): void {
       rows += (Number.isNaN(t) ? STATE_HEADER : "") + formatState(state);
       t = state.t;
-      alarms.check(state, lockstep.engine.inverted);
+      alarms.check(lockstep);
     },
     diverged: remark,
-  });
+  };
+  const lockstep = createLockstep(setup, listener, log.observes);
 
   for await (const input of log.inputs) {
     lockstep.apply(input);
@@ -68,9 +67,10 @@ function compareProvenance(recorded: Provenance, present: Provenance): void {
 
 function summarise({ estimator, counts }: Lockstep): string {
   const { samples, ...outcomes } = estimator.counts;
-  const odd = Object.entries({ ...outcomes, divergences: counts.divergences })
+  const { steps, ...events } = counts;
+  const odd = Object.entries({ ...outcomes, ...events })
     .filter(([, count]) => count > 0)
     .map(([name, count]) => `; ${name.replace("_", " ")} ${count}`);
   const delay = Number((estimator.delay * 1000).toFixed(1));
-  return `Samples ${samples}; steps ${counts.steps}${odd.join("")}. The estimator's delay is ${delay} ms.`;
+  return `Samples ${samples}; steps ${steps}${odd.join("")}. The estimator's delay is ${delay} ms.`;
 }

@@ -44,6 +44,8 @@ async function measure(broker: { url: string; pid?: number }, engine: string, ba
     await sleep(1000 * SECONDS);
     const [received, twinTime, brokerTime] = read().map((value, i) => value - before[i]);
     const armSeconds = (received * batch) / 500;
+    if (Math.abs(armSeconds / (arms * SECONDS) - 1) > 0.1)
+      console.log("The machine did not keep up, so the next figure is unsure.");
     return { twin: armSeconds / twinTime, broker: armSeconds / brokerTime, memory: residentMegabytes(twin.child.pid) };
   } finally {
     stream.stop();

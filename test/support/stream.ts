@@ -3,7 +3,8 @@ export function streamAt500Hz(send: (index: number) => void) {
   const start = performance.now();
   const stream = { sent: 0, stop: () => clearInterval(timer) };
   const timer = setInterval(() => {
-    while (stream.sent <= (performance.now() - start) / 2) send(stream.sent++);
+    const due = (performance.now() - start) / 2;
+    while (stream.sent <= due) send(stream.sent++);
   }, 1);
   return stream;
 }

@@ -4,6 +4,7 @@ import { addDashboardOptions, parsePort } from "../../dashboard/options.ts";
 import type { BrokerOptions, RunOptions } from "../../live/options.ts";
 import { MODEL_HELP, parseNumber, parseSeconds, positive } from "../arguments.ts";
 import { addMotionOptions, addMotorOptions, parseRate, parseStrain } from "../motor-options.ts";
+import { residualOption } from "./learning.ts";
 
 export function declareLiveCommands(program: Command): void {
   const run = program
@@ -42,6 +43,7 @@ export function addTwinOptions(command: Command): Command {
   command
     .option("--id <id>", "the arm's name in its topics (default: arm); several, with commas, run several", collectIds)
     .addOption(new Option("--engine <kind>", "the mechanics (default: fe)").choices(ENGINE_KINDS))
+    .addOption(residualOption())
     .option("--record <file>", "write the inputs to a new file, which replay reproduces")
     .option("--state-rate <hz>", "publish fewer states than one a step", parseRate)
     .option("--shape-rate <hz>", "how often to publish the shape; 0 for never (default: 30)", parseRateOrZero)

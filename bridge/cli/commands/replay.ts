@@ -3,6 +3,7 @@ import { ENGINE_KINDS } from "../../../twin/engine/engine.ts";
 import type { ReplayOptions } from "../../replay/replay.ts";
 import { MODEL_HELP } from "../arguments.ts";
 import { columnOption, outputOption, unitOption } from "../file-options.ts";
+import { residualOption } from "./learning.ts";
 
 export function declareReplayCommand(program: Command): void {
   program
@@ -11,6 +12,8 @@ export function declareReplayCommand(program: Command): void {
     .argument("<model>", MODEL_HELP)
     .argument("<log>", "rows of t,angle, or a recording made by run --record; - is standard input")
     .addOption(new Option("--engine <kind>", "the mechanics (default: the recording's, or fe)").choices(ENGINE_KINDS))
+    .addOption(residualOption())
+    .option("--observe", "pull the twin towards the log's tip and torque columns, as a recording's always do")
     .addOption(columnOption())
     .addOption(unitOption())
     .addOption(outputOption())

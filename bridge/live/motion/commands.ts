@@ -12,7 +12,7 @@ import {
 } from "../../messages/commands.ts";
 import { decode } from "../../messages/decode.ts";
 import type { Inbox } from "../inbox.ts";
-import type { Pilot } from "./pilot.ts";
+import { Overdue, type Pilot } from "./pilot.ts";
 
 /** bytes. Anything up to this size is read even in a flood, in case it is a stop. */
 const LARGEST_STOP = 4096;
@@ -108,5 +108,6 @@ export class Commands {
 
 function explain(error: Error): [Reason, string] {
   if (error instanceof Refusal) return [REASONS[error.code], error.message];
+  if (error instanceof Overdue) return ["expired", error.message];
   return [error.name === "InputError" ? "limits" : "failed", error.message];
 }

@@ -32,7 +32,6 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
     super();
     this.clock = clock;
     this.publish = publish;
-    this.link.detail = "No angle has come over MQTT yet.";
     this.drive = {
       ...STREAMED_TIMING,
       limits: {},

@@ -3,9 +3,9 @@ import { EventEmitter } from "node:events";
 import { MotionController } from "../../../hardware/motion/controller.ts";
 import { degrees, Refusal } from "../../../hardware/motion/refusal.ts";
 import type { Motor } from "../../../hardware/motor.ts";
-import type { Model } from "../../../twin/model/model.ts";
 import type { Limits } from "../../../twin/planning/trajectory.ts";
 import { limitsOf, type MotionFlags } from "../../cli/motor-options.ts";
+import type { Setup } from "../../lockstep/setup.ts";
 import type { CommandMessage, PlanMessage } from "../../messages/commands.ts";
 import type { MotionStatus } from "../../messages/status.ts";
 import type { Planner } from "../planning/request.ts";
@@ -14,10 +14,15 @@ import { Wander } from "./wander.ts";
 /** Plans that one arm may have waiting. */
 const MOST_PLANS = 16;
 
+/** s past its expiry by which a move must have been planned. Later, nobody expects the arm to move any more. */
+const PLANNING_GRACE = 10;
+
+export class Overdue extends Error {}
+
 type Command<Type> = Extract<CommandMessage, { type: Type }>;
 
 export class Pilot extends EventEmitter<{ change: [] }> {
-  private readonly model: Model;
+  private readonly setup: Setup;
   private readonly planner: Planner;
   private readonly controller: MotionController;
   private readonly allowMotion: boolean;
@@ -30,9 +35,9 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   private closed = false;
 
   /** `wander` is for a simulated motor alone, which then moves by itself with or without `allowMotion`. */
-  constructor(model: Model, motor: Motor, planner: Planner, options: MotionFlags & { readonly wander: boolean }) {
+  constructor(setup: Setup, motor: Motor, planner: Planner, options: MotionFlags & { readonly wander: boolean }) {
     super();
-    this.model = model;
+    this.setup = setup;
     this.planner = planner;
     this.allowMotion = options.allowMotion === true;
     this.controller = new MotionController(motor, {
@@ -40,7 +45,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
       limits: limitsOf(options),
       maxTrackingError: options.maxTrackingError,
     }).on("change", () => this.emit("change"));
-    if (options.wander) this.wander = new Wander(model, this.controller);
+    if (options.wander) this.wander = new Wander(setup.model, this.controller);
     void this.wander?.run();
   }
 
@@ -64,13 +69,14 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   /** Rejects with a `Refusal`, or with the planner's `InputError`. */
   async plan(command: Omit<Command<"plan">, "type">): Promise<PlanMessage> {
     const { from = this.controller.startAngle, to, duration, via, method, tolerance } = command;
-    const [limits, tipForce] = [widened(this.limits, from), this.tipForce];
+    const { model, residual } = this.setup;
+    const arm = { limits: widened(this.limits, from), tipForce: this.tipForce, residual };
     if (Number.isNaN(from)) throw new Refusal("stale", "No angle has come yet. Say where to start, with `from`.");
     for (const stop of [...(via ?? []), command]) checkTarget(from, stop.to, this.limits);
     if (this.plans >= MOST_PLANS) throw new Refusal("busy", `${MOST_PLANS} plans are waiting already.`);
     this.plans++;
     try {
-      return await this.planner.plan(this.model, { from, to, duration, via, method, tolerance, limits, tipForce });
+      return await this.planner.plan(model, { from, to, duration, via, method, tolerance, ...arm });
     } finally {
       this.plans--;
     }
@@ -88,6 +94,8 @@ export class Pilot extends EventEmitter<{ change: [] }> {
       this.emit("change");
       const plan = await this.plan(command);
       if (this.pending !== command) throw new Refusal("device", "The move was stopped before it began.");
+      if (Date.now() / 1000 > command.expires + PLANNING_GRACE)
+        throw new Overdue("It expired while it was being planned.");
       await this.controller.execute({
         timeStep: plan.time_step,
         angle: Float64Array.from(plan.angle),

@@ -1,5 +1,8 @@
+import { createEngine } from "../../../twin/engine/create.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { plan } from "../../../twin/planning/planner.ts";
+import { withResidual } from "../../../twin/residual/engine.ts";
+import { checkResidual } from "../../../twin/residual/format.ts";
 import type { PlanMessage } from "../../messages/commands.ts";
 import { prepareSurrogate } from "../../planning/surrogate.ts";
 import type { PlanRequest } from "./request.ts";
@@ -7,7 +10,9 @@ import type { PlanRequest } from "./request.ts";
 /** Plans a move, and checks it on the full model. */
 export function answer(model: Model, request: PlanRequest): PlanMessage {
   prepareSurrogate(model);
-  const { method, duration, trajectory, outcome, plain } = plan(model, request);
+  const residual = request.residual === undefined ? undefined : checkResidual(request.residual, model);
+  const predictor = residual && withResidual(createEngine(model), residual);
+  const { method, duration, trajectory, outcome, plain } = plan(model, request, { predictor });
   return {
     method,
     from: request.from,

@@ -10,6 +10,8 @@ export const planRequestSchema = z.object({
   from: z.number(),
   ...moveFields,
   tipForce: z.tuple([z.number(), z.number()]),
+  /** checked against the model by whoever plans */
+  residual: z.unknown().optional(),
   limits: z.object({
     minAngle: limit,
     maxAngle: limit,

@@ -3,9 +3,9 @@ import type { State } from "../../../twin/engine/state.ts";
 import { Alarms } from "../../lockstep/alarms.ts";
 import type { Input } from "../../lockstep/input.ts";
 import type { Lockstep, LockstepListener } from "../../lockstep/lockstep.ts";
-import { createLockstep } from "../../lockstep/setup.ts";
+import { createLockstep, onSurrogate } from "../../lockstep/setup.ts";
 import type { StateSample } from "../../messages/outputs.ts";
-import { createForecast, type Forecast } from "./forecast.ts";
+import { Forecast } from "./forecast.ts";
 import type { FromSolver, Report, SolverSettings } from "./protocol.ts";
 import { Shapes } from "./shape.ts";
 
@@ -32,14 +32,15 @@ export class ArmSolver implements LockstepListener {
   private sinceReport = { steps: 0, seconds: 0, longest: 0, strain: 0 };
 
   constructor(settings: SolverSettings, send: (message: FromSolver) => void) {
-    const { model, alarmLimits, stateRate = Infinity } = settings;
+    const { model, alarmLimits, lookAhead, stateRate = Infinity } = settings;
     this.settings = settings;
     this.send = send;
     this.alarms = new Alarms(alarmLimits, model.timeStep, (alarm) => send({ kind: "alarm", alarm }));
     this.shapes = new Shapes(model);
     this.stepsPerState = Math.max(Math.round(1 / (stateRate * model.timeStep)), 1);
-    this.lockstep = createLockstep(settings, this);
-    this.forecast = createForecast(this.lockstep.engine, settings.lookAhead);
+    this.lockstep = createLockstep(settings, this, true);
+    const { engine } = this.lockstep;
+    if (lookAhead > 0) this.forecast = onSurrogate(engine, () => new Forecast(engine, lookAhead));
     send({ kind: "opened", geometry: JSON.stringify(this.shapes.geometry()), report: this.report() });
   }
 
@@ -53,7 +54,7 @@ export class ArmSolver implements LockstepListener {
 
   state(state: Readonly<State>, atRest: boolean): void {
     this.stepsSinceStart = atRest ? 0 : this.stepsSinceStart + 1;
-    this.alarms.check(state, this.lockstep.engine.inverted);
+    this.alarms.check(this.lockstep);
     const rigidSpeed = this.rigidTipSpeed(state.angle, atRest);
     const ahead = this.forecast?.follow(state.t, atRest);
     if (this.stepsSinceStart % this.stepsPerState === 0) {
@@ -70,7 +71,7 @@ export class ArmSolver implements LockstepListener {
   }
 
   report(): Report {
-    const { estimator, counts, engine } = this.lockstep;
+    const { estimator, counts, engine, observer } = this.lockstep;
     const { steps, seconds, longest, strain } = this.sinceReport;
     this.sinceReport = { steps: 0, seconds: 0, longest: 0, strain: 0 };
     return {
@@ -82,6 +83,7 @@ export class ArmSolver implements LockstepListener {
       samplePeriod: estimator.samplePeriod,
       delay: estimator.delay,
       imbalance: Number.isFinite(engine.ledger.imbalance) ? engine.ledger.imbalance : 0,
+      correcting: observer?.correcting ?? false,
       alarms: this.alarms.active,
     };
   }

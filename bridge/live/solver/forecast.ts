@@ -3,22 +3,9 @@ import type { Engine } from "../../../twin/engine/engine.ts";
 import { DivergenceError } from "../../../twin/errors.ts";
 import { LookAhead } from "../../../twin/reduction/look-ahead.ts";
 import type { StateSample } from "../../messages/outputs.ts";
-import { prepareSurrogate } from "../../planning/surrogate.ts";
 
 /** Steps between a failure and the next attempt. */
 const REST_STEPS = 500;
-
-/** None for a horizon of 0, for the rigid arm, or for an arm of which no surrogate can be made. */
-export function createForecast(engine: Engine, horizon: number): Forecast | undefined {
-  if (horizon === 0 || engine.kind === "rigid") return undefined;
-  try {
-    prepareSurrogate(engine.model);
-    return new Forecast(engine, horizon);
-  } catch (error) {
-    if (error instanceof DivergenceError) return undefined;
-    throw error;
-  }
-}
 
 export class Forecast {
   private readonly engine: Engine;

@@ -29,6 +29,7 @@ export interface Report {
   readonly delay: number;
   /** J */
   readonly imbalance: number;
+  readonly correcting: boolean;
   readonly alarms: AlarmMessage[];
 }
 

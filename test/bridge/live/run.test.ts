@@ -1,8 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { loadModel } from "../../../bridge/files/model.ts";
 import { TOPICS } from "../../../bridge/messages/catalogue.ts";
 import type { AlarmMessage, GeometryMessage, ShapeMessage } from "../../../bridge/messages/outputs.ts";
+import { createEngine } from "../../../twin/engine/create.ts";
 import { STATE_COLUMNS } from "../../../twin/engine/state.ts";
 import { softarm } from "../../support/cli.ts";
 import { peak, rms } from "../../support/compare.ts";
@@ -94,6 +96,20 @@ test("a load on the tip is carried by the pivot, and raises and clears an alarm"
   arm.send("angle", samples(50, 2000, still));
   await arm.status(({ alarms, t }) => alarms.length === 0 && t === 3.988);
   expect((arm.seen.alarm as AlarmMessage[]).map(({ active }) => active)).toEqual([true, false]);
+});
+
+test("measurements pull the twin along, and a lasting mismatch raises an alarm", async () => {
+  const { arm } = await runTwin(MODEL, "--source", "mqtt");
+  const laden = createEngine(loadModel(smallArmFile({ payload: 6 }))).state;
+  for (let row = 0; row < 2000; row += 5) {
+    arm.send("angle", samples(row, row + 5, still));
+    arm.send("measurement", { t: (row - 15) / 500, tip_uy: laden.tip_uy });
+  }
+  const status = await arm.status(({ t }) => t === 3.988);
+  expect(status).toMatchObject({ correcting: true, alarms: [{ name: "mismatch" }] });
+  expect(status.counters.measurements + status.counters.measurements_dropped).toBe(400);
+  expect(arm.states[0].tip_uy / laden.tip_uy).toBeLessThan(0.7);
+  expect(arm.states[1994].tip_uy / laden.tip_uy).toBeCloseTo(1, 1);
 });
 
 test("bad messages are counted and dropped, and the twin goes on", async () => {

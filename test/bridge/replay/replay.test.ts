@@ -7,7 +7,7 @@ import { parseColumns, ROOT, scratchFolder } from "../../support/files.ts";
 import { samples, smallArmFile } from "../../support/small-arm.ts";
 
 const MODEL = smallArmFile();
-const RECORDING = readFileSync(join(ROOT, "test/fixtures/formats/recording-1.csv"), "utf8");
+const RECORDING = readFileSync(join(ROOT, "test/fixtures/formats/recording-v1.csv"), "utf8");
 
 function replayText(text: string, ...flags: string[]) {
   const path = join(scratchFolder(), "log.csv");
@@ -34,6 +34,19 @@ test("odd rows are counted, and times since 1970 keep their digits", async () =>
   const { stdout, stderr } = await replayText(`t,angle\n${rows.join("\n")}\n`);
   expect(stderr).toContain("Samples 100; steps 94; repeated 1; missing 1.");
   expect(parseColumns(stdout).t[93] - 1_800_000_000).toBeCloseTo(0.186, 6);
+});
+
+test("a plain log's other columns are ignored, unless it is to be observed", async () => {
+  const log = (tip: string) =>
+    `t,angle,tip_uy\n${samples(0, 300)
+      .map(({ t }) => `${t},0,${tip}\n`)
+      .join("")}`;
+  const tip = async (text: string, ...flags: string[]) =>
+    parseColumns((await replayText(text, ...flags)).stdout).tip_uy;
+  const [ignored, observed] = await Promise.all([tip(log("broken")), tip(log("-0.005"), "--observe")]);
+  expect(ignored[294]).toBeCloseTo(ignored[0], 9);
+  expect(ignored[294]).toBeGreaterThan(-0.004);
+  expect(observed[294]).toBeCloseTo(-0.005, 3);
 });
 
 test("a recording of version 1 is read, with its engine, its load and its restart", async () => {
