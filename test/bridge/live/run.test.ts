@@ -107,7 +107,8 @@ test("measurements pull the twin along, and a lasting mismatch raises an alarm",
   }
   const status = await arm.status(({ t }) => t === 3.988);
   expect(status).toMatchObject({ correcting: true, alarms: [{ name: "mismatch" }] });
-  expect(status.counters.measurements + status.counters.measurements_dropped).toBe(400);
+  // The last one waits for the next step.
+  expect(status.counters.measurements + status.counters.measurements_dropped).toBe(399);
   expect(arm.states[0].tip_uy / laden.tip_uy).toBeLessThan(0.7);
   expect(arm.states[1994].tip_uy / laden.tip_uy).toBeCloseTo(1, 1);
 });

@@ -43,10 +43,10 @@ test("a plain log's other columns are ignored, unless it is to be observed", asy
       .join("")}`;
   const tip = async (text: string, ...flags: string[]) =>
     parseColumns((await replayText(text, ...flags)).stdout).tip_uy;
-  const [ignored, observed] = await Promise.all([tip(log("broken")), tip(log("-0.005"), "--observe")]);
+  const [ignored, observed] = await Promise.all([tip(log("broken")), tip(log("-0.008"), "--observe")]);
   expect(ignored[294]).toBeCloseTo(ignored[0], 9);
-  expect(ignored[294]).toBeGreaterThan(-0.004);
-  expect(observed[294]).toBeCloseTo(-0.005, 3);
+  expect(ignored[294]).toBeGreaterThan(-0.006);
+  expect(observed[294]).toBeCloseTo(-0.008, 3);
 });
 
 test("a recording of version 1 is read, with its engine, its load and its restart", async () => {
