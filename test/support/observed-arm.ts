@@ -8,6 +8,7 @@ import type { CHANNELS, Measurement } from "../../twin/observer/measurement.ts";
 import { Observer } from "../../twin/observer/observer.ts";
 import { rms } from "./compare.ts";
 import { noisyEncoder, seededRandom } from "./encoder.ts";
+import { seededGaussian } from "./gaussian.ts";
 
 type Channel = (typeof CHANNELS)[number];
 
@@ -102,7 +103,7 @@ export const VELOCITY: Channel[] = ["tip_vx", "tip_vy"];
 /** What has arrived from a sensor by the time `now`. Its samples fall between the steps. */
 function feed({ noise, rate, delay, spoil }: SensorSetting, truth: State[], timeStep: number, seed: number) {
   const random = seededRandom(seed);
-  const gaussian = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+  const gaussian = seededGaussian(seed + 1);
   let count = 0.37;
   return function* (now: number) {
     for (; count / rate + Math.max(delay, timeStep) <= now; count++) {

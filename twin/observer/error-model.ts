@@ -15,6 +15,12 @@ export const SIZE = 5;
 /** rad of phase over which an unknown force is forgotten, so that it cannot drift where no sensor sees it */
 export const FORCE_MEMORY = 600;
 
+/**
+ * The damping ratio that the covariance has beyond the arm's. In an undamped arm, a doubt about the frequency would
+ * otherwise grow into a doubt far larger than the swing itself, and the filter would take noise for motion.
+ */
+const FORGETTING = 0.02;
+
 /** What the shadow did in one step, and where that left it. */
 export class Motion {
   /** q and q′ in the middle of the step */
@@ -49,11 +55,12 @@ export class ErrorModel {
     const { transition: F } = this;
     const a = this.scales.halfStep;
     const spring = 1 + x[STIFFNESS];
-    const gain = 1 / (1 + 2 * (this.bending.dampingRatio + x[DAMPING]) * a + spring * a * a);
+    const resistance = 1 + 2 * (this.bending.dampingRatio + x[DAMPING]) * a + spring * a * a;
     const force = x[FORCE] - pull - x[STIFFNESS] * bend - 2 * x[DAMPING] * bendRate;
-    const middle = gain * (x[LEAD_RATE] + a * (force - spring * x[LEAD]));
+    const middle = (x[LEAD_RATE] + a * (force - spring * x[LEAD])) / resistance;
 
     // Twice the derivatives of `middle` first, since both rows are made of them.
+    const gain = 1 / (resistance + 2 * FORGETTING * a);
     F[SIZE + LEAD] = -2 * gain * a * spring;
     F[SIZE + LEAD_RATE] = 2 * gain;
     F[SIZE + STIFFNESS] = -2 * gain * a * (bend + x[LEAD] + a * middle);

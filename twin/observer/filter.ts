@@ -12,9 +12,10 @@ import {
 import { CHANNELS, FIRST_VELOCITY, TORQUE } from "./measurement.ts";
 import { Innovation, Sensor, type Verdict } from "./sensor.ts";
 
-// Standard deviations. Those of lengths are shares of the arm's length; drifts are for each radian of phase.
+// Standard deviations. Those of lengths are shares of `scales.size`; drifts are for each radian of phase.
 const START_LEAD = 3e-4;
 const START_STIFFNESS = 0.15;
+const NEWS_STIFFNESS = 0.03;
 const START_DAMPING = 0.01;
 const USUAL_FORCE = 3e-4;
 const RATE_DRIFT = 1e-5;
@@ -76,16 +77,21 @@ export class Filter {
     return this.moments[(this.head + this.moments.length - age) % this.moments.length];
   }
 
-  /** Forgets the past but for the sensors' noise, and gives the first moment to be filled in. */
-  start(): Moment {
-    const moment = this.extend();
-    const { length } = this.model.bending;
-    const deviations = [START_LEAD * length, START_LEAD * length, START_STIFFNESS, START_DAMPING, USUAL_FORCE * length];
-    moment.mean.fill(0);
-    moment.covariance.fill(0);
-    for (const [i, deviation] of deviations.entries()) moment.covariance[i * SIZE + i] = deviation ** 2;
+  /** Forgets the past but for the sensors' noise. The present moment, filled in, is the arm at rest. */
+  start(): void {
+    const { mean, covariance: P, bend } = this.at(0);
+    const { size } = this.model.scales;
+    // Each row is one independent doubt. At rest, a softer arm or a force comes with its deflection: e = d − θq.
+    const doubts = [
+      [START_LEAD * size, 0, 0, 0, 0],
+      [0, START_LEAD * size, 0, 0, 0],
+      [-bend * START_STIFFNESS, 0, START_STIFFNESS, 0, 0],
+      [0, 0, 0, START_DAMPING, 0],
+      [USUAL_FORCE * size, 0, 0, 0, USUAL_FORCE * size],
+    ];
+    mean.fill(0);
+    P.set(P.map((_, at) => doubts.reduce((sum, row) => sum + row[Math.floor(at / SIZE)] * row[at % SIZE], 0)));
     this.steps = this.stale = 0;
-    return moment;
   }
 
   /** Adds a step, and gives its moment to be filled in. */
@@ -119,7 +125,7 @@ export class Filter {
     innovation.value = value;
     this.compare(moment, channel);
     const verdict = sensor.judge(innovation);
-    if (verdict === "warming" || verdict === "outlier") return verdict;
+    if (verdict === "outlier") return verdict;
     if (verdict === "news") this.doubt(moment, channel);
     moment.weights[channel] += 1 / sensor.noise;
     moment.sums[channel] += value / sensor.noise;
@@ -138,10 +144,10 @@ export class Filter {
     multiplyTransposed(F, product, P);
 
     const phase = 2 * model.scales.halfStep;
-    const { length } = model.bending;
+    const { size } = model.scales;
     const swing = moment.bendRate + mean[LEAD_RATE];
-    P[LEAD_RATE * (SIZE + 1)] += phase * ((RATE_DRIFT * length) ** 2 + (SWING_DRIFT * swing) ** 2);
-    P[FORCE * (SIZE + 1)] += (2 * phase * (USUAL_FORCE * length) ** 2) / FORCE_MEMORY;
+    P[LEAD_RATE * (SIZE + 1)] += phase * ((RATE_DRIFT * size) ** 2 + (SWING_DRIFT * swing) ** 2);
+    P[FORCE * (SIZE + 1)] += (2 * phase * (USUAL_FORCE * size) ** 2) / FORCE_MEMORY;
     // However long the sensors are silent, the arm is never less known than at the start.
     if (P[STIFFNESS * (SIZE + 1)] < START_STIFFNESS ** 2) P[STIFFNESS * (SIZE + 1)] += phase * STIFFNESS_DRIFT ** 2;
     if (P[DAMPING * (SIZE + 1)] < START_DAMPING ** 2) P[DAMPING * (SIZE + 1)] += phase * DAMPING_DRIFT ** 2;
@@ -182,6 +188,7 @@ export class Filter {
     const variance = (this.innovation.value / this.model.unitOf(channel)) ** 2;
     doubt[LEAD] += variance;
     doubt[LEAD_RATE] += variance;
+    doubt[STIFFNESS] += NEWS_STIFFNESS ** 2;
     // A velocity cannot tell when a steady force has gone again.
     if (channel < FIRST_VELOCITY || channel === TORQUE) doubt[FORCE] += variance;
   }

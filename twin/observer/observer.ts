@@ -70,7 +70,8 @@ export class Observer {
     this.pull.start();
     this.letGo();
     this.engine.reset(angle, { time: t });
-    this.shadow.start(this.filter.start());
+    this.shadow.start(this.filter.extend());
+    this.filter.start();
     copyState(this.engine.state, this.state);
   }
 

@@ -4,10 +4,10 @@ import type { Shadow } from "./shadow.ts";
 
 /** s without a reading, after which the observer lets go */
 const PATIENCE = 1;
-/** rad of phase in which it takes hold or lets go: two whole swings, so that neither starts a swing */
-const FADE = 4 * Math.PI;
+/** rad of phase in which it takes hold or lets go: one whole swing, so that neither starts a swing */
+const FADE = 2 * Math.PI;
 /** The damping ratio with which the twin closes on the estimate. */
-const CLOSING = 0.8;
+const CLOSING = 1;
 /** How fast each smoothed estimate follows the one before it, over the mode's frequency. */
 const SMOOTHING = 2.5;
 

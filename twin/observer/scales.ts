@@ -19,11 +19,14 @@ export interface Scales {
   readonly staticShare: number;
   /** m, the sag of the level arm under Earth's gravity */
   readonly sag: number;
+  /** m, the arm's length, or less for an arm so stiff that its bending is lost in a sensor's noise */
+  readonly size: number;
   /** m, the largest believable disagreement, and the largest pull */
   readonly reach: number;
 }
 
 const EARTH_GRAVITY = 9.81;
+const SIZE_IN_SAGS = 100;
 const REACH_IN_LENGTHS = 0.25;
 const REACH_IN_STRAIN = 0.15;
 
@@ -38,13 +41,15 @@ export function scalesOf({ model, data }: SurrogateEngine, bending: Bending): Sc
   probe.tipForce.set([x, y].map((part) => part * stiffness * 1e-4 * length));
   probe.reset(0);
   const deflection = x * probe.state.tip_ux + y * probe.state.tip_uy;
+  const sag = (EARTH_GRAVITY * Math.hypot(momentX, momentY) * Math.abs(tipShare)) / frequency ** 2;
   return {
     halfStep: (frequency * model.timeStep) / 2,
     stiffness,
     lever: restMarks[2] * y - restMarks[3] * x,
     swingTorque: (data.turnCoupling[0] * frequency ** 2) / tipShare,
     staticShare: (tipShare * probe.data.bend[0]) / deflection,
-    sag: (EARTH_GRAVITY * Math.hypot(momentX, momentY) * Math.abs(tipShare)) / frequency ** 2,
+    sag,
+    size: Math.min(length, SIZE_IN_SAGS * sag),
     reach: Math.min(REACH_IN_LENGTHS * length, (REACH_IN_STRAIN * deflection) / probe.state.peak_strain),
   };
 }

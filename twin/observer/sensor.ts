@@ -1,5 +1,6 @@
-/** Readings that only serve to measure the noise. */
+/** Until so many readings have shown the noise, it is taken to be a share of the reach. */
 const WARM_UP = 6;
+const FIRST_GUESS = 0.003;
 /** Readings over which the noise is averaged. */
 const MEMORY = 50;
 /** Standard deviations within which a reading is as expected. */
@@ -15,12 +16,12 @@ export class Innovation {
   variance = NaN;
 }
 
-export type Verdict = "warming" | "expected" | "outlier" | "news";
+export type Verdict = "expected" | "outlier" | "news";
 
 /** Learns one channel's noise, and tells an outlier from a change in the arm. */
 export class Sensor {
   /** in the channel's unit, squared */
-  noise = NaN;
+  noise: number;
   /** How many readings in a row have been impossible. */
   impossibleRun = 0;
   private count = 0;
@@ -33,6 +34,7 @@ export class Sensor {
   /** `reach` is the largest believable innovation. */
   constructor(reach: number) {
     this.reach = reach;
+    this.noise = (FIRST_GUESS * reach) ** 2;
   }
 
   judge(innovation: Innovation): Verdict {
@@ -42,12 +44,11 @@ export class Sensor {
       return "outlier";
     }
     this.impossibleRun = 0;
+    const surprise = (value * value) / (this.noise + variance);
     if (this.count < WARM_UP) {
       this.warmUp(innovation);
-      return "warming";
+      return surprise <= GATE * GATE ? "expected" : "outlier";
     }
-    const spread = this.noise + variance;
-    const surprise = (value * value) / spread;
     // The noise is right when the surprise is 1 on average. Clipping keeps an outlier from deafening the filter.
     this.count = Math.min(this.count + 1, MEMORY);
     this.noise *= 1 + (Math.min(surprise, GATE * GATE) - 1) / this.count;
@@ -64,6 +65,6 @@ export class Sensor {
   private warmUp({ value }: Innovation): void {
     if (this.count > 0) this.jumps[this.count - 1] = Math.abs(value - this.previous);
     this.previous = value;
-    if (++this.count === WARM_UP) this.noise = (2 * this.jumps.sort()[WARM_UP >> 1] + FINEST * this.reach) ** 2;
+    if (++this.count === WARM_UP) this.noise = (1.5 * this.jumps.sort()[WARM_UP >> 1] + FINEST * this.reach) ** 2;
   }
 }

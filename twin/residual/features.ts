@@ -19,11 +19,17 @@ export class Features {
   readonly bending: Bending;
   /** [FEATURE_COUNT] */
   readonly values = new Float64Array(FEATURE_COUNT);
+  /** [FEATURE_COUNT] roughly how far each varies in lively motion */
+  readonly ranges: readonly number[];
   private angle = NaN;
 
   constructor(model: Model) {
     this.surrogate = new SurrogateEngine(model);
     this.bending = new Bending(this.surrogate);
+    const { length, frequency } = this.bending;
+    const [turning, bend] = [0.1 * frequency, 0.01 * length];
+    const speed = turning * length;
+    this.ranges = [1, 1, turning, bend, bend * frequency, speed, speed * speed, 1, ...PLAYS.map(() => 1)];
   }
 
   /** Call this after each reset of the surrogate. Each gear starts in the middle of its play. */
