@@ -15,6 +15,7 @@ const PATIENCE_MS = 5000;
 export class FleetPlanner implements Planner {
   private readonly connection: Connection;
   private readonly local: Planner;
+  private readonly patienceMs: number;
   private readonly asker = randomUUID();
   private readonly workers = new Set<string>();
   /** By job: ends the present attempt, with no outcome if it should be made again. */
@@ -22,14 +23,15 @@ export class FleetPlanner implements Planner {
   private jobs = 0;
 
   /** It takes the connection and the local planner over, and closes them. */
-  static async open(connection: Connection, local: Planner): Promise<FleetPlanner> {
-    const planner = new FleetPlanner(connection, local);
+  static async open(connection: Connection, local: Planner, patienceMs = PATIENCE_MS): Promise<FleetPlanner> {
+    const planner = new FleetPlanner(connection, local, patienceMs);
     // A broker whose access rules keep us from these topics has no workers for us.
     await connection.subscribe([`${WORKERS}+`, RESULTS + planner.asker]).catch(() => {});
     return planner;
   }
 
-  private constructor(connection: Connection, local: Planner) {
+  private constructor(connection: Connection, local: Planner, patienceMs: number) {
+    this.patienceMs = patienceMs;
     this.connection = connection;
     this.local = local;
     connection.on("message", (topic, payload) => this.receive(topic, payload)).on("down", () => this.forgetWorkers());
@@ -42,6 +44,8 @@ export class FleetPlanner implements Planner {
       const outcome = await this.ask({ asker: this.asker, job, model: modelToText(model), request });
       if (outcome && !("failed" in outcome)) return fromOutcome(outcome);
     }
+    // A broker that crashed may list workers that died meanwhile. The living ones will announce themselves again.
+    this.workers.clear();
     return this.local.plan(model, request);
   }
 
@@ -57,7 +61,7 @@ export class FleetPlanner implements Planner {
         this.waiting.delete(job.job);
         resolve(outcome);
       };
-      const timer = setTimeout(end, PATIENCE_MS);
+      const timer = setTimeout(end, this.patienceMs);
       this.waiting.set(job.job, end);
       if (!this.connection.publish(JOBS, JSON.stringify(job))) end();
     });

@@ -15,6 +15,7 @@ import { PlanningThread } from "./thread.ts";
 const MOST_JOBS = 32;
 /** bytes */
 const LARGEST_JOB = 2 ** 25;
+const ANNOUNCE_MS = 30_000;
 
 export async function startPlanner(options: BrokerOptions & { readonly broker: string }): Promise<Service> {
   const address = resolveAddress(options);
@@ -54,6 +55,8 @@ export async function startPlanner(options: BrokerOptions & { readonly broker: s
   const announce = (): void => void connection.publish(presence, JSON.stringify({ state: "running" }), true);
   connection.on("up", announce);
   announce();
+  const timer = setInterval(announce, ANNOUNCE_MS);
+  void done.then(() => clearInterval(timer));
   note(`Planning for the twins on ${address.url}.`);
   return { done, close };
 }

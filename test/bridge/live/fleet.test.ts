@@ -1,5 +1,9 @@
-import { expect, onTestFinished, test } from "vitest";
+import { once } from "node:events";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { loadModel } from "../../../bridge/files/model.ts";
+import { FleetPlanner } from "../../../bridge/live/planning/fleet.ts";
 import { JOBS, RESULTS, WORKERS } from "../../../bridge/live/planning/jobs.ts";
+import { Connection } from "../../../bridge/mqtt/connection.ts";
 import { softarm } from "../../support/cli.ts";
 import { startMosquitto } from "../../support/mosquitto.ts";
 import { smallArmFile } from "../../support/small-arm.ts";
@@ -39,6 +43,28 @@ test("workers share the jobs; when one is killed its job is asked again; with no
   const alone = await arm.ask(PLAN);
   expect(alone).toEqual({ ...(await replies)[0], id: alone.id });
   expect(arm.replies.length).toBe(4);
+});
+
+test("a worker that is listed but dead costs one slow plan, and no more", async (context) => {
+  requireTool(context, "mosquitto");
+  const { url } = closedAfterTest(await startMosquitto());
+  const spy = await connectClient(url);
+  onTestFinished(() => spy.endAsync(true));
+  let jobs = 0;
+  await spy.on("message", () => jobs++).subscribeAsync(JOBS);
+  await spy.publishAsync(`${WORKERS}ghost`, "{}", { retain: true, qos: 1 });
+  const local = { plan: vi.fn(), close: vi.fn() };
+  const connection = await Connection.open({ url });
+  const listed = once(connection, "message");
+  const planner = closedAfterTest(await FleetPlanner.open(connection, local, 10));
+  await listed;
+  const ask = () => planner.plan(loadModel(MODEL), { from: 0, to: 1, tipForce: [0, 0], limits: {} });
+  await ask();
+  await ask();
+  await connection.subscribe(["a/round/trip"]);
+  await until(() => jobs >= 3);
+  await spy.subscribeAsync("a/round/trip");
+  expect([jobs, local.plan.mock.calls.length]).toEqual([3, 2]);
 });
 
 test("a worker refuses the embedded broker, which has no shared subscriptions", async () => {
