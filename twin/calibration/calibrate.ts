@@ -85,7 +85,7 @@ export function calibrate(model: Model, measurements: Measurements, options: Cal
   const period = (2 * Math.PI) / family.omega(found.fit.unknowns);
   const pivot = estimatePivot(log.angle && between(log.angle, experiment.begin, experiment.end), period);
   const searched = found.fit.comparison.experiment;
-  const refined = refine({ ...searched, pivot, period }, { ...extras, ...found.fit.unknowns }, found.ambiguous);
+  const refined = refine({ ...searched, pivot, period }, { ...extras, ...found.fit.unknowns }, found.doubt);
   const channels = compare(refined, log.origin);
   const { unknowns } = refined.fit;
   const kind = unknowns.release !== undefined ? "release" : unknowns.sine !== undefined ? "swing" : "rest";
@@ -158,7 +158,7 @@ function estimates(
   asked: Unknowns,
   refined?: Refined,
 ): Pick<Calibration, "model" | "values" | "frequency" | "dampingRatio"> {
-  const unknowns = refined?.fit.unknowns ?? {};
+  const unknowns = refined?.determined ?? {};
   const estimate = (read: (unknowns: Unknowns) => number, free: number | undefined): Estimate => ({
     value: read(unknowns),
     deviation: free === undefined ? undefined : refined?.deviation(read),

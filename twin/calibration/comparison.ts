@@ -69,7 +69,8 @@ export class Comparison {
   }
 
   /** The log less the prediction; undefined if the model diverges. */
-  residuals(unknowns: Unknowns, kind: EngineKind, experiment = this.experiment): Binned | undefined {
+  residuals(unknowns: Unknowns, kind: EngineKind): Binned | undefined {
+    const { experiment } = this;
     try {
       const predicted = predict(experiment, unknowns, kind);
       return experiment.channels.map(({ values }, c) => this.bins[c].gather(subtract(values, predicted[c])));
@@ -85,17 +86,21 @@ export class Comparison {
     return this.noise(residuals).reduce((sum, noise, c) => sum + 2 * residuals[c].length * Math.log(noise), 0);
   }
 
+  /** The same comparison, with one more encoder's worth of noise on the angle. */
+  shaken(white: () => number): Comparison {
+    const { pivot } = this.experiment;
+    const error = pivot.drawError(white);
+    const angle = (t: number): number => pivot.angle(t) + error(t);
+    return new Comparison({ ...this.experiment, pivot: { ...pivot, angle } });
+  }
+
   /** What the encoder's noise does to the residuals, in so many draws that they span its main effects. */
   angleEffects(unknowns: Unknowns): Binned[] {
-    const { pivot } = this.experiment;
-    const base = pivot.noise > 0 && this.residuals(unknowns, "surrogate");
+    const base = this.experiment.pivot.noise > 0 && this.residuals(unknowns, "surrogate");
     if (!base) return [];
-    const white = noiseSource();
-    return Array.from({ length: ANGLE_DRAWS }, () => pivot.drawError(white)).flatMap((error) => {
-      const shaken = { ...pivot, angle: (t: number): number => pivot.angle(t) + error(t) };
-      const residuals = this.residuals(unknowns, "surrogate", { ...this.experiment, pivot: shaken });
-      return residuals ? [residuals.map((channel, c) => subtract(channel, base[c]))] : [];
-    });
+    const white = noiseSource(1);
+    const draws = Array.from({ length: ANGLE_DRAWS }, () => this.shaken(white).residuals(unknowns, "surrogate"));
+    return draws.flatMap((draw) => (draw ? [draw.map((channel, c) => subtract(channel, base[c]))] : []));
   }
 
   /** Generalised least squares: each sensor's noise is what these residuals hold beyond the encoder's effects. */

@@ -1,4 +1,5 @@
 // From the right valley to its floor: frees what was asked for, and holds again what the log cannot determine.
+import { dot } from "../analysis/vectors.ts";
 import { type Binned, Comparison } from "./comparison.ts";
 import { costOf, evaluate, type Fit, minimise, rangesOf } from "./least-squares.ts";
 import type { Experiment } from "./prediction.ts";
@@ -8,8 +9,10 @@ import type { Unknowns } from "./unknowns.ts";
 import { type Value, valuesOf } from "./values.ts";
 
 export interface Refined {
-  /** On the full model. Its unknowns lack what could not be determined. */
+  /** On the full model. */
   readonly fit: Fit;
+  /** Its unknowns, without those that the log cannot determine. */
+  readonly determined: Unknowns;
   readonly deviation: Deviation;
   readonly effects: readonly Binned[];
 }
@@ -19,24 +22,32 @@ const RELAXATION_STARTS = [0.3, 3, 30];
 const CREEP_START = 0.1;
 /** On the full model, where each costs as much as a hundred runs of the surrogate. */
 const POLISHES = 12;
+/** A swing has two unknowns, and noise gives them a greater gain in χ² once in 1000 logs. */
+const NO_SWING = 14;
 
-/** `ambiguous` says that the search could not settle on a frequency. */
-export function refine(experiment: Experiment, start: Unknowns, ambiguous: boolean): Refined {
+/** `doubt` is the search's, of the frequency. */
+export function refine(experiment: Experiment, start: Unknowns, doubt: number): Refined {
   const comparison = new Comparison(experiment);
   const starts = start.creepRatio === undefined ? [start] : creepStarts(experiment, start);
   const fits = starts.map((unknowns) => minimise(evaluate(comparison, unknowns)));
-  let { unknowns } = ranked(fits, costOf)[0];
-  const effects = comparison.angleEffects(unknowns);
-  const values = valuesOf(experiment.family);
+  const [best] = ranked(fits, costOf);
+  const effects = comparison.angleEffects(best.unknowns);
+  let { unknowns } = atRestIfLikely(best, effects);
 
   for (let kind: Fit["kind"] = start.payload === undefined ? "surrogate" : "fe"; ; ) {
     const iterations = kind === "fe" ? POLISHES : undefined;
     const fit = minimise(evaluate(comparison, unknowns, kind), { effects, iterations });
-    const deviation = deviations(fit, effects);
-    const lost = values.findLast((value) => isLost(value, fit, deviation) || (ambiguous && isStiffness(value, fit)));
-    if (!lost && kind === "fe") return { fit, deviation, effects };
-    unknowns = lost ? without(fit.unknowns, lost) : fit.unknowns;
-    if (!lost) kind = "fe";
+    const deviation = deviations(fit, effects, doubt);
+    const lost = valuesOf(experiment.family).filter((value) => isLost(value, fit, deviation));
+    // Stiffness and damping stay free even if they are lost, so that no other value rests on a guess at them.
+    const held = lost.findLast(({ unknown }) => unknown !== "damping" && unknown !== "logOmega");
+    if (!held && kind === "fe") {
+      return { fit, determined: lost.reduce(without, fit.unknowns), deviation, effects };
+    }
+    unknowns = held ? without(fit.unknowns, held) : fit.unknowns;
+    if (!experiment.family.modelAt(unknowns).material.creep?.stiffnessRatio)
+      unknowns = { ...unknowns, held: undefined };
+    if (!held) kind = "fe";
   }
 }
 
@@ -48,8 +59,17 @@ function creepStarts({ period, family }: Experiment, start: Unknowns): Unknowns[
   return family.model.material.creep?.stiffnessRatio ? [own, ...fresh] : fresh;
 }
 
-function isStiffness({ unknown }: Value, { unknowns }: Fit): boolean {
-  return unknown === "logOmega" && unknowns.logOmega !== undefined;
+/** An encoder's noise can pass for a swing at the start, until the fit allows for that noise. */
+function atRestIfLikely(start: Fit, effects: readonly Binned[]): Fit {
+  const { comparison } = start;
+  if (start.unknowns.sine === undefined || effects.length === 0) return start;
+  const swinging = minimise(start, { effects });
+  const unswung = { ...swinging.unknowns, sine: undefined, cosine: undefined, held: undefined };
+  const atRest = minimise(evaluate(comparison, unswung), { effects, iterations: POLISHES });
+  if (!swinging.residuals || !atRest.residuals) return swinging;
+  const weigh = comparison.weighing(swinging.residuals, effects);
+  const [withSwing, withNone] = [swinging.residuals, atRest.residuals].map(weigh).map((r) => dot(r, r));
+  return withNone < withSwing + NO_SWING ? atRest : swinging;
 }
 
 /** Too uncertain, or stopped by the edge of the search. A value that stops at 0 has merely been found to be small. */
@@ -58,7 +78,9 @@ function isLost({ unknown, read, limit }: Value, fit: Fit, deviation: Deviation)
   if (at === undefined) return false;
   const { least = -Infinity, most = Infinity } = rangesOf(fit)[unknown];
   const atEdge = at > most - 1e-3 || (least !== 0 && at < least + 1e-3);
-  return atEdge || !(deviation(read) <= limit(fit.unknowns));
+  return (
+    atEdge || !(deviation(read) <= limit(read(fit.unknowns), fit.comparison.experiment.family.omega(fit.unknowns)))
+  );
 }
 
 /** Damping and creep mean nothing at an unknown frequency, nor does a relaxation time without its branch. */

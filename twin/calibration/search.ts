@@ -1,4 +1,5 @@
 // Finds how the log began, and the valley in which its best fit lies.
+import { largest } from "../analysis/vectors.ts";
 import { DivergenceError, InputError } from "../errors.ts";
 import { Comparison } from "./comparison.ts";
 import { costOf, evaluate, type Fit, minimise } from "./least-squares.ts";
@@ -11,8 +12,8 @@ import { FREQUENCY_SPAN, type Unknowns } from "./unknowns.ts";
 
 export interface Found {
   readonly fit: Fit;
-  /** Whether a clearly different frequency fits about as well. */
-  readonly ambiguous: boolean;
+  /** A relative deviation of the frequency that covers the other valleys which fit about as well. */
+  readonly doubt: number;
 }
 
 /** A gain in χ² that noise does not give, even at the best of some hundreds of frequencies. */
@@ -91,8 +92,9 @@ function bestOf(fits: readonly Fit[]): Found {
   if (!fit?.residuals) {
     throw new DivergenceError("The model diverges on this log at every modulus. Check the log's units and the model.");
   }
-  const differs = (rival: Fit): boolean => Math.abs(periodOf(rival.unknowns) / periodOf(fit.unknowns) - 1) > 0.1;
-  return { fit, ambiguous: rivals.some((rival) => differs(rival) && costOf(rival) < costOf(fit) + CLOSE) };
+  const close = rivals.filter((rival) => costOf(rival) < costOf(fit) + CLOSE);
+  const distances = close.map((rival) => Math.log(periodOf(rival.unknowns) / periodOf(fit.unknowns)));
+  return { fit, doubt: largest(distances) / 2 };
 }
 
 /** With bins that suit every trial frequency, so that their costs can be compared. */

@@ -41,10 +41,10 @@ export function ranked<Item>(items: readonly Item[], cost: (item: Item) => numbe
     .map(({ item }) => item);
 }
 
-/** White noise of unit variance, the same every time: Park and Miller's generator. */
-export function noiseSource(): () => number {
+/** White noise of unit variance, the same for the same seed: Park and Miller's generator. */
+export function noiseSource(seed: number): () => number {
   const modulus = 2 ** 31 - 1;
-  let state = 20_240_911;
+  let state = (seed * 1_234_567_891) % modulus;
   return (): number => {
     state = (state * 48_271) % modulus;
     return Math.sqrt(12) * (state / modulus - 0.5);

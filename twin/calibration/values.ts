@@ -1,4 +1,5 @@
 // The values that a calibration reports, and when a log has determined each.
+import type { Material } from "../model/model.ts";
 import type { Family, Unknown, Unknowns } from "./unknowns.ts";
 
 export type ValueName =
@@ -9,27 +10,46 @@ export interface Value {
   /** The unknown that frees it. */
   readonly unknown: Unknown;
   readonly read: (unknowns: Unknowns) => number;
-  /** With a larger standard deviation, the value is not determined. */
-  readonly limit: (unknowns: Unknowns) => number;
+  /** With a larger standard deviation, the value is not determined. `omega` is the first mode's. */
+  readonly limit: (value: number, omega: number) => number;
 }
 
 /** Where two values cannot be told apart, the later one gives way. */
 export function valuesOf(family: Family): Value[] {
-  const value = (name: ValueName, unknown: Unknown, read: Value["read"], share: number, floor: number): Value => ({
-    name,
-    unknown,
-    read,
-    limit: (unknowns) => Math.max(share * read(unknowns), floor),
-  });
-  const material = (unknowns: Unknowns): Family["model"]["material"] => family.modelAt(unknowns).material;
-  // A value that is truly 0 can only be bounded. The floors are a damping ratio of 0.5 %, a stiffness ratio of 0.025,
-  // a payload that shifts the frequency by 2.5 %, and 2°.
+  const material = (unknowns: Unknowns): Material => family.modelAt(unknowns).material;
+  // A value that is truly 0 can only be bounded, so each such limit has a floor.
   return [
-    value("youngsModulus", "logOmega", (u) => material(u).youngsModulus, 0.1, 0),
-    value("retardationTime", "damping", (u) => material(u).retardationTime, 0.3, 0.01 / family.mode.omega),
-    value("stiffnessRatio", "creepRatio", (u) => material(u).creep?.stiffnessRatio ?? 0, 0.4, 0.025),
-    value("relaxationTime", "logRelaxation", (u) => material(u).creep?.relaxationTime ?? NaN, 0.7, 0),
-    value("payload", "payload", (u) => u.payload ?? family.model.payload, 0.2, 0.05 * family.mode.mass),
-    value("angleZero", "zero", (u) => u.zero ?? 0, 0, 0.035),
+    {
+      name: "youngsModulus",
+      unknown: "logOmega",
+      read: (unknowns) => material(unknowns).youngsModulus,
+      limit: (modulus) => 0.1 * modulus,
+    },
+    {
+      name: "retardationTime",
+      unknown: "damping",
+      read: (unknowns) => material(unknowns).retardationTime,
+      // From 0.5 % to 2 % as a damping ratio. With no vibration to go by, a fit damps the encoder's noise heavily.
+      limit: (time, omega) => Math.min(Math.max(0.3 * time, 0.01 / omega), 0.04 / omega),
+    },
+    {
+      name: "stiffnessRatio",
+      unknown: "creepRatio",
+      read: (unknowns) => material(unknowns).creep?.stiffnessRatio ?? 0,
+      limit: (ratio) => Math.max(0.4 * ratio, 0.025),
+    },
+    {
+      name: "relaxationTime",
+      unknown: "logRelaxation",
+      read: (unknowns) => material(unknowns).creep?.relaxationTime ?? NaN,
+      limit: (time) => 0.7 * time,
+    },
+    {
+      name: "payload",
+      unknown: "payload",
+      read: ({ payload = family.model.payload }) => payload,
+      limit: (payload) => Math.max(0.2 * payload, 0.05 * family.mode.mass),
+    },
+    { name: "angleZero", unknown: "zero", read: ({ zero = 0 }) => zero, limit: () => Math.PI / 90 },
   ];
 }
