@@ -1,9 +1,9 @@
 import type { Engine } from "../engine/engine.ts";
 import { copyState, createState, type State } from "../engine/state.ts";
-import { InputError } from "../errors.ts";
+import { DivergenceError, InputError } from "../errors.ts";
 import { ErrorModel } from "./error-model.ts";
 import { Departure, Filter } from "./filter.ts";
-import { type Measurement, MeasurementCounts, type Reading } from "./measurement.ts";
+import { FIRST_VELOCITY, type Measurement, MeasurementCounts, type Reading } from "./measurement.ts";
 import { Mismatch } from "./mismatch.ts";
 import { Pull } from "./pull.ts";
 import { LATEST, ReadingQueue, TIME_ROUNDING } from "./queue.ts";
@@ -31,6 +31,8 @@ export class Observer {
   private readonly departure = new Departure();
   /** N, the part of the correction that stands for an error within the arm */
   private innerForce = 0;
+  /** Whether the shadow is in step with the engine. */
+  private following = false;
 
   constructor(engine: Engine) {
     if (engine.kind === "rigid") throw new InputError("A rigid arm cannot be corrected: use fe or surrogate.");
@@ -67,12 +69,16 @@ export class Observer {
 
   /** Puts the arm at rest at `angle`, at the sensor time `t`. Call it before the first step. */
   start(t: number, angle: number): void {
-    this.pull.start();
     this.letGo();
     this.engine.reset(angle, { time: t });
-    this.shadow.start(this.filter.extend());
-    this.filter.start();
     copyState(this.engine.state, this.state);
+    try {
+      this.shadow.start(this.filter.extend());
+      this.filter.start();
+      this.following = true;
+    } catch (error) {
+      this.giveUp(error);
+    }
   }
 
   /** Steps the engine to `angle`. `t` is one time step later, unless the sensor's clock has leapt. */
@@ -80,7 +86,24 @@ export class Observer {
     this.engine.step(angle);
     copyState(this.engine.state, this.state);
     this.state.t = t;
-    this.follow();
+    try {
+      if (this.following) this.follow();
+    } catch (error) {
+      this.giveUp(error);
+    }
+  }
+
+  /** The engine may bear what the shadow cannot. It then goes on alone until the next start. */
+  private giveUp(error: unknown): void {
+    if (!(error instanceof DivergenceError)) throw error;
+    this.letGo();
+  }
+
+  private letGo(): void {
+    this.following = false;
+    this.pull.start();
+    this.watch.start();
+    this.engine.correctionForce.fill(0);
   }
 
   private follow(): void {
@@ -90,11 +113,12 @@ export class Observer {
     const moment = filter.extend();
     moment.pull = pull.force;
     this.shadow.step(moment);
-    this.watch.update(moment, pull);
     this.queue.release(this.state, this.take);
-    pull.update(filter.estimate(0));
+    filter.estimate(0);
+    this.watch.update(moment, pull);
+    pull.update(moment);
     if (this.correcting) this.hold();
-    else if (wasCorrecting) this.letGo();
+    else if (wasCorrecting) this.engine.correctionForce.fill(0);
   }
 
   /** Compares a reading with the shadow at the reading's own time, which lies within one step. */
@@ -117,6 +141,7 @@ export class Observer {
     else {
       counts.used++;
       this.pull.silence = 0;
+      this.watch.seesPosition ||= channel < FIRST_VELOCITY;
     }
     if (filter.sensors[channel].impossibleRun >= IMPOSSIBLE_RUN) this.watch.disbelieve();
   };
@@ -125,16 +150,11 @@ export class Observer {
     const { pull, tether } = this;
     const { scales, bending } = this.shadow;
     tether.update();
-    this.innerForce = scales.stiffness * (pull.force - pull.outside + pull.grip * tether.force);
+    this.innerForce = scales.stiffness * (pull.force - pull.outside) + pull.grip * tether.force;
     // A steady force bends the engine's higher modes too, so it takes less of it than the shadow does.
     const force = this.innerForce + scales.stiffness * scales.staticShare * pull.outside;
     this.engine.correctionForce[0] = force * bending.direction[0];
     this.engine.correctionForce[1] = force * bending.direction[1];
-  }
-
-  private letGo(): void {
-    this.tether.slacken();
-    this.engine.correctionForce.fill(0);
   }
 
   /** A force that only stands in for the arm's own stiffness bears no weight in the real arm: the pivot does. */

@@ -11,6 +11,7 @@ import { type Scales, scalesOf } from "./scales.ts";
  * A force at the tip also shakes the higher modes: seen by a late sensor and fed back, they would grow.
  */
 export class Shadow {
+  readonly surrogate: SurrogateEngine;
   readonly bending: Bending;
   readonly scales: Scales;
   /** The engine without its residual, if it has one. */
@@ -18,11 +19,13 @@ export class Shadow {
   /** m: q now, and q′ over the coming step if the load stays as it is */
   bend = NaN;
   comingRate = NaN;
+  /** rad/s, now, and over the last step */
+  pivotSpeed = NaN;
+  private meanSpeed = NaN;
   /** m: q′ now, and u over the last step */
   private bendRate = NaN;
   private pull = NaN;
   private readonly engine: Engine;
-  private readonly surrogate: SurrogateEngine;
 
   constructor(engine: Engine) {
     this.engine = engine;
@@ -38,13 +41,16 @@ export class Shadow {
     surrogate.tipForce.set(engine.tipForce);
     surrogate.reset(engine.state.angle);
     this.bend = this.bending.tipShare * surrogate.data.bend[0];
-    this.bendRate = this.pull = motion.pull = 0;
+    this.bendRate = this.pull = motion.pull = this.pivotSpeed = this.meanSpeed = 0;
     this.describe(motion);
   }
 
   /** Takes the step that the engine has just taken, under `motion.pull`, and fills in the rest of `motion`. */
   step(motion: Motion): void {
     const { surrogate, engine } = this;
+    const meanSpeed = (engine.state.angle - surrogate.state.angle) / engine.model.timeStep;
+    this.pivotSpeed = 1.5 * meanSpeed - 0.5 * this.meanSpeed;
+    this.meanSpeed = meanSpeed;
     surrogate.tipForce.set(engine.tipForce);
     this.kick(motion);
     surrogate.step(engine.state.angle);

@@ -1,67 +1,84 @@
-import { dot, scaled } from "../analysis/vectors.ts";
-import { bodyOf, multiply } from "../element/body.ts";
+import { bodyOf } from "../element/body.ts";
+import type { Probe } from "../element/probe.ts";
 import { FiniteElementEngine } from "../engine/finite-element.ts";
+import type { Model } from "../model/model.ts";
+import { SHAPE_COUNT } from "../reduction/basis.ts";
 import { reductionOf } from "../reduction/cache.ts";
 import { SurrogateEngine } from "../reduction/surrogate.ts";
+import { entryOf } from "../solver/pattern.ts";
 import type { Shadow } from "./shadow.ts";
 
+/** What it gives the first mode, unless the mesh is too fine for that. */
 const DAMPING_RATIO = 0.1;
+/** For triangles up to the third order, a mass matrix's inverse is at most so many times that of its diagonal. */
+const CONSISTENT_MASS = 4;
+/** Where the tip face's x lies among a surrogate's marks. */
+const FACE = 2;
 
 /**
- * A damper between the first modes of the engine and the shadow. Both get the same pull, but they differ a little,
- * and without it an undamped engine would drift out of phase.
+ * A damper between the tip faces of the engine and the shadow. It takes out what the pull shakes into the engine's
+ * higher modes, and keeps an undamped engine in phase. It senses just where it acts, so it can excite no mode.
  */
 export class Tether {
-  /** m, in the units of scales.ts */
+  /** N, along the mode's direction */
   force = 0;
-  /** m, by which the shadow led the engine; NaN while the tether is slack */
-  private gap = NaN;
+  /** N·s/m */
+  private readonly resistance: number;
+  /** m/s along the mode's direction: of the face that was last read */
+  private speed = NaN;
   private readonly shadow: Shadow;
-  /** [nodes × 2] M Φ₁, scaled to the tip: it picks the first mode out of a displacement, and sees no other */
-  private readonly weights: Float64Array;
-  private readonly levers: Float64Array;
-  private readonly atRest: number;
-  private readonly gain: number;
+  private readonly face: Probe;
+  private readonly restMarks: Float64Array;
 
   constructor(shadow: Shadow) {
     const { model } = shadow.physics;
-    const { grid, mass, levers } = bodyOf(model);
-    const { halfStep } = shadow.scales;
+    const wanted = (2 * DAMPING_RATIO * Math.abs(shadow.scales.stiffness)) / shadow.bending.frequency;
     this.shadow = shadow;
-    this.weights = scaled(multiply(grid.pattern, mass, reductionOf(model).shapes[0]), shadow.bending.tipShare);
-    this.levers = levers;
-    this.atRest = dot(this.weights, levers);
-    // It acts one step late, which would excite a mode that the time step barely resolves.
-    this.gain = (DAMPING_RATIO * Math.max(1 - 2 * halfStep, 0)) / halfStep;
+    this.face = bodyOf(model).tipFace;
+    this.restMarks = reductionOf(model).restMarks;
+    // It is explicit, and so stable while cτ is below twice the mass that a blow to the face meets.
+    this.resistance = Math.min(wanted, leastFaceMass(model) / model.timeStep);
   }
 
-  slacken(): void {
-    this.gap = NaN;
-    this.force = 0;
-  }
-
-  /** Call it before each step in which the engine is pulled. */
   update(): void {
-    const { physics, bend, bending } = this.shadow;
-    const before = this.gap;
-    this.gap = bend;
-    if (physics instanceof SurrogateEngine) this.gap -= bending.tipShare * physics.data.bend[0];
-    if (physics instanceof FiniteElementEngine) this.subtractBend(physics);
-    this.force = Number.isNaN(before) ? 0 : this.gain * (this.gap - before);
+    const { physics, surrogate } = this.shadow;
+    this.readSurrogate(surrogate);
+    const target = this.speed;
+    if (physics instanceof SurrogateEngine) this.readSurrogate(physics);
+    if (physics instanceof FiniteElementEngine) this.readElements(physics);
+    this.force = this.resistance * (target - this.speed);
   }
 
-  /** q = m·(R(−φ)(X + u) − X) */
-  private subtractBend({ data, state }: FiniteElementEngine): void {
-    const { weights: m, levers: X } = this;
-    const u = data.displacement;
-    let along = 0;
-    let across = 0;
-    for (let i = 0; i < m.length; i += 2) {
-      const x = X[i] + u[i];
-      const y = X[i + 1] + u[i + 1];
-      along += m[i] * x + m[i + 1] * y;
-      across += m[i] * y - m[i + 1] * x;
+  /** v = R(φ)(Φ(p − ωw) + ωJ(X + Φq)) */
+  private readSurrogate({ data, state }: SurrogateEngine): void {
+    const { pivotSpeed: omega, bending } = this.shadow;
+    let vx = -omega * this.restMarks[FACE + 1];
+    let vy = omega * this.restMarks[FACE];
+    for (let i = 0; i < SHAPE_COUNT; i++) {
+      const x = data.markShapes[i * SHAPE_COUNT + FACE];
+      const y = data.markShapes[i * SHAPE_COUNT + FACE + 1];
+      const rate = data.bendMomentum[i] - omega * data.turnMomentum[i];
+      vx += x * rate - omega * y * data.bend[i];
+      vy += y * rate + omega * x * data.bend[i];
     }
-    this.gap -= Math.cos(state.angle) * along + Math.sin(state.angle) * across - this.atRest;
+    const cos = Math.cos(state.angle);
+    const sin = Math.sin(state.angle);
+    this.speed = bending.direction[0] * (cos * vx - sin * vy) + bending.direction[1] * (sin * vx + cos * vy);
   }
+
+  private readElements({ data: { velocity } }: FiniteElementEngine): void {
+    const { nodes, weights } = this.face;
+    const { direction } = this.shadow.bending;
+    this.speed = 0;
+    for (let a = 0; a < nodes.length; a++) {
+      this.speed += weights[a] * (direction[0] * velocity[2 * nodes[a]] + direction[1] * velocity[2 * nodes[a] + 1]);
+    }
+  }
+}
+
+/** kg, a lower bound on 1 / (w·M⁻¹w) for the face's weights w */
+function leastFaceMass(model: Model): number {
+  const { grid, mass, tipFace } = bodyOf(model);
+  const diagonal = (a: number): number => mass[entryOf(grid.pattern, tipFace.nodes[a], tipFace.nodes[a])];
+  return 1 / (CONSISTENT_MASS * tipFace.weights.reduce((sum, weight, a) => sum + weight ** 2 / diagonal(a), 0));
 }
