@@ -1,67 +1,26 @@
 // Node-RED's process, as `startDashboard` runs it: it is told its launch, answers once, and ends with its parent.
 import { once } from "node:events";
-import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import express from "express";
-import RED from "node-red";
 import { describeFailure } from "../../bridge/cli/failure.ts";
-import { listen } from "../../bridge/dashboard/access.ts";
-import type { Launch, LaunchOutcome } from "../../bridge/dashboard/launch.ts";
-import { GatedServer } from "./gate.ts";
-import { installFlow, readFlow } from "./install-flow.ts";
-import { createSettings, EDITOR_PATH, PALETTE } from "./settings.ts";
-
-async function serve(launch: Launch): Promise<string> {
-  const app = express().disable("x-powered-by");
-  const server = new GatedServer(launch.password).on("request", app);
-  const address = await listen(server, launch.host, launch.port, "--dashboard-port");
-  prepareFlow(launch.folder);
-  // The arm that the page shows first, and that nodes mean unless they name another.
-  process.env.SOFTARM_ARM = launch.arm;
-  RED.init(server, createSettings(launch) as never);
-  const started = startFlows();
-  // A page that is left open asks at once, before Node-RED can answer.
-  app.use((_request, _response, next) => void started.then(() => next(), next));
-  app.get("/", (_request, response) => response.redirect("/dashboard/arm"));
-  app.use(EDITOR_PATH, RED.httpAdmin);
-  app.use(RED.httpNode);
-  await started;
-  return address;
-}
-
-function prepareFlow(folder: string): void {
-  if (installFlow(folder, readFlow(join(PALETTE, "examples/Dashboard.json"))) !== "kept") return;
-  console.error(
-    `softarm: Your own flows in ${folder} are kept. This version's dashboard is in the editor, under Import, Examples.`,
-  );
-}
-
-/** Resolves when the flows run, or when Node-RED has found that they cannot, and waits for the user in the editor. */
-async function startFlows(): Promise<void> {
-  const settled = new Promise<void>((resolve) => {
-    RED.events.once("flows:started", resolve);
-    RED.events.on("runtime-event", ({ id, payload }) => id === "runtime-state" && payload && resolve());
-  });
-  await RED.start();
-  await settled;
-}
-
-function endWithParent(): void {
-  // Ctrl-C reaches the whole process group. The parent stops the motor first, and then lets us go.
-  process.on("SIGINT", () => {});
-  process.once("disconnect", () => RED.stop().finally(() => process.exit()));
-  if (!process.connected) process.exit();
-  new Worker(new URL("./orphan-watch.js", import.meta.url), { workerData: process.ppid }).unref();
-}
+import type { LaunchOutcome } from "../../bridge/dashboard/launch.ts";
 
 function answer(outcome: LaunchOutcome): void {
   process.send?.(outcome, () => "failure" in outcome && process.exit(1));
 }
 
-endWithParent();
+let server: { address: string; stop(): Promise<void> } | undefined;
+
+// Ctrl-C reaches the whole process group. The parent stops the motor first, and then lets us go.
+process.on("SIGINT", () => {});
+process.once("disconnect", () => Promise.resolve(server?.stop()).finally(() => process.exit()));
+if (!process.connected) process.exit();
+new Worker(new URL("./orphan-watch.js", import.meta.url), { workerData: process.ppid }).unref();
+
 const [launch] = await once(process, "message");
 try {
-  answer({ address: await serve(launch) });
+  // Only now, for Node-RED is slow to load, and the above must hold meanwhile.
+  server = await (await import("./serve.ts")).serve(launch);
+  answer({ address: server.address });
 } catch (error) {
   answer({ failure: describeFailure(error) });
 }

@@ -3,7 +3,7 @@ import type { Point } from "../../nodes/thinning.ts";
 import { decimalsFor, fixed, roundUp } from "../page/format.ts";
 import { COLOURS, type Pixel, type Surface, strokeLine, writeLabel } from "./surface.ts";
 
-const MARGIN = { left: 38, right: 12, top: 8, bottom: 20 };
+const MARGIN = { left: 40, right: 12, top: 8, bottom: 20 };
 
 export interface Line {
   readonly points: readonly Point[];

@@ -1,15 +1,14 @@
 // The picture of the arm: a dial about the pivot, the stressed body, the rigid arm's outline and the tip's trail.
 import type { GeometryMessage, ShapeMessage } from "../../../bridge/messages/outputs.ts";
 import { outlineOf } from "../../../twin/mesh/outline.ts";
-import { DEGREE, fixed, roundUp, significant } from "../page/format.ts";
+import { DEGREE } from "../page/format.ts";
 import { BANDS, fillContours } from "./contours.ts";
-import { COLOURS, type Pixel, type Surface, strokeLine, writeLabel } from "./surface.ts";
+import { DIAL, drawDial, drawPivot, drawRuler, drawTrail } from "./markings.ts";
+import { COLOURS, type Pixel, type Surface, strokeLine } from "./surface.ts";
 
 /** s */
-const TRAIL_TIME = 2;
+const TRAIL_TIME = 3;
 const MAX_TRAIL_POINTS = 200;
-/** The dial's radius, over the arm's reach. */
-const DIAL = 1.06;
 /** The scale of stress follows this quantile of the nodes: the clamp's corners are singular, and would flatten it. */
 const STRESS_QUANTILE = 0.85;
 /** Frames over which that is averaged, and the factor by which it must move before the scale follows. */
@@ -40,6 +39,21 @@ function turn([x, y]: Place, angle: number): Place {
 function deform(rest: Place, ux: number, uy: number, angle: number, magnification: number): Place {
   const [x, y] = turn(rest, angle);
   return [x + magnification * (rest[0] + ux - x), y + magnification * (rest[1] + uy - y)];
+}
+
+interface Stop {
+  readonly angle: number;
+  readonly place: Place;
+}
+
+/** The tip's way from one frame to the next, which curves about the pivot. */
+function arcBetween(from: Stop, to: Stop): Place[] {
+  const [[x0, y0], [x1, y1]] = [turn(from.place, -from.angle), turn(to.place, -to.angle)];
+  const pieces = Math.min(1 + Math.floor(Math.abs(to.angle - from.angle) / (2 * DEGREE)), 45);
+  return Array.from({ length: pieces + 1 }, (_, piece) => {
+    const s = piece / pieces;
+    return turn([x0 + s * (x1 - x0), y0 + s * (y1 - y0)], from.angle + s * (to.angle - from.angle));
+  });
 }
 
 export function createScene({ nodes, triangles, pivot, tip }: GeometryMessage): Scene {
@@ -127,9 +141,10 @@ export function createScene({ nodes, triangles, pivot, tip }: GeometryMessage): 
     drawRuler(surface, scale);
     if (!shape) return;
     drawBody(context, camera, shape, magnification);
+    const stops = trail.map((frame) => ({ angle: frame.angle, place: tipAt(frame, magnification) }));
     drawTrail(
       context,
-      trail.map((frame) => camera(tipAt(frame, magnification))),
+      stops.map((stop, index) => arcBetween(stops[index - 1] ?? stop, stop).map(camera)),
     );
     drawPivot(context, camera([0, 0]), dial(shape.angle, 0.05));
   };
@@ -140,64 +155,4 @@ export function createScene({ nodes, triangles, pivot, tip }: GeometryMessage): 
     return Math.hypot(real[0] - rigid[0], real[1] - rigid[1]);
   };
   return { show, stressScale: () => stressScale, deflection, draw };
-}
-
-function drawDial(
-  { context, width, height }: Surface,
-  dial: (angle: number, radius: number) => Pixel,
-  target?: number,
-): void {
-  const [centre, rim] = [dial(0, 0), dial(0, 1)];
-  const labelRadius = DIAL + 18 / Math.hypot(rim[0] - centre[0], rim[1] - centre[1]);
-  for (let degrees = -175; degrees <= 180; degrees += 5) {
-    const angle = degrees * DEGREE;
-    const major = degrees % 15 === 0;
-    const [x, y] = dial(angle, labelRadius);
-    if (x < 12 || x > width - 12 || y < 8 || y > height - 8) continue;
-    strokeLine(
-      context,
-      [dial(angle, DIAL - (major ? 0.03 : 0.015)), dial(angle, DIAL)],
-      major ? COLOURS.label : COLOURS.axis,
-    );
-    if (!major) continue;
-    strokeLine(context, [dial(angle, 0), dial(angle, DIAL - 0.03)], COLOURS.grid);
-    writeLabel(context, `${fixed(degrees, 0)}°`, [x, y], "center");
-  }
-  if (target !== undefined)
-    strokeLine(context, [dial(target, DIAL - 0.045), dial(target, DIAL + 0.01)], COLOURS.teal, 3);
-}
-
-function drawRuler({ context }: Surface, pixelsPerMetre: number): void {
-  const length = roundUp(40 / pixelsPerMetre);
-  const end = 1 + length * pixelsPerMetre;
-  context.fillStyle = COLOURS.label;
-  context.fillRect(1, 26, end - 1, 1);
-  for (const x of [1, end]) context.fillRect(x, 22, 1, 5);
-  writeLabel(context, `${significant(length * 1000, 1)} mm`, [1, 12], "left");
-}
-
-function drawDisc(context: CanvasRenderingContext2D, [x, y]: Pixel, radius: number, fill: string, rim: string): void {
-  context.beginPath();
-  context.arc(x, y, radius, 0, 2 * Math.PI);
-  context.fillStyle = fill;
-  context.fill();
-  context.strokeStyle = rim;
-  context.lineWidth = 1.5;
-  context.stroke();
-}
-
-function drawTrail(context: CanvasRenderingContext2D, pixels: readonly Pixel[]): void {
-  for (let index = 1; index < pixels.length; index++) {
-    context.globalAlpha = index / pixels.length;
-    strokeLine(context, [pixels[index - 1], pixels[index]], COLOURS.amber, 2.5);
-  }
-  context.globalAlpha = 1;
-  drawDisc(context, pixels[pixels.length - 1], 4.5, COLOURS.amber, COLOURS.card);
-}
-
-/** A hub with a key that turns with it. */
-function drawPivot(context: CanvasRenderingContext2D, centre: Pixel, key: Pixel): void {
-  drawDisc(context, centre, Math.hypot(key[0] - centre[0], key[1] - centre[1]), "#283446", COLOURS.rigid);
-  strokeLine(context, [centre, key], COLOURS.text, 2);
-  drawDisc(context, centre, 3, COLOURS.text, COLOURS.text);
 }

@@ -38,7 +38,7 @@ export function useSurface(find: () => unknown, draw: (surface: Surface) => void
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     context.setTransform(ratio, 0, 0, ratio, 0, 0);
     context.clearRect(0, 0, size.width, size.height);
-    context.font = '11px system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
+    context.font = '11px -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
     context.lineJoin = "round";
     context.textBaseline = "middle";
     draw({ context, ...size });

@@ -2,13 +2,22 @@
 import type { OnlineStatus } from "../../../bridge/messages/status.ts";
 import { type Host, onMessage, type PageMessage, vue } from "./host.ts";
 
+export type Trouble =
+  | "Connecting"
+  | "No connection"
+  | "Looking for a twin"
+  | "Twin offline"
+  | "Twin silent"
+  | "No angle yet"
+  | "Angle is stale";
+
 export interface Store {
   /** The arm that this browser shows and commands; empty until one is known. */
   arm: string;
   /** Its latest status, which stays when it goes stale. */
   status?: OnlineStatus;
   /** Why what is shown is not live; undefined while it is. */
-  trouble?: string;
+  trouble?: Trouble;
 }
 
 // Each widget's script is bundled by itself, so the window is all that they have in common.

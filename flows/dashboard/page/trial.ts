@@ -17,6 +17,8 @@ export interface Outcome {
   readonly tipSpeed: readonly Point[];
   /** s */
   readonly duration: number;
+  /** rad, whichever way */
+  readonly travel: number;
   /** m/s, the peak after the move */
   readonly residual: number;
   /** m/s, the peak just before it */
@@ -34,9 +36,15 @@ export function predict(plan: PlanMessage, tipSpeed: readonly number[], residual
   return {
     tipSpeed: tipSpeed.map((speed, k) => [k * plan.time_step, speed]),
     duration: plan.duration,
+    travel: Math.abs(plan.to - plan.from),
     residual,
     prior: 0,
   };
+}
+
+/** Only moves of about the same size and time can be compared. */
+export function areAlike(one: Outcome, other: Outcome): boolean {
+  return [one.travel / other.travel, one.duration / other.duration].every((ratio) => Math.abs(ratio - 1) < 0.05);
 }
 
 export function isOver({ plan, accepted }: Trial, history: History): boolean {
@@ -53,6 +61,7 @@ export function measure({ plan, asked, accepted }: Trial, history: History): Out
   return {
     tipSpeed: all.filter(([t]) => t >= 0 && t <= duration + WATCH_TIME),
     duration,
+    travel: Math.abs(plan.to - plan.from),
     residual: peakBetween(all, duration + SETTLING_TIME, duration + WATCH_TIME),
     prior: peakBetween(all, -LOOK_BACK, -SETTLING_TIME),
   };

@@ -2,7 +2,7 @@
 import type { StatusMessage } from "../../../bridge/messages/status.ts";
 import type { ArmList } from "../functions/list-arms.ts";
 import { type Bindings, every, type Host, onMessage, vue } from "../page/host.ts";
-import { onArmMessage, store } from "../page/store.ts";
+import { onArmMessage, store, type Trouble } from "../page/store.ts";
 
 /** The twin sends several statuses a second. */
 const STALE_AFTER_MS = 2000;
@@ -46,7 +46,7 @@ function useArms(host: Host): { choices: unknown; isOffline(): boolean } {
 function useStatus(host: Host, isOffline: () => boolean): void {
   let heardAt = -Infinity;
   let saidOffline = false;
-  const findTrouble = (): string | undefined => {
+  const findTrouble = (): Trouble | undefined => {
     if (!host.$socket.connected) return "No connection";
     if (!store.arm) return "Looking for a twin";
     if (performance.now() - heardAt > STALE_AFTER_MS) {

@@ -45,7 +45,7 @@ function describe(status?: OnlineStatus): Row[] {
     {
       name: "Peak strain",
       value: fixed(peak_strain * 100, 2),
-      note: `of ${VALID_STRAIN * 100} % valid`,
+      note: `%, valid to ${VALID_STRAIN * 100} %`,
       ...meter(peak_strain / VALID_STRAIN),
     },
   ];

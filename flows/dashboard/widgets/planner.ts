@@ -7,7 +7,7 @@ import { DEGREE, fixed, significant } from "../page/format.ts";
 import { createHistory, type History } from "../page/history.ts";
 import { type Bindings, type Host, type PageMessage, vue } from "../page/host.ts";
 import { onArmMessage, store } from "../page/store.ts";
-import { isOver, measure, type Outcome, predict, type Trial, WATCH_TIME } from "../page/trial.ts";
+import { areAlike, isOver, measure, type Outcome, predict, type Trial, WATCH_TIME } from "../page/trial.ts";
 
 /** s for which a move is valid, from the twin's last status: one that a broken link held back is refused. */
 const VALIDITY = 6;
@@ -47,6 +47,12 @@ function drawOutcomes(surface: Surface, outcomes: Outcomes): void {
   drawChart(surface, { lines, start: 0, end, origin: 0, leastSpan: 0.01, shade: { from, caption: "after the move" } });
 }
 
+/** Adds an outcome, and keeps the other kind's only if the two can be compared. */
+function record(outcomes: Outcomes, kind: Kind, outcome: Outcome): Outcomes {
+  const alike = Object.entries(outcomes).filter(([, other]) => areAlike(outcome, other));
+  return { ...Object.fromEntries(alike), [kind]: outcome };
+}
+
 function compare({ plain, planned }: Outcomes, verb: string): Note | undefined {
   if (!plain || !planned) return undefined;
   const ratio = plain.residual / planned.residual;
@@ -80,7 +86,7 @@ function conclude(panel: Panel, kind: Kind, trial: Trial, history: History): voi
     panel.note = { text: store.status?.motion.fault ?? "The move was cut short.", tone: "warn" };
     return;
   }
-  panel.measured = { ...panel.measured, [kind]: outcome };
+  panel.measured = record(panel.measured, kind, outcome);
   panel.showing = "measured";
   panel.target = Math.round((10 * from) / DEGREE) / 10 || 0;
   const comparison = compare(panel.measured, "left");
@@ -101,8 +107,8 @@ function hearTwin(host: Host, panel: Panel, history: History): void {
       return;
     }
     const plain = predict(plan, plan.plain_tip_speed, plan.plain_residual);
-    const planned = task.kind === "plain" ? panel.predicted.planned : predict(plan, plan.tip_speed, plan.residual);
-    panel.predicted = planned ? { plain, planned } : { plain };
+    const planned = predict(plan, plan.tip_speed, plan.residual);
+    panel.predicted = task.kind === "plain" ? record(panel.predicted, "plain", plain) : { plain, planned };
     if (task.kind === "preview")
       Object.assign(panel, { showing: "predicted", note: compare(panel.predicted, "should leave") });
     else panel.task = { ...task, trial: { plan, asked: task.asked, accepted: history.now() } };
@@ -150,7 +156,7 @@ export function setup(host: Host): Bindings {
   vue.watch(
     () => store.trouble,
     (trouble) => {
-      if (trouble && trouble !== "Twin silent") panel.task = undefined;
+      if (trouble === "No connection" || trouble === "Twin offline") panel.task = undefined;
     },
   );
   return { panel, preview, run, ...present(panel) };

@@ -82,7 +82,7 @@ test("the page loads with no error and no outside request, and the arm moves by 
   expect(faults).toEqual([]);
 });
 
-test("a page from another origin can neither command the motor nor deploy a flow", async ({ onTestFinished }) => {
+test("a page from another origin can neither command the motor nor reach the editor", async ({ onTestFinished }) => {
   const site = createServer((_, response) => response.end("another site")).listen(0, "127.0.0.1");
   onTestFinished(() => void site.close());
   await once(site, "listening");
@@ -129,23 +129,27 @@ async function runMove(name: string, degrees: number) {
   await eventually(() => expect(peakSpeed(lastSeconds(0.3))).toBeLessThan(0.01));
   await page.getByLabel("Target").fill(`${degrees}`);
   const first = states.length;
-  // A machine that stalls makes the twin refuse or abandon a move, as it should. The user would press again.
-  await eventually(async () => {
-    await button(name).click();
-    await button(name).click({ trial: true });
-    expect(Math.abs(states.at(-1).angle / DEGREE - degrees)).toBeLessThan(1);
-  });
+
+  await button(name).click();
+  // The button comes back when the page has watched the swing.
+  await button(name).click({ trial: true });
+  expect(Math.abs(states.at(-1).angle / DEGREE - degrees)).toBeLessThan(1);
   const arrival = states.slice(first).find(({ angle }) => Math.abs(angle / DEGREE - degrees) < 1).t;
   return peakSpeed(states.filter(({ t }) => t > arrival + 0.2 && t < arrival + 0.7));
 }
 
-test("a planned move started from the page leaves far less vibration than the plain one", async () => {
+// A machine that stalls makes the twin refuse or abandon a move, as it should. The user would try again.
+test("a planned move started from the page leaves far less vibration than the plain one", {
+  retry: 3,
+  timeout: 200_000,
+}, async () => {
   await page.getByLabel("Time", { exact: true }).fill("1");
   await runMove("Run planned", 0);
   await page.getByLabel("Target").fill("45");
   await page.getByLabel("Time", { exact: true }).fill("0.4");
   await button("Preview").click();
-  await page.getByText(/should leave .* times less swing/).waitFor();
+  await button("Preview").click({ trial: true });
+  expect(await text("Planner")).toMatch(/should leave .* times less swing/);
   expect(commands.at(-1)).toMatchObject({ type: "plan", duration: 0.4 });
 
   const planned = await runMove("Run planned", 45);
@@ -156,7 +160,7 @@ test("a planned move started from the page leaves far less vibration than the pl
   expect(shownPlain / 1000 / plain).toBeGreaterThan(0.9);
   expect(shownPlain / 1000 / plain).toBeLessThan(1.6);
   expect(faults).toEqual([]);
-}, 400_000);
+});
 
 test("the editor finds every node and example valid, and a deploy changes only what the user changed", async () => {
   const editor = await openPage(browser, new URL("/editor/", demo.url).href);

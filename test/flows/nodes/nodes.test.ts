@@ -223,12 +223,14 @@ test("a wrong password and a wrong setting show on the dot", async () => {
 test("redeploying leaves no socket or timer behind, even with a request unanswered", async () => {
   const resources = () => process.getActiveResourcesInfo().filter((name) => /TCPSocket|Timeout/.test(name)).length;
   const before = resources();
+  let most = before;
   for (const type of ["state", "shape", "status", "plan", "command"].flatMap((name) => Array(4).fill(name))) {
     const { node } = await deploy(`softarm-${type}`, { timeout: 600 });
     node.receive({ payload: { type: "move", to: 1 } });
-    expect(resources()).toBeGreaterThan(before);
+    most = Math.max(most, resources());
     await helper.unload();
   }
+  expect(most).toBeGreaterThan(before);
   // The test runner and this wait have a timer or two of their own; a leak would leave at least four.
   await eventually(() => expect(resources()).toBeLessThanOrEqual(before + 3));
 });

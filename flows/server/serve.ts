@@ -1,0 +1,45 @@
+// Node-RED behind the gate, with the dashboard's flow in place.
+import { join } from "node:path";
+import express from "express";
+import RED from "node-red";
+import { listen } from "../../bridge/dashboard/access.ts";
+import type { Launch } from "../../bridge/dashboard/launch.ts";
+import { GatedServer } from "./gate.ts";
+import { installFlow, readFlow } from "./install-flow.ts";
+import { createSettings, EDITOR_PATH, PALETTE } from "./settings.ts";
+
+/** Gives the `host:port` that serves the page. */
+export async function serve(launch: Launch): Promise<{ address: string; stop(): Promise<void> }> {
+  const app = express().disable("x-powered-by");
+  const server = new GatedServer(launch.password).on("request", app);
+  const address = await listen(server, launch.host, launch.port, "--dashboard-port");
+  prepareFlow(launch.folder);
+  // The arm that the page shows first, and that nodes mean unless they name another.
+  process.env.SOFTARM_ARM = launch.arm;
+  RED.init(server, createSettings(launch) as never);
+  const started = startFlows();
+  // A page that is left open asks at once, before Node-RED can answer.
+  app.use((_request, _response, next) => void started.then(() => next(), next));
+  app.get("/", (_request, response) => response.redirect("/dashboard/arm"));
+  app.use(EDITOR_PATH, RED.httpAdmin);
+  app.use(RED.httpNode);
+  await started;
+  return { address, stop: () => RED.stop() };
+}
+
+function prepareFlow(folder: string): void {
+  if (installFlow(folder, readFlow(join(PALETTE, "examples/Dashboard.json"))) !== "kept") return;
+  console.error(
+    `softarm: Your own flows in ${folder} are kept. This version's dashboard is in the editor, under Import, Examples.`,
+  );
+}
+
+/** Resolves when the flows run, or when Node-RED has found that they cannot, and waits for the user in the editor. */
+async function startFlows(): Promise<void> {
+  const settled = new Promise<void>((resolve) => {
+    RED.events.once("flows:started", resolve);
+    RED.events.on("runtime-event", ({ id, payload }) => id === "runtime-state" && payload && resolve());
+  });
+  await RED.start();
+  await settled;
+}
