@@ -10,6 +10,9 @@ const BLOCKS = 30;
 const SLEW_TIME = 1;
 /** s: a lag of more than this is samples that never came */
 const GAP = 0.05;
+/** s: how far a time may lie after its arrival, and how near to the last */
+const LEAD = 0.01;
+const LEAST_STEP = 1e-5;
 /** A warm-up starts again at this many samples. */
 const MOST_HELD = 4096;
 
@@ -29,8 +32,10 @@ export class TimeRebuilder {
   /** the promptest arrival of each block, oldest first */
   #anchors: Arrival[] = [];
   #block?: { opened: number; lag: number; anchor: Arrival };
-  /** the last block's anchor, if it lay after a gap */
-  #lastGap?: Arrival;
+  /** whether samples of this block came sooner than the period allows */
+  #early = false;
+  /** the last block's anchor, if it was off the line */
+  #lastStray?: Arrival;
   #index = 0;
   /** s, host time given to the last sample */
   #t = NaN;
@@ -48,7 +53,10 @@ export class TimeRebuilder {
       this.#warmUp(arrival, value);
       return;
     }
-    this.#t += this.#period + this.#slew;
+    // No sample is taken after it arrives, however wrong the period.
+    const [expected, latest] = [this.#t + this.#period + this.#slew, Math.max(time + LEAD, this.#t + LEAST_STEP)];
+    this.#t = Math.min(expected, latest);
+    this.#early ||= expected > latest;
     this.#observe(arrival);
     this.#emit(this.#t, value);
   }
@@ -87,16 +95,18 @@ export class TimeRebuilder {
 
   #correct(lag: number, anchor: Arrival): void {
     const gap = lag > GAP + this.#period;
+    const stray = gap || this.#early;
+    this.#early = false;
     if (gap) {
-      // One gap is lost samples, and leaves the period as it was. Two in a row are a new rate.
       this.#anchors = this.#anchors.map(({ index, time }) => ({ index, time: time + lag }));
-      if (this.#lastGap) this.#anchors = [this.#lastGap];
       this.#t += lag;
     }
-    this.#lastGap = gap ? anchor : undefined;
+    // One gap is lost samples, and leaves the period as it was. Two blocks off the line are a new rate.
+    if (stray && this.#lastStray) this.#anchors = [this.#lastStray];
+    this.#lastStray = stray ? anchor : undefined;
     this.#anchors = [...this.#anchors.slice(-BLOCKS), anchor];
     const [oldest] = this.#anchors;
     this.#period = (anchor.time - oldest.time) / (anchor.index - oldest.index);
-    this.#slew = gap ? 0 : this.#period * Math.max(lag / SLEW_TIME, -0.5);
+    this.#slew = gap ? 0 : this.#period * (lag / SLEW_TIME);
   }
 }

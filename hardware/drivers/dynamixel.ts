@@ -35,6 +35,13 @@ const CHECK_PERIOD = 0.1;
 /** Items of the control table, as read together. */
 type Items = (item: Item) => number;
 
+interface Reading {
+  readonly bytes: Uint8Array;
+  accepts(packet: Packet): boolean;
+  /** Nothing if the servo refused. */
+  decode(status: Packet): Items | undefined;
+}
+
 export function dynamixelProtocol({ address = "1" }: DeviceOptions): Protocol {
   if (!/^\d+$/.test(address) || Number(address) > 252) {
     throw new InputError(`A Dynamixel's --address is its id, from 0 to 252, not "${address}".`);
@@ -59,6 +66,7 @@ class DynamixelSession implements DrivingSession {
   readonly #reader: PacketReader;
   readonly #exchange: Exchange<Packet>;
   readonly #streamer: Streamer;
+  readonly #poll: Reading;
   readonly #polls: Metronome;
   readonly #checks = new Metronome(CHECK_PERIOD);
   #engaged = false;
@@ -71,8 +79,9 @@ class DynamixelSession implements DrivingSession {
     this.#exchange = new Exchange(wire);
     this.#streamer = new Streamer(wire);
     this.#polls = new Metronome(1 / wire.sampleRate);
+    this.#poll = this.#reading("realtimeTick", "presentPosition");
     this.#reader = new PacketReader(
-      (packet) => this.#exchange.offer(packet),
+      (packet) => this.#readPacket(packet),
       () => wire.counters.malformed++,
     );
   }
@@ -92,8 +101,7 @@ class DynamixelSession implements DrivingSession {
       if (setpoint) this.#wire.write(goal[0]);
       return;
     }
-    const { bytes, accepts, decode } = this.#reading("realtimeTick", "presentPosition", goal);
-    this.#exchange.request({ bytes, accepts, settle: (status) => status && this.#readSample(status, decode(status)) });
+    this.#exchange.request({ ...this.#poll, bytes: Buffer.concat([...goal, this.#poll.bytes]) });
     if (this.#engaged && this.#checks.due(now)) void this.#check();
   }
 
@@ -150,11 +158,7 @@ class DynamixelSession implements DrivingSession {
   }
 
   /** One read of the items from `first` to `last`, after any `writes`. */
-  #reading(
-    first: Item,
-    last: Item,
-    writes: Uint8Array[] = [],
-  ): { bytes: Uint8Array; accepts(packet: Packet): boolean; decode(status: Packet): Items | undefined } {
+  #reading(first: Item, last: Item, writes: Uint8Array[] = []): Reading {
     const [start] = TABLE[first];
     const size = TABLE[last][0] + TABLE[last][1] - start;
     const read = encodePacket(this.#id, INSTRUCTION.read, [...littleEndian(start, 2), ...littleEndian(size, 2)]);
@@ -173,10 +177,16 @@ class DynamixelSession implements DrivingSession {
     };
   }
 
-  async #read(first: Item, last: Item, writes?: Uint8Array[]): Promise<Items | undefined> {
+  async #read(first: Item, last: Item, writes?: Uint8Array[], tries?: number): Promise<Items | undefined> {
     const { bytes, accepts, decode } = this.#reading(first, last, writes);
-    const status = await this.#exchange.ask(bytes, accepts);
+    const status = await this.#exchange.ask(bytes, accepts, tries);
     return status && decode(status);
+  }
+
+  /** A sample bears its own time, so it counts even if it comes after its timeout. */
+  #readPacket(packet: Packet): void {
+    if (this.#poll.accepts(packet)) this.#readSample(packet, this.#poll.decode(packet));
+    this.#exchange.offer(packet);
   }
 
   #readSample({ parameters: [error] }: Packet, items: Items | undefined): void {
@@ -201,8 +211,9 @@ class DynamixelSession implements DrivingSession {
     this.limits = { ...range, maxSpeed: items("velocityLimit") * VELOCITY_UNIT || undefined };
   }
 
+  /** It comes round again, so it does not hold samples up with a second try. */
   async #check(): Promise<void> {
-    const state = await this.#read("torqueEnable", "busWatchdog");
+    const state = await this.#read("torqueEnable", "busWatchdog", [], 1);
     if (!state || !this.#engaged || (state("torqueEnable") && state("busWatchdog") !== TRIPPED)) return;
     this.#engaged = false;
     this.#streamer.end();

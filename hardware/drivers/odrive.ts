@@ -55,6 +55,8 @@ class ODriveSession implements DrivingSession {
   #limitsRead = false;
   /** Once a reply has had a checksum, a line without one is the firmware's own printing. */
   #checksums = false;
+  /** s, host time of the last request for feedback */
+  #askedAt = NaN;
   /** turns */
   #position = 0;
   /** N·m of the torque that the ODrive's integrator carries, and when; absent between streams */
@@ -87,11 +89,8 @@ class ODriveSession implements DrivingSession {
     const checking = this.#engaged && this.#checks.due(now);
     // `u` feeds a watchdog that the user may have set, as `p` does.
     const before = command || (checking ? lines(`u ${this.#axis}`) : "");
-    this.#exchange.request({
-      bytes: before + lines(`f ${this.#axis}`),
-      accepts: (reply) => FEEDBACK.test(reply),
-      settle: (reply) => reply && this.#readFeedback(reply, now),
-    });
+    this.#askedAt = now;
+    this.#exchange.request({ bytes: before + lines(`f ${this.#axis}`), accepts: (reply) => FEEDBACK.test(reply) });
     if (checking) void this.#checkState();
   }
 
@@ -151,11 +150,15 @@ class ODriveSession implements DrivingSession {
     this.#checksums ||= reply?.checked ?? false;
     const trusted = reply !== undefined && reply.checked === this.#checksums;
     if (trusted && ERROR.test(reply.text)) this.#wire.explain(`The ODrive answers "${reply.text}". Check --address.`);
-    if (!trusted || !this.#exchange.offer(reply.text)) this.#wire.counters.malformed++;
+    // Feedback that comes after its timeout is still the latest.
+    const feedback = trusted && FEEDBACK.test(reply.text);
+    if (feedback) this.#readFeedback(reply.text);
+    if (!(trusted && this.#exchange.offer(reply.text)) && !feedback) this.#wire.counters.malformed++;
   }
 
-  #readFeedback(reply: string, askedAt: number): void {
+  #readFeedback(reply: string): void {
     const [position, velocity] = reply.split(" ").map(Number);
+    if (Number.isNaN(this.#askedAt)) return;
     // Two zeros are also what it says when it has no estimate.
     if (position === 0 && velocity === 0 && Math.abs(this.#position) > 0.005) {
       this.#wire.counters.rejected++;
@@ -163,13 +166,15 @@ class ODriveSession implements DrivingSession {
     }
     this.#position = position;
     if (!this.#limitsRead) void this.#readLimits();
-    this.#wire.report({ angle: position * TURN, time: askedAt });
+    this.#wire.report({ angle: position * TURN, time: this.#askedAt });
   }
 
   /** A property of the axis; NaN if it has none, or does not answer. */
-  async #read(property: string): Promise<number> {
+  async #read(property: string, tries?: number): Promise<number> {
     const accepts = (reply: string): boolean => VALUE.test(reply) || reply === "invalid property";
-    return Number.parseFloat((await this.#exchange.ask(lines(`r axis${this.#axis}.${property}`), accepts)) ?? "");
+    return Number.parseFloat(
+      (await this.#exchange.ask(lines(`r axis${this.#axis}.${property}`), accepts, tries)) ?? "",
+    );
   }
 
   async #readLimits(): Promise<void> {
@@ -184,6 +189,7 @@ class ODriveSession implements DrivingSession {
       const state = await this.#read("current_state");
       if (state === CLOSED_LOOP) return;
       if (Number.isNaN(state)) break;
+      this.#askedAt = this.#wire.clock.now();
       await this.#exchange.ask(lines(`u ${this.#axis}`, `f ${this.#axis}`), (reply) => FEEDBACK.test(reply));
     }
     throw new InputError(
@@ -191,8 +197,9 @@ class ODriveSession implements DrivingSession {
     );
   }
 
+  /** It comes round again, so it does not hold samples up with a second try. */
   async #checkState(): Promise<void> {
-    const state = await this.#read("current_state");
+    const state = await this.#read("current_state", 1);
     if (!this.#engaged || state === CLOSED_LOOP || Number.isNaN(state)) return;
     this.#engaged = false;
     this.#streamer.end();

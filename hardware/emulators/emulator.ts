@@ -10,6 +10,9 @@ import { ODriveEmulator } from "./odrive.ts";
 import { DEVICE_TICK, type Device, Shaft, type Transmit } from "./shaft.ts";
 import { SimpleFocEmulator } from "./simplefoc.ts";
 
+/** s: a real device's clock loses no time when this computer is busy */
+const CATCH_UP = 2;
+
 const DEVICES: Readonly<Record<ProtocolName, (shaft: Shaft, transmit: Transmit, address?: string) => Device>> = {
   native: (shaft, transmit) => new NativeEmulator(shaft, transmit),
   lines: emulateLines,
@@ -47,5 +50,5 @@ export function startEmulator(
   const shaft = new Shaft(createServo(arm, options), clock, options);
   const device = DEVICES[protocol](shaft, (data) => transmit(Buffer.from(data)), address);
   let ticks = 0;
-  return { device, shaft, stop: pace(clock, DEVICE_TICK, () => device.tick(++ticks * DEVICE_TICK)) };
+  return { device, shaft, stop: pace(clock, DEVICE_TICK, CATCH_UP, () => device.tick(++ticks * DEVICE_TICK)) };
 }

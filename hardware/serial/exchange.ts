@@ -12,7 +12,7 @@ const LONGEST_EXCHANGE = 80;
 interface Request<Reply> {
   readonly bytes: Uint8Array | string;
   readonly accepts: (reply: Reply) => boolean;
-  readonly settle: (reply: Reply | undefined) => void;
+  readonly settle?: (reply: Reply | undefined) => void;
 }
 
 /** Pairs requests with replies. These devices' replies do not say what they answer, so one is in flight at a time. */
@@ -42,15 +42,15 @@ export class Exchange<Reply> {
 
   /** Sends in its turn, and calls `settle` with the first reply that it accepts, or with nothing if none comes. */
   request(request: Request<Reply>): void {
-    if (this.#abandoned) request.settle(undefined);
+    if (this.#abandoned) request.settle?.(undefined);
     else if (this.#requests.push(request) === 1) this.#transmit();
   }
 
   /** As `request`, trying again if no reply comes. */
-  async ask(bytes: Uint8Array | string, accepts: (reply: Reply) => boolean): Promise<Reply | undefined> {
+  async ask(bytes: Uint8Array | string, accepts: (reply: Reply) => boolean, tries = TRIES): Promise<Reply | undefined> {
     const once = (): Promise<Reply | undefined> => new Promise((settle) => this.request({ bytes, accepts, settle }));
     let reply: Reply | undefined;
-    for (let tries = 0; tries < TRIES && reply === undefined; tries++) reply = await once();
+    for (let left = tries; left > 0 && reply === undefined; left--) reply = await once();
     return reply;
   }
 
@@ -69,13 +69,13 @@ export class Exchange<Reply> {
 
   abandon(): void {
     this.#abandoned = true;
-    for (const { settle } of this.#requests.splice(0)) settle(undefined);
+    for (const { settle } of this.#requests.splice(0)) settle?.(undefined);
   }
 
   #settle(reply: Reply | undefined): void {
     const request = this.#requests.shift();
     if (!this.idle) this.#transmit();
-    request?.settle(reply);
+    request?.settle?.(reply);
   }
 
   #transmit(): void {

@@ -95,8 +95,10 @@ export class Screen {
     if (!last || this.#interrupted || !this.#isPossible(last, sample)) return false;
     const elapsed = this.#elapsed(last, sample);
     const error = Math.abs(this.#turned(last, sample) - this.#velocity * elapsed);
-    const onTime = elapsed <= (2.5 + this.#suspects.length) * this.#period;
-    return onTime && error <= CLOSE * this.#options.gearRatio + 6 * this.#scatter;
+    // A late time is borne out by a late arrival, and the pivot has then had longer to change its speed.
+    const onTime = elapsed <= (2.5 + this.#suspects.length) * this.#period + sample.arrival - last.arrival;
+    const drift = (TOP_ACCELERATION / 2) * Math.max(elapsed - this.#period, 0) ** 2;
+    return onTime && error <= (CLOSE + drift) * this.#options.gearRatio + 6 * this.#scatter;
   }
 
   #isPossible(from: RawSample, to: RawSample): boolean {

@@ -11,9 +11,6 @@ export interface BenchOptions {
   readonly encoderBits?: number;
 }
 
-/** s: after a longer pause the simulation carries on from where it was, instead of racing to catch up */
-const LONGEST_CATCH_UP = 0.05;
-
 /** A servo that suits `arm`, which it takes as it hangs. */
 export function createServo(arm: Engine, options: BenchOptions = {}): Servo {
   return new Servo(new Plant(arm, { ...rotorFor(arm.model), ...options.rotor }));
@@ -25,13 +22,16 @@ export function quantise(angle: number, bits = 14): number {
   return Math.round(angle / count) * count;
 }
 
-/** Calls `step` once for each `timeStep` of the clock, until the returned function is called. */
-export function pace(clock: Clock, timeStep: number, step: () => void): () => void {
+/**
+ * Calls `step` once for each `timeStep` of the clock, until the returned function is called. Of a pause it makes up
+ * `catchUp` seconds at most, and lets the rest go.
+ */
+export function pace(clock: Clock, timeStep: number, catchUp: number, step: () => void): () => void {
   let reached = clock.now();
   let running = true;
   const stopTicking = clock.every(timeStep / 2, () => {
     const now = clock.now();
-    reached = Math.max(reached, now - LONGEST_CATCH_UP - timeStep);
+    reached = Math.max(reached, now - catchUp - timeStep);
     // The small allowance is for rounding, which would otherwise put a step off by a tick.
     for (; running && reached + timeStep <= now + 1e-9; reached += timeStep) step();
   });

@@ -7,6 +7,9 @@ import { createLink, type Drive, type Motor, type MotorEvents, type Setpoint } f
 import { type BenchOptions, createServo, pace, quantise } from "./bench.ts";
 import type { Servo } from "./servo.ts";
 
+/** s */
+const CATCH_UP = 0.05;
+
 export interface SimulatedMotorOptions extends BenchOptions {
   readonly clock?: Clock;
 }
@@ -43,7 +46,7 @@ export class SimulatedMotor extends EventEmitter<MotorEvents> implements Motor {
       },
       send: (setpoints: readonly Setpoint[]): void => this.#send(setpoints),
     };
-    this.#stopPacing = pace(options.clock ?? systemClock, timeStep, () => this.#step());
+    this.#stopPacing = pace(options.clock ?? systemClock, timeStep, CATCH_UP, () => this.#step());
   }
 
   now(): number {

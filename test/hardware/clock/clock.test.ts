@@ -67,3 +67,20 @@ test.for([
 ] as const)("rebuilt times find their way back after %s", ([, sent]) => {
   expect(rebuild(arrivals([...sent], 0.004)).at(-1)).toBeCloseTo(sent.at(-1) as number, 2);
 });
+
+test("a stream that stutters is never timed ahead of its arrival", () => {
+  const sent = [...evenly(1000, 0.002), ...evenly(10, 0.08, 2), ...evenly(3000, 0.002, 2.8)];
+  const times = rebuild(sent);
+  expect(Math.max(...times.map((t, k) => t - sent[k]))).toBeLessThan(0.012);
+  expect(times.at(-1)).toBeCloseTo(sent.at(-1) as number, 2);
+});
+
+test("a device clock that loses time is found again, and a pause of the host moves nothing", () => {
+  const [slipping, paused] = [new ClockFit(), new ClockFit()];
+  for (const t of evenly(1500, 0.002)) {
+    slipping.observe(t, t < 2 ? t : t + 0.1);
+    paused.observe(t, t > 1 && t < 2.9 ? 2.9 : t);
+  }
+  expect(slipping.sensorTime(3.1)).toBeCloseTo(3, 3);
+  expect(paused.sensorTime(3)).toBeCloseTo(3, 6);
+});

@@ -163,3 +163,22 @@ test("a sketch that is unplugged, and restarts at another angle, puts no jump in
   expect(largestStep(samples.slice(0, restart + 1))).toBeLessThan(1 * DEGREE);
   expect(risesStrictly(samples)).toBe(true);
 });
+
+test.for(["odrive", "dynamixel"] as const)(
+  "%s keeps its link while every reply comes after its timeout",
+  async (protocol) => {
+    const { motor, clock, cable, controller, run, finish } = await startRig(protocol, { baud: 1_000_000 });
+    await finish(controller.hold());
+    const late: [due: number, bytes: Uint8Array][] = [];
+    const deliver = cable.onDeviceData;
+    cable.onDeviceData = (bytes) => late.push([clock.now() + 0.08, bytes]);
+    clock.every(0.001, () => {
+      while (late[0]?.[0] <= clock.now()) deliver(late.shift()?.[1] as Uint8Array);
+    });
+    const refusals = new Set();
+    clock.every(0.01, () => refusals.add(controller.refusal()?.code));
+    await run(3);
+    expect(motor.link.counters.missed).toBeGreaterThan(0);
+    expect([...refusals, controller.state]).toEqual([undefined, "holding"]);
+  },
+);
