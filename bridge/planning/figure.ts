@@ -1,13 +1,13 @@
-import type { Model } from "../../twin/model/model.ts";
+import type { Engine } from "../../twin/engine/engine.ts";
 import { type Plan, plan } from "../../twin/planning/planner.ts";
 import { ImpossibleMoveError, PLAN_METHODS, type PlanRequest } from "../../twin/planning/request.ts";
-import { type Figure, type Panel, renderFigure } from "../plot/figure.ts";
+import type { Figure, Panel } from "../plot/figure.ts";
 
 /** m/s. The logarithmic axis stops here. */
 const LEAST_SPEED = 1e-6;
 
 /** Every method at the times of `chosen`, without its limits. A shaper whose delay does not fit is left out. */
-export function compareMethods(model: Model, request: PlanRequest, chosen: Plan): Plan[] {
+export function compareMethods(predictor: Engine, request: PlanRequest, chosen: Plan): Plan[] {
   const times = {
     from: request.from,
     ...chosen.waypoints[chosen.waypoints.length - 1],
@@ -15,7 +15,7 @@ export function compareMethods(model: Model, request: PlanRequest, chosen: Plan)
   };
   return PLAN_METHODS.flatMap((method) => {
     try {
-      return method === chosen.method ? [chosen] : [plan(model, { ...times, method })];
+      return method === chosen.method ? [chosen] : [plan(predictor.model, { ...times, method }, { predictor })];
     } catch (error) {
       if (error instanceof ImpossibleMoveError) return [];
       throw error;
@@ -27,7 +27,7 @@ export function comparisonFigure(plans: readonly Plan[]): Figure {
   const [{ duration, trajectory }] = plans;
   const panel = (title: string, y: Panel["y"], values: (plan: Plan) => ArrayLike<number>): Panel => ({
     title,
-    x: { label: "time (s)" },
+    x: { label: "Time (s)" },
     y,
     series: plans.map((each) => {
       const series = values(each);
@@ -50,8 +50,4 @@ export function comparisonFigure(plans: readonly Plan[]): Figure {
       { ...speed, height: 360, marks: [{ x: duration, label: "end of the move" }] },
     ],
   };
-}
-
-export function drawComparison(model: Model, request: PlanRequest, chosen: Plan): string {
-  return renderFigure(comparisonFigure(compareMethods(model, request, chosen)));
 }

@@ -1,13 +1,17 @@
 // `softarm plan`
 import { largest } from "../../twin/analysis/vectors.ts";
+import { createEngine } from "../../twin/engine/create.ts";
 import { InputError } from "../../twin/errors.ts";
 import { type Plan, plan } from "../../twin/planning/planner.ts";
 import type { PlanMethod, PlanRequest, Waypoint } from "../../twin/planning/request.ts";
 import type { Limits } from "../../twin/planning/trajectory.ts";
+import { withResidual } from "../../twin/residual/engine.ts";
 import { limitsOf } from "../cli/motor-options.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
 import { checkOutputs, writeOutput } from "../files/output.ts";
-import { drawComparison } from "./figure.ts";
+import { loadResidual } from "../learning/file.ts";
+import { renderFigure } from "../plot/figure.ts";
+import { compareMethods, comparisonFigure } from "./figure.ts";
 import { formatPlan } from "./file.ts";
 import { prepareSurrogate } from "./surrogate.ts";
 
@@ -18,19 +22,23 @@ export interface PlanCommandOptions extends Limits {
   readonly dwell?: number[];
   readonly method: PlanMethod;
   readonly tolerance?: number;
+  readonly residual?: string;
   readonly output?: string;
   readonly plot?: string;
 }
 
 export async function planMove(modelName: string, options: PlanCommandOptions): Promise<void> {
   const model = loadModel(modelName);
-  checkOutputs([options.output, options.plot], modelFiles(modelName));
+  checkOutputs([options.output, options.plot], [...modelFiles(modelName), options.residual]);
+  const residual = options.residual ? loadResidual(options.residual, model) : undefined;
   const request = requestOf(options);
   prepareSurrogate(model);
-  const result = plan(model, request);
+  const predictor = withResidual(createEngine(model), residual);
+  const result = plan(model, request, { predictor });
   await writeOutput(options.output, formatPlan(result.trajectory));
   console.error(summarise(result));
-  if (options.plot) await writeOutput(options.plot, drawComparison(model, request, result));
+  if (options.plot)
+    await writeOutput(options.plot, renderFigure(comparisonFigure(compareMethods(predictor, request, result))));
 }
 
 function requestOf(options: PlanCommandOptions): PlanRequest {

@@ -10,7 +10,7 @@ export const SHAPE_COUNT = 8;
 export const STRAIN_COUNT = 12;
 
 /** Modes that the basis holds exactly, so that their frequencies are the full model's. */
-const EXACT_MODES = 2;
+const EXACT_MODES = 3;
 const EXCITED_MODES = 4;
 
 export interface Basis {

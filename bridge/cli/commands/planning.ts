@@ -3,6 +3,7 @@ import { PLAN_METHODS } from "../../../twin/planning/request.ts";
 import { MODEL_HELP, parseAngle, parseSeconds, positive, quantity } from "../arguments.ts";
 import { outputOption, plotOption } from "../file-options.ts";
 import { addLimitOptions } from "../motor-options.ts";
+import { residualOption } from "./learning.ts";
 
 const parseTolerance = quantity({ "": 1, "%": 0.01 }, "Give a share, such as 10%.");
 
@@ -38,6 +39,7 @@ export function declarePlanningCommands(program: Command): void {
       "stay still even if the natural frequency is off by this, such as 10%",
       parseTolerance,
     )
+    .addOption(residualOption())
     .addOption(outputOption())
     .addOption(plotOption("the plan beside the quintic and the shapers", "plan.svg"));
   addLimitOptions(command).action(async (model, options) =>

@@ -1,0 +1,43 @@
+// The time to build a surrogate, and to plan on it.
+import { loadModel } from "../../bridge/files/model.ts";
+import { plan } from "../../twin/planning/planner.ts";
+import type { PlanRequest } from "../../twin/planning/request.ts";
+import { surrogateError } from "../../twin/reduction/accuracy.ts";
+import { reductionOf } from "../../twin/reduction/cache.ts";
+import { DEGREE, slenderArm } from "../support/arms.ts";
+import { medianSeconds, report } from "./measure.ts";
+
+for (const [name, create] of [
+  ["paper", () => loadModel("paper")],
+  ["default", () => loadModel("default")],
+  ["a slender arm", slenderArm],
+] as const) {
+  const start = performance.now();
+  const model = create();
+  reductionOf(model);
+  surrogateError(model);
+  report(`Building the surrogate of ${name}, with its error report`, (performance.now() - start) / 1000, "s", {
+    atMost: 3,
+  });
+}
+
+const model = loadModel("default");
+const to = 45 * DEGREE;
+const requests: [string, PlanRequest][] = [
+  ["45° in 0.3 s", { to, duration: 0.3 }],
+  ["90° in 0.45 s", { to: 2 * to, duration: 0.45 }],
+  ["45° in 0.4 s with a tolerance of 10 %", { to, duration: 0.4, tolerance: 0.1 }],
+  ["45° in 0.4 s within 500 N·m", { to, duration: 0.4, limits: { maxTorque: 500 } }],
+  ["the shortest 45° within 500 N·m", { to, limits: { maxTorque: 500 } }],
+  ["the shortest 45° within 4 rad/s and 30 rad/s²", { to, limits: { maxSpeed: 4, maxAcceleration: 30 } }],
+];
+for (const [name, request] of requests) {
+  report(`Planning ${name}`, 1e3 * medianSeconds(() => plan(model, request, { check: false }), 21), "ms", {
+    atMost: 50,
+  });
+}
+report(
+  "Planning 45° in 0.3 s, with the check on the full model",
+  1e3 * medianSeconds(() => plan(model, requests[0][1])),
+  "ms",
+);

@@ -1,0 +1,70 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { softarm } from "../../support/cli.ts";
+import { peak } from "../../support/compare.ts";
+import { parseColumns, ROOT, readColumns, scratchFolder } from "../../support/files.ts";
+
+const MOVE = ["--to", "45deg", "--duration", "0.3"];
+
+async function residualOf(...move: string[]) {
+  const { stdout } = await softarm(["simulate", "default", ...move, "--until", "0.8"]);
+  const { tip_vx, tip_vy } = parseColumns(stdout);
+  return peak(tip_vx.slice(150).map((vx, n) => Math.hypot(vx, tip_vy[150 + n])));
+}
+
+test("plan writes rows that simulate follows to a still arm, reports it and draws it", async () => {
+  const cwd = scratchFolder();
+  const { code, stdout, stderr } = await softarm(["plan", "default", ...MOVE, "-o", "plan.csv", "--plot"], { cwd });
+  expect([code, stdout]).toEqual([0, ""]);
+  expect(Object.keys(readColumns(join(cwd, "plan.csv")))).toEqual(["t", "angle", "velocity", "acceleration", "torque"]);
+  const share = (await residualOf("--angles", join(cwd, "plan.csv"))) / (await residualOf(...MOVE));
+  expect(share).toBeLessThan(0.005);
+  expect(Number(/([\d.]+) % of the quintic's/.exec(stderr)?.[1])).toBeCloseTo(100 * share, 2);
+  expect(readFileSync(join(cwd, "plan.svg"), "utf8")).toMatch(/optimal.*quintic.*zv.*zvd.*ei/);
+});
+
+test("a stored plan of version 1 still leaves the arm still", async () => {
+  expect(await residualOf("--angles", join(ROOT, "test/fixtures/formats/plan-v1.csv"))).toBeLessThan(0.005);
+});
+
+test("waypoints take lists", async () => {
+  const { stdout } = await softarm(
+    "plan default --from -10deg --to 30deg,-20deg --to 0deg --duration 0.3,0.4,0.3 --dwell 0.2".split(" "),
+  );
+  const { t, angle } = parseColumns(stdout);
+  const degreesAt = (time: number) => Math.round((angle[t.indexOf(time)] * 180) / Math.PI);
+  expect([0, 0.3, 0.5, 0.9, 1.1, 1.4].map(degreesAt)).toEqual([-10, 30, 30, -20, -20, 0]);
+  expect(t.at(-1)).toBe(1.4);
+});
+
+test.for([
+  [["--max-speed", "2"], /the speed limit of 2 rad\/s binds. The shortest time that works is 0\.\d+ s/],
+  [["--duration", "1,2"], /--duration has 3 times for 1 angles/],
+  [["--from", "10"], /needs its unit/],
+] as const)("a refusal names its cause and leaves the user's file: %j", async ([flags, cause]) => {
+  const path = join(scratchFolder(), "plan.csv");
+  writeFileSync(path, "earlier");
+  const { code, stderr } = await softarm(["plan", "default", ...MOVE, ...flags, "-o", path]);
+  expect(code).toBe(1);
+  expect(stderr).toMatch(cause);
+  expect(readFileSync(path, "utf8")).toBe("earlier");
+});
+
+test("the surrogate is cached on disk, and a damaged or missing cache changes nothing", async () => {
+  const home = scratchFolder();
+  const simulate = (cache: string) =>
+    softarm(["simulate", "default", ...MOVE, "--engine", "surrogate"], { env: { XDG_CACHE_HOME: cache } });
+  const first = await simulate(home);
+  expect(first.stderr).toMatch(/differs from the full model by 0\.\d+ % in tip velocity/);
+  const files = readdirSync(join(home, "softarm-twin")).map((name) => join(home, "softarm-twin", name));
+  const identities = () => files.map((path) => statSync(path).ino);
+  const stored = identities();
+  expect(stored).toHaveLength(2);
+  expect(await simulate(home)).toEqual(first);
+  expect(identities()).toEqual(stored);
+
+  for (const path of files) writeFileSync(path, readFileSync(path).fill(7, 60, 70));
+  expect(await simulate(home)).toEqual(first);
+  expect(await simulate(files[0])).toEqual(first);
+});

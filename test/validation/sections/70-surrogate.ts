@@ -1,0 +1,26 @@
+import { createEngine } from "../../../twin/engine/create.ts";
+import { quintic } from "../../../twin/planning/quintic.ts";
+import { DEGREE, drive } from "../../support/arms.ts";
+import { peakError, rmsError, tipVelocityError } from "../../support/compare.ts";
+import { percent, type Section, table } from "../page.ts";
+import { SURROGATE_CASES } from "../surrogate-cases.ts";
+
+export default {
+  title: "The surrogate",
+  write() {
+    const rows = SURROGATE_CASES.map(({ name, model, from, to, duration, until }) => {
+      const [reduced, full] = (["surrogate", "fe"] as const).map((kind) => {
+        const engine = createEngine(model(), kind);
+        engine.reset(from * DEGREE);
+        return drive(engine, quintic(from * DEGREE, to * DEGREE, duration), until);
+      });
+      const errors = [tipVelocityError(reduced, full), rmsError(reduced.torque, full.torque)];
+      return [name, ...[...errors, peakError(reduced.peak_strain, full.peak_strain)].map((error) => percent(error))];
+    });
+    return [
+      `The surrogate against the full model, over a quintic move and the second after it. It is built from static
+shapes alone, so it has seen none of these moves. The errors are relative RMS; that of the peak strain is the largest.`,
+      table(["Arm and move", "Tip velocity", "Torque", "Peak strain"], rows),
+    ];
+  },
+} satisfies Section;
