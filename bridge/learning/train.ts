@@ -17,7 +17,7 @@ const PIECE_STEPS = 2500;
 const LEAST_UPDATES = 1200;
 const LEAST_PASSES = 5;
 const LEARNING_RATE = 0.03;
-const WEIGHT_DECAY = 2e-5;
+const WEIGHT_DECAY = 1e-3;
 /** The least ω and ζ: no oscillator rings for ever. */
 const LEAST_TUNING = [[0], [0.002]];
 /** A correction may be this many times the largest error in the logs, since later moves may be harder. */
@@ -136,7 +136,8 @@ function describe(weights: Weights, lessons: Lessons, units: number[]): Residual
     format: RESIDUAL_FORMAT,
     version: RESIDUAL_VERSION,
     model: factsOf(lessons.model),
-    limits: { displacement: position || velocity / frequency, velocity: velocity || position * frequency, torque },
+    // A position says what the velocity is, but a velocity leaves the position open.
+    limits: { displacement: position, velocity: velocity || position * frequency, torque },
     inputs: lessons.scaling,
     neurons: rows(tf.transpose(weights.hidden)).map((row, j) => ({
       bias: hiddenBias[j],

@@ -1,12 +1,15 @@
 // Arms with effects that the model lacks, and their logs.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { loadModel } from "../../bridge/files/model.ts";
 import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine, EngineKind } from "../../twin/engine/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { quintic } from "../../twin/planning/quintic.ts";
+import { softarm } from "./cli.ts";
+import { rms } from "./compare.ts";
 import { noisyEncoder, seededRandom } from "./encoder.ts";
-import { scratchFolder } from "./files.ts";
+import { parseColumns, scratchFolder } from "./files.ts";
 import { seededGaussian } from "./gaussian.ts";
 
 /** Sets the forces for the coming step, and gives the arm's own angle for the encoder's. */
@@ -75,4 +78,30 @@ export function writeLog(truth: Record<string, number[]>, noise: Record<string, 
   const path = join(scratchFolder(), "log.csv");
   writeFileSync(path, `${["t", "angle", ...names].join()}\n${rows.join("\n")}\n`);
   return path;
+}
+
+/** For the default arm, which weighs 780 N. */
+export const FLAWS = { backlash: backlash(Math.PI / 180), cable: cable(15, 40, 20) };
+export const TRACKER = { tip_ux: 2e-4, tip_uy: 2e-4 };
+
+/**
+ * Runs `softarm learn` on a noisy log of the default arm with a flaw, and then `softarm replay` on other moves, with
+ * the residual and without. Gives the RMS errors from the true states.
+ */
+export async function learnAndTry(flaw: Flaw, trainingTime: number, trialTime: number) {
+  const model = loadModel("default");
+  const file = join(scratchFolder(), "residual.json");
+  const lessons = runFlawed(model, flaw, randomMoves(1, trainingTime), trainingTime);
+  const learning = await softarm(["learn", "default", writeLog(lessons, { ...TRACKER, torque: 2 }), "-o", file]);
+  if (learning.code !== 0) throw new Error(learning.stderr);
+
+  const truth = runFlawed(model, flaw, randomMoves(9, trialTime), trialTime);
+  const replay = async (...more: string[]) =>
+    parseColumns((await softarm(["replay", "default", writeLog(truth, {}, 9), ...more])).stdout);
+  const [physics, learned] = [await replay(), await replay("--residual", file)];
+  const error = (states: typeof truth, names: string[]) =>
+    rms(states.t.map((_, n) => Math.hypot(...names.map((name) => states[name][n] - truth[name][n]))));
+  const both = (...names: string[]) => ({ physics: error(physics, names), learned: error(learned, names) });
+  const errors = { position: both("tip_ux", "tip_uy"), velocity: both("tip_vx", "tip_vy"), torque: both("torque") };
+  return { report: learning.stderr, errors, truth, physics, learned };
 }

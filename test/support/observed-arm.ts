@@ -8,6 +8,7 @@ import type { CHANNELS, Measurement } from "../../twin/observer/measurement.ts";
 import { Observer } from "../../twin/observer/observer.ts";
 import { rms } from "./compare.ts";
 import { noisyEncoder, seededRandom } from "./encoder.ts";
+import type { Flaw } from "./flawed-arm.ts";
 import { seededGaussian } from "./gaussian.ts";
 
 type Channel = (typeof CHANNELS)[number];
@@ -32,6 +33,7 @@ export interface Trial {
   bits?: number;
   /** Acts on the real arm before each step. */
   disturb?: (plant: Engine) => void;
+  flaw?: Flaw;
   wrap?: (engine: Engine) => Engine;
   seed?: number;
 }
@@ -80,7 +82,7 @@ export function runTrial(trial: Trial) {
   for (let n = 0; n * model.timeStep <= trial.until; n++) {
     const t = n * model.timeStep;
     trial.disturb?.(plant);
-    if (n > 0) plant.step(angleAt(t));
+    if (n > 0) plant.step(trial.flaw?.(plant, angleAt(t)) ?? angleAt(t));
     truth.push({ ...plant.state });
     if (trial.bits) estimator.push(t, encoder(angleAt(t)));
     else sink[n === 0 ? "start" : "step"](t, angleAt(t));

@@ -1,0 +1,67 @@
+// What the observer and the residual add to a step, and how long `learn` takes.
+import { join } from "node:path";
+import { getHeapStatistics } from "node:v8";
+import { loadModel } from "../../bridge/files/model.ts";
+import { loadResidual } from "../../bridge/learning/file.ts";
+import { createEngine } from "../../twin/engine/create.ts";
+import { Observer } from "../../twin/observer/observer.ts";
+import { withResidual } from "../../twin/residual/engine.ts";
+import { softarm } from "../support/cli.ts";
+import { scratchFolder } from "../support/files.ts";
+import { FLAWS, randomMoves, runFlawed, TRACKER, writeLog } from "../support/flawed-arm.ts";
+import { medianSeconds, quantile, report } from "./measure.ts";
+
+const STEPS = 5000;
+const model = loadModel("default");
+const file = join(scratchFolder(), "residual.json");
+const truth = runFlawed(model, FLAWS.backlash, randomMoves(1, 60), 60, "surrogate");
+const log = writeLog(truth, TRACKER);
+
+const started = performance.now();
+const { code, stderr } = await softarm(["learn", "default", log, "-o", file]);
+if (code !== 0) throw new Error(stderr);
+report("softarm learn, on a log of 60 s", (performance.now() - started) / 1000, "s");
+
+// Objects hold their numbers ready boxed, so that passing one on allocates nothing here.
+const rows = truth.t.slice(0, STEPS).map((t, n) => ({ t, angle: truth.angle[n] }));
+const measurements = rows.map(({ t }, n) => ({ t, tip_ux: truth.tip_ux[n], tip_uy: truth.tip_uy[n] }));
+
+function measure(label: string, start: () => void, step: (n: number) => void) {
+  const run = () => {
+    for (let n = 1; n < STEPS; n++) step(n);
+  };
+  const seconds = medianSeconds(() => {
+    start();
+    run();
+  }, 21);
+  const growths = Array.from({ length: 9 }, () => {
+    start();
+    const before = getHeapStatistics().used_heap_size;
+    run();
+    return getHeapStatistics().used_heap_size - before;
+  });
+  report(`${label}: a step`, (1e6 * seconds) / STEPS, "µs");
+  report(`${label}: allocated in a step`, quantile(growths, 0.5) / STEPS, "bytes");
+}
+
+const plain = createEngine(model, "surrogate");
+const learned = withResidual(createEngine(model, "surrogate"), loadResidual(file, model));
+const observer = new Observer(createEngine(model, "surrogate"));
+measure(
+  "Surrogate",
+  () => plain.reset(0),
+  (n) => plain.step(rows[n].angle),
+);
+measure(
+  "With a residual",
+  () => learned.reset(0),
+  (n) => learned.step(rows[n].angle),
+);
+measure(
+  "With the observer, 100 Hz and 20 ms late",
+  () => observer.start(0, 0),
+  (n) => {
+    if (n % 5 === 0 && n > 10) observer.measure(measurements[n - 10]);
+    observer.step(rows[n].t, rows[n].angle);
+  },
+);
