@@ -2,10 +2,10 @@
 import { type Bounded, designSweep, type Sweep, type SweepRequest } from "../../twin/calibration/excitation.ts";
 import type { Limits } from "../../twin/planning/trajectory.ts";
 import { limitsOf } from "../cli/motor-options.ts";
-import { formatRow } from "../files/csv.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
 import { checkOutputs, writeOutput } from "../files/output.ts";
 import { alignColumns } from "../offline/table.ts";
+import { formatPlan } from "../planning/file.ts";
 import { prepareSurrogate } from "../planning/surrogate.ts";
 import { HERTZ, PERCENT, showValue, type Unit, unit } from "./words.ts";
 
@@ -28,11 +28,7 @@ export async function excite(modelName: string, flags: ExciteFlags): Promise<voi
   checkOutputs([output], modelFiles(modelName));
   prepareSurrogate(model);
   const sweep = designSweep(model, { from, duration, limits });
-  const { timeStep, angle, velocity, acceleration, torque } = sweep.trajectory;
-  const rows = Array.from(angle, (_, k) =>
-    formatRow(k * timeStep, [angle[k], velocity[k], acceleration[k], torque[k]]),
-  );
-  await writeOutput(output, `# softarm plan 1\nt,angle,velocity,acceleration,torque\n${rows.join("")}`);
+  await writeOutput(output, formatPlan(sweep.trajectory));
   process.stderr.write(describe(sweep));
 }
 

@@ -101,4 +101,8 @@ export function* warningsOn(calibration: Calibration): Generator<string> {
       yield `A model file holds no angle zero. Add ${(value / shown.size).toFixed(3)}deg to the motor's --zero.`;
     }
   }
+  const { youngsModulus, stiffnessRatio, relaxationTime, payload, angleZero } = calibration.values;
+  const assumed = [stiffnessRatio, relaxationTime, payload, angleZero].some((it) => it && it.deviation === undefined);
+  if (assumed && youngsModulus?.deviation !== undefined)
+    yield "The fitted values hold only if those that are left are right.";
 }

@@ -4,7 +4,7 @@ import type { Model } from "../model/model.ts";
 import { hasOffset } from "./comparison.ts";
 import { costOf, type Fit } from "./least-squares.ts";
 import { between, type ChannelName, type CleanLog, cleanLog, type Measurements } from "./measurements.ts";
-import { misfits } from "./misfit.ts";
+import { HOPELESS_FIT, misfits, POOR_FIT } from "./misfit.ts";
 import { estimatePivot, longestStretch } from "./pivot.ts";
 import { type Experiment, predict } from "./prediction.ts";
 import { type Refined, refine } from "./refine.ts";
@@ -66,9 +66,9 @@ const RELAXATION_TIME = 1;
 const MOST_STEPS = 300_000;
 /** About half of a usual calibration's. */
 const HALF_OF_RUNS = 200;
-/** Misfits that earn a warning, and a refusal. */
-const POOR = 0.3;
-const HOPELESS = 0.7;
+const ADVICE =
+  "Check each column's sign and unit (y is up, angles are anticlockwise), that all share one clock, the model's size " +
+  "and density, and that no hand was on the arm.";
 
 /** Finds the modulus and damping, and what else is asked for, with which the model best repeats the log. */
 export function calibrate(model: Model, measurements: Measurements, options: CalibrationOptions = {}): Calibration {
@@ -80,7 +80,7 @@ export function calibrate(model: Model, measurements: Measurements, options: Cal
   const { experiment, notes } = prepare(family, log, options);
   const base = extras.zero === undefined ? {} : { zero: scanZero(experiment) };
   const found = (options.start === "unloaded" ? searchReleased : searchHanging)(experiment, base);
-  if (!moves(found.fit)) return unchanged(model, family, asked, [...notes, "No motion stands out from the noise."]);
+  if (!moves(found.fit)) return unchanged(model, family, asked, [...notes, "No ring-down of the arm stands out."]);
 
   const period = (2 * Math.PI) / family.omega(found.fit.unknowns);
   const pivot = estimatePivot(log.angle && between(log.angle, experiment.begin, experiment.end), period);
@@ -89,11 +89,16 @@ export function calibrate(model: Model, measurements: Measurements, options: Cal
   const channels = compare(refined, log.origin);
   const { unknowns } = refined.fit;
   const kind = unknowns.release !== undefined ? "release" : unknowns.sine !== undefined ? "swing" : "rest";
+  if (kind === "swing" && searched.begin > pivot.movesAt) {
+    notes.push(
+      `The pivot's motion does not explain the first part of the log, so only what follows is fitted. ${ADVICE}`,
+    );
+  }
   return {
     ...estimates(model, family, asked, refined),
     start: { kind, time: log.origin + (unknowns.release ?? searched.begin) },
     channels,
-    notes: [...notes, ...judge(channels, options)],
+    notes: [...notes, ...judge(channels)],
   };
 }
 
@@ -143,8 +148,7 @@ function prepare(
 
 /** Whether the pivot moves, or the fit beats an arm at rest by more than noise could. */
 function moves(fit: Fit): boolean {
-  const { experiment, bins } = fit.comparison;
-  const readings = experiment.channels.map(({ values }, c) => bins[c].gather(values));
+  const { experiment, readings } = fit.comparison;
   return experiment.pivot.movesAt < Infinity || costOf(fit) < fit.comparison.cost(readings) - SIGNIFICANT;
 }
 
@@ -187,13 +191,10 @@ function compare({ fit, effects }: Refined, origin: number): ChannelFit[] {
 }
 
 /** Warns of each channel that the model follows poorly, and refuses a log of which it follows none. */
-function judge(channels: readonly ChannelFit[], { start }: CalibrationOptions): string[] {
-  const poor = channels.filter(({ misfit }) => misfit > POOR).map(({ name }) => name);
-  const advice =
-    "Check the sign and unit of each column (y is up, angles are anticlockwise), that all share one clock, the " +
-    `model's size and density, and that ${start === "unloaded" ? "the arm was let go once" : "no hand was on the arm"}.`;
-  if (channels.every(({ misfit }) => misfit > HOPELESS)) {
-    throw new InputError(`No modulus within a factor of 12 of the model's explains ${poor.join(", ")}. ${advice}`);
+function judge(channels: readonly ChannelFit[]): string[] {
+  const poor = channels.filter(({ misfit }) => misfit > POOR_FIT).map(({ name }) => name);
+  if (channels.every(({ misfit }) => misfit > HOPELESS_FIT)) {
+    throw new InputError(`No modulus within a factor of 12 of the model's explains ${poor.join(", ")}. ${ADVICE}`);
   }
-  return poor.length > 0 ? [`The model follows ${poor.join(", ")} poorly, so distrust these values. ${advice}`] : [];
+  return poor.length > 0 ? [`The model follows ${poor.join(", ")} poorly, so distrust these values. ${ADVICE}`] : [];
 }

@@ -59,12 +59,15 @@ export function hasOffset(name: Channel["name"]): boolean {
 export class Comparison {
   readonly experiment: Experiment;
   readonly bins: readonly Bins[];
+  /** The log itself: the residuals of a prediction that never changes. */
+  readonly readings: Binned;
   private readonly floors: number[];
 
   /** `period`, in s, is that of the fastest vibration that the bins must keep. */
   constructor(experiment: Experiment, period = experiment.period) {
     this.experiment = experiment;
     this.bins = experiment.channels.map((channel) => new Bins(channel, BIN_PERIODS * period));
+    this.readings = experiment.channels.map(({ values }, c) => this.bins[c].gather(values));
     this.floors = experiment.channels.map(({ values }) => LEAST_NOISE * rms(centred(values)) + 1e-12);
   }
 

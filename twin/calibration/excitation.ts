@@ -82,7 +82,7 @@ export function designSweep(model: Model, { from = 0, duration: wanted, limits =
     const peaks = worst(amplitude);
     const [{ name, load }] = loads(peaks);
     if (load <= USED && (load > 0.95 * USED || round > 5)) {
-      const trajectory = { ...motion(amplitude), torque: respond(family, model, motion(amplitude), "fe").torque };
+      const trajectory = withTorque(family, motion(amplitude));
       return { trajectory, duration, band: [frequency / BAND, frequency * BAND], peaks, limitedBy: name };
     }
     amplitude *= Number.isFinite(load) ? (0.98 * USED) / load : 0.3;
@@ -90,6 +90,12 @@ export function designSweep(model: Model, { from = 0, duration: wanted, limits =
 }
 
 type Motion = Omit<Trajectory, "torque">;
+
+/** The last row holds for ever, so it takes the torque of the arm at rest, as the first does. */
+function withTorque(family: Family, motion: Motion): Trajectory {
+  const { torque } = respond(family, family.model, motion, "fe");
+  return { ...motion, torque: torque.fill(torque[0], -1) };
+}
 
 function countSteps({ timeStep }: Model, frequency: number, duration = PERIODS.usual / frequency): number {
   const [shortest, longest] = [PERIODS.fewest / frequency, PERIODS.most / frequency];

@@ -78,6 +78,8 @@ export function cleanLog(log: Measurements): CleanLog {
     throw new InputError(`The log is too short: a column needs ${FEWEST_SAMPLES} values, and ${counts}.`);
   }
   const channels = given.filter(({ name, t, values }) => {
+    // A recording has a column for everything that might have been measured.
+    if (t.length === 0) return false;
     const fault = t.length < FEWEST_SAMPLES ? `has only ${t.length} values` : isConstant(values) && "never changes";
     if (fault) notes.push(`${name} ${fault}, and is not used.`);
     return !fault;

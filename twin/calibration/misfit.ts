@@ -3,12 +3,15 @@ import type { Fit } from "./least-squares.ts";
 import { predict } from "./prediction.ts";
 import { mean, rms, subtract, whiteNoise } from "./statistics.ts";
 
+/** Misfits that earn a warning, and a refusal. */
+export const POOR_FIT = 0.3;
+export const HOPELESS_FIT = 0.7;
 /** Residuals within this many times the noise are taken as noise. */
 const MARGIN = 1.5;
 
 /**
  * For each channel, the share of the arm's flexing that the fit leaves unexplained, noise aside: near 0 for a good fit,
- * and near 1 for one that is no better than a rigid arm. `effects` are the encoder's, from `angleEffects`.
+ * and near 1 for one that is no better than a rigid arm or a constant. `effects` are the encoder's, from `angleEffects`.
  */
 export function misfits({ comparison, unknowns, residuals }: Fit, effects: readonly Binned[] = []): number[] {
   const { experiment } = comparison;
@@ -18,6 +21,7 @@ export function misfits({ comparison, unknowns, residuals }: Fit, effects: reado
   return experiment.channels.map(({ values }, c) => {
     const fromEncoder = mean(Float64Array.from(effects, (effect) => rms(effect[c]) ** 2)) || 0;
     const noise = whiteNoise(subtract(values, predicted[c])) ** 2 + fromEncoder;
-    return Math.sqrt(Math.max(rms(residuals[c]) ** 2 - MARGIN ** 2 * noise, 0)) / rms(flexing[c]);
+    const toExplain = Math.min(rms(flexing[c]), rms(comparison.readings[c]));
+    return Math.sqrt(Math.max(rms(residuals[c]) ** 2 - MARGIN ** 2 * noise, 0)) / toExplain;
   });
 }

@@ -33,14 +33,9 @@ export function estimatePivot(samples: Series | undefined, period: number): Pivo
     return stillPivot(samples ? mean(samples.values) : 0);
   }
   const { t, values } = bridgeGaps(samples, period);
-  const interval = samplePeriod(samples);
-  const spacing = Math.max(interval, period / KNOTS_A_PERIOD);
-  const smootherAt = (cutOff: number): SplineSmoother => new SplineSmoother(t, interval, spacing, cutOff);
-  const trials = CUT_OFFS.map((turn) => ({ cutOff: turn / spacing, ...smootherAt(turn / spacing).judge(values) }));
-  const [best] = ranked(trials, ({ cost }) => (Number.isNaN(cost) ? Infinity : cost));
-  const smoother = smootherAt(Math.max(best.cutOff, (LOWEST_CUT_OFF * 2 * Math.PI) / period));
-  const noise = Math.max(best.noise, resolution(values) / Math.sqrt(12));
-  const dwells = findDwells({ t, values }, noise, period);
+  const { smoother, noise: likeliest } = chooseSmoother({ t, values }, samplePeriod(samples), period);
+  const overall = Math.max(likeliest, resolution(values) / Math.sqrt(12));
+  const dwells = findDwells({ t, values }, overall, period);
   const rest = dwells[0]?.[0] === 0 ? dwells[0][1] : 0;
   if (rest === t.length) return stillPivot(mean(values));
 
@@ -52,8 +47,13 @@ export function estimatePivot(samples: Series | undefined, period: number): Pivo
     }
     return levelled;
   };
+  const angle = smoother.smooth(level(values));
+  // An encoder may be quieter at rest, and only its noise in motion stays in the angle.
+  const scatter = values.map((value, i) => value - angle(t[i]));
+  for (const run of dwells) scatter.fill(NaN, ...run);
+  const noise = Math.max(overall, rms(scatter.filter(Number.isFinite)) || 0);
   return {
-    angle: smoother.smooth(level(values)),
+    angle,
     noise: noise > LEAST_NOISE ? noise : 0,
     movesAt: t[rest],
     drawError: (white) => smoother.smooth(level(values.map(() => noise * white()))),
@@ -69,6 +69,19 @@ export function longestStretch(samples: Series, period: number): readonly [begin
   );
   const stretches = starts.map((first, k) => [t[first], t[(starts[k + 1] ?? t.length) - 1]] as const);
   return ranked(stretches, ([begin, end]) => begin - end)[0];
+}
+
+/** The cut-off that makes the samples likeliest, but none that would touch the first mode; and the noise it implies. */
+function chooseSmoother(
+  { t, values }: Series,
+  interval: number,
+  period: number,
+): { smoother: SplineSmoother; noise: number } {
+  const spacing = Math.max(interval, period / KNOTS_A_PERIOD);
+  const smootherAt = (cutOff: number): SplineSmoother => new SplineSmoother(t, interval, spacing, cutOff);
+  const trials = CUT_OFFS.map((turn) => ({ cutOff: turn / spacing, ...smootherAt(turn / spacing).judge(values) }));
+  const [{ cutOff, noise }] = ranked(trials, ({ cost }) => (Number.isNaN(cost) ? Infinity : cost));
+  return { smoother: smootherAt(Math.max(cutOff, (LOWEST_CUT_OFF * 2 * Math.PI) / period)), noise };
 }
 
 function stillPivot(angle: number): Pivot {

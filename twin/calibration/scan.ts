@@ -19,10 +19,9 @@ export interface Valleys {
 }
 
 export function scanFrequencies(comparison: Comparison, base: Unknowns): Valleys {
-  const { experiment } = comparison;
+  const { experiment, readings } = comparison;
   // At a still pivot an arm at rest reads constant, whatever its modulus.
   const still = experiment.pivot.movesAt === Infinity;
-  const readings = experiment.channels.map(({ values }, c) => comparison.bins[c].gather(values));
   const trials = trialOmegas(experiment).map((omega) => {
     const unknowns = { ...base, logOmega: Math.log(omega), damping: TRIAL_DAMPING };
     const residuals = still ? readings : comparison.residuals(unknowns, "surrogate");

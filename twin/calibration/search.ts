@@ -4,7 +4,7 @@ import { DivergenceError, InputError } from "../errors.ts";
 import { Comparison } from "./comparison.ts";
 import { costOf, evaluate, type Fit, minimise } from "./least-squares.ts";
 import { between, type Channel, FEWEST_SAMPLES } from "./measurements.ts";
-import { misfits } from "./misfit.ts";
+import { misfits, POOR_FIT } from "./misfit.ts";
 import type { Experiment } from "./prediction.ts";
 import { scanFrequencies, TRIAL_DAMPING } from "./scan.ts";
 import { mean, ranked, whiteNoise } from "./statistics.ts";
@@ -35,10 +35,7 @@ export function searchHanging(experiment: Experiment, base: Unknowns): Found {
 
   const driven = searchDriven(experiment, base);
   // A hand that plucks the arm also moves a servo a little, and that does not explain the swing.
-  const misfit = ({ fit }: Found): number => Math.min(...misfits(fit));
-  if (freeFrom === undefined || misfit(driven) < 0.3) return driven;
-  const free = plucked(freeFrom);
-  return misfit(free) < misfit(driven) / 3 ? free : driven;
+  return freeFrom === undefined ? driven : unlessPoor(driven, () => plucked(freeFrom));
 }
 
 /** For an arm that is held straight and let go, before the pivot moves. */
@@ -52,15 +49,9 @@ export function searchReleased(experiment: Experiment, base: Unknowns): Found {
   );
   const hold = HOLD * periodOf(swinging[0] ?? { logOmega: Math.log(experiment.family.omega({})) });
   const held = from({ ...experiment, channels: usable }, Math.max(begin, freeFrom - hold));
-  return bestOf(
-    swinging.map((trial) => {
-      const period = periodOf(trial);
-      const comparison = coarse({ ...held, period });
-      const releases = Array.from({ length: 25 }, (_, k) => freeFrom + (period * (k - 20)) / 12);
-      const starts = releases.map((release) => evaluate(comparison, { ...trial, release, slip: 0 }));
-      return minimise(ranked(starts, costOf)[0], { iterations: ITERATIONS });
-    }),
-  );
+  const released = bestOf(swinging.map((trial) => fitRelease({ ...held, period: periodOf(trial) }, trial, freeFrom)));
+  // The log may have begun after the release.
+  return unlessPoor(released, () => searchHanging(experiment, base));
 }
 
 /** rad, the encoder's zero to within a twelfth of a turn. */
@@ -85,6 +76,24 @@ function searchDriven(experiment: Experiment, base: Unknowns): Found {
 function fitSwing({ experiment }: Comparison, trial: Unknowns): Fit {
   const start = evaluate(coarse({ ...experiment, period: periodOf(trial) }), { ...trial, sine: 0, cosine: 0 });
   return minimise(minimise(start, { names: ["sine", "cosine"], iterations: 4 }), { iterations: ITERATIONS });
+}
+
+/** Tries releases in the periods before the arm swings freely, but none long before the log, a whole swing too early. */
+function fitRelease(experiment: Experiment, trial: Unknowns, freeFrom: number): Fit {
+  const { begin, period } = experiment;
+  const comparison = coarse(experiment);
+  const starts = Array.from({ length: 25 }, (_, k) => freeFrom + (period * (k - 20)) / 12)
+    .filter((release) => release > begin - period / 4)
+    .map((release) => evaluate(comparison, { ...trial, release, slip: 0 }));
+  return minimise(ranked(starts, costOf)[0], { iterations: ITERATIONS });
+}
+
+/** Keeps to the usual reading of a log, unless it fits poorly and the other fits far better. */
+function unlessPoor(usual: Found, searchOther: () => Found): Found {
+  const misfit = Math.min(...misfits(usual.fit));
+  if (misfit < POOR_FIT) return usual;
+  const other = searchOther();
+  return Math.min(...misfits(other.fit)) < misfit / 3 ? other : usual;
 }
 
 function bestOf(fits: readonly Fit[]): Found {

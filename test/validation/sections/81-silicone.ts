@@ -1,0 +1,81 @@
+import type { Panel } from "../../../bridge/plot/figure.ts";
+import { calibrate } from "../../../twin/calibration/calibrate.ts";
+import { createModel } from "../../../twin/model/create.ts";
+import { type Log, trueLog } from "../../support/arm-log.ts";
+import { ringDown, SILICONE } from "../../support/calibration.ts";
+import { readColumns, sharedFile } from "../../support/files.ts";
+import { digits, figure, percent, type Section, table } from "../page.ts";
+
+const FILES = ["measured/silicone-gravity.csv", "measured/silicone-load52.csv"];
+const PAYLOAD = 0.052;
+const CREDIT = "Measured by the Soft Robotics Lab, ETH Zürich (srl-ethz/diffPD_sim2real, MIT licence, © 2021)";
+const VARIANTS = [
+  { name: "Without creep", fit: [], colour: "orange" },
+  { name: "With creep", fit: ["creep"], colour: "blue" },
+] as const;
+
+export default {
+  title: "A real silicone beam",
+  needs: FILES,
+  write() {
+    const [bare, loaded] = FILES.map((file) => readColumns(sharedFile(file) ?? file) as Log);
+    // Only to line the curves up: the last row before the tip has fallen by 0.1 mm.
+    const release = loaded.t[loaded.tip_uy.findIndex((y) => y < -1e-4) - 1];
+    const fits = VARIANTS.map((variant) => {
+      const { model, channels } = calibrate(createModel(SILICONE), bare, { start: "unloaded", fit: variant.fit });
+      const run = trueLog({ ...model, payload: PAYLOAD }, Math.max(...loaded.t) - release, { start: "unloaded" });
+      return { ...variant, model, fitted: channels[0], run };
+    });
+
+    const measured = ringDown(loaded);
+    const against = (value: number, truth: number, unit: string) =>
+      `${digits(value)} ${unit} (${value > truth ? "+" : ""}${percent(value / truth - 1)})`;
+    const rows = fits.map(({ name, model: { material }, fitted, run }) => [
+      name,
+      `${digits(material.youngsModulus / 1000)} kPa`,
+      material.creep
+        ? `${digits(material.creep.stiffnessRatio, 2)}, ${digits(material.creep.relaxationTime, 2)} s`
+        : "",
+      `${digits(1000 * fitted.residual, 2)} mm`,
+      against(ringDown(run).frequency, measured.frequency, "Hz"),
+      against(1000 * ringDown(run).sag, 1000 * measured.sag, "mm"),
+    ]);
+    const millimetres = (y: ArrayLike<number>) => Array.from(y, (value) => 1000 * value);
+    const panel = (title: string, log: Log, curve: (fit: (typeof fits)[number]) => ArrayLike<number>[]): Panel => ({
+      title,
+      x: { label: "Time (s)" },
+      y: { label: "Tip's height (mm)" },
+      series: [
+        { label: "Measured", x: log.t, y: millimetres(log.tip_uy), style: "dots", colour: "black" },
+        ...fits.map((fit) => ({
+          label: fit.name,
+          colour: fit.colour,
+          x: curve(fit)[0],
+          y: millimetres(curve(fit)[1]),
+        })),
+      ],
+    });
+    return [
+      "A cantilever of Dragon Skin 10, 100 × 30 × 30 mm, is held straight and let go while a camera follows its tip. " +
+        "The model (plane stress, 1070 kg/m³, ν = 0.499) is calibrated with `--start unloaded` on the bare beam " +
+        "alone, and then predicts the same beam with 52 g on its tip. Frequencies are over five swings, and the sag " +
+        `is the mean of the last second. ${CREDIT}.`,
+      table(
+        ["Model", "Modulus", "Creep: ratio, time", "RMS residual, bare", "Frequency with 52 g", "Sag with 52 g"],
+        [["Measured", "", "", "", `${digits(measured.frequency)} Hz`, `${digits(1000 * measured.sag)} mm`], ...rows],
+      ),
+      figure("silicone", {
+        title: "A real silicone beam",
+        caption: CREDIT,
+        panels: [
+          panel("Fitted: the bare beam", bare, ({ fitted }) => [fitted.t, fitted.fitted]),
+          panel("Predicted: with 52 g", loaded, ({ run }) => [run.t.map((t) => t + release), run.tip_uy]),
+        ],
+      }),
+      `The payload makes the real beam sag ${digits(measured.sag / ringDown(bare).sag)} times as far, and the model ` +
+        `${digits(ringDown(fits[1].run).sag / ringDown(bare).sag)} times: no modulus changes that ratio. The real ` +
+        "beam's swing also dies away sooner than predicted, because a Kelvin-Voigt damper weakens as the frequency " +
+        "falls, and silicone's damping does not.",
+    ];
+  },
+} satisfies Section;
