@@ -10,6 +10,8 @@ import type { Report, SolverSettings } from "./solver/protocol.ts";
 
 /** s of lag that count as lagging */
 const LAGGING = 0.1;
+/** s of lag that a warm-up or a busy moment does not reach */
+const OVERLOADED = 2;
 /** s without an angle that count as stale */
 const STALE = 0.5;
 /** s for which the state tells of a divergence, and the message of any passing problem */
@@ -123,7 +125,7 @@ function lastingProblem({ link, recorder, feed, settings }: Parts, report: Repor
   if (report.samplePeriod > DOUBTFUL_PERIOD || (!report.state && report.counts.outliers > DOUBTFUL_SAMPLES)) {
     return "The samples are too far apart to follow an arm. Is t in seconds, and the angle in radians?";
   }
-  if (feed.lag > LAGGING && report.stepTime > settings.model.timeStep) {
+  if (feed.lag > OVERLOADED && report.stepTime > settings.model.timeStep) {
     return "The twin cannot keep up: a step takes longer than the time step. Try --engine surrogate.";
   }
   return recorder?.failure ?? link.warning;

@@ -88,7 +88,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   /** Sends a message that the next will not make up for, unless the broker is away. Returns whether it did. */
   publish(topic: string, payload: string, retain = false): boolean {
     if (!this.hasRoom(FULL_BACKLOG)) return false;
-    this.client.publish(topic, payload, { retain });
+    this.client.publish(topic, padded(payload), { retain });
     return true;
   }
 
@@ -103,6 +103,14 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   private hasRoom(backlog: number): boolean {
     return this.client.connected && !this.client.disconnecting && this.client.stream.writableLength < backlog;
   }
+}
+
+/**
+ * mqtt-packet keeps a buffer for each length under 16 kB that it has ever written, and each pins 8 kB of Node's pool.
+ * Spaces after the JSON round the longer messages to a few lengths, which keeps that to a few MB, not 130.
+ */
+function padded(json: string): string {
+  return json.length > 1024 && json.length < 16_384 ? json.padEnd(Math.ceil(json.length / 256) * 256) : json;
 }
 
 function connect(

@@ -1,5 +1,5 @@
 // One arm inside a solver's thread: its lockstep, and the messages that come of it.
-import type { State } from "../../../twin/engine/state.ts";
+import { copyState, type State } from "../../../twin/engine/state.ts";
 import { Alarms } from "../../lockstep/alarms.ts";
 import type { Input } from "../../lockstep/input.ts";
 import type { Lockstep, LockstepListener } from "../../lockstep/lockstep.ts";
@@ -20,6 +20,7 @@ export class ArmSolver implements LockstepListener {
   private readonly shapes: Shapes;
   private readonly forecast: Forecast | undefined;
   private readonly stepsPerState: number;
+  /** Overwritten, not made anew: spreading a state at each step fills the old generation of the heap. */
   private latest: StateSample | undefined;
   private states: string[] = [];
   private stepsSinceStart = 0;
@@ -58,7 +59,11 @@ export class ArmSolver implements LockstepListener {
     const rigidSpeed = this.rigidTipSpeed(state.angle, atRest);
     const ahead = this.forecast?.follow(state.t, atRest);
     if (this.stepsSinceStart % this.stepsPerState === 0) {
-      this.latest = { ...state, tip_speed: Math.hypot(state.tip_vx, state.tip_vy), rigid_tip_speed: rigidSpeed, ahead };
+      this.latest ??= { ...state, tip_speed: NaN, rigid_tip_speed: NaN, ahead };
+      copyState(state, this.latest);
+      this.latest.tip_speed = Math.hypot(state.tip_vx, state.tip_vy);
+      this.latest.rigid_tip_speed = rigidSpeed;
+      this.latest.ahead = ahead;
       this.shapeIsOld = true;
       if (this.states.push(JSON.stringify(this.latest)) >= LARGEST_BATCH) this.flush(false);
     }

@@ -31,6 +31,7 @@ export class Forecast {
       return undefined;
     }
     const { tip } = this.lookAhead;
-    return { ...tip, t: t + (tip.t - this.engine.state.t) };
+    const { tip_ux, tip_uy, tip_vx, tip_vy } = tip;
+    return { t: t + (tip.t - this.engine.state.t), tip_ux, tip_uy, tip_vx, tip_vy };
   }
 }
