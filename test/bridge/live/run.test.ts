@@ -2,14 +2,16 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
+import { answer } from "../../../bridge/live/planning/answer.ts";
 import { TOPICS } from "../../../bridge/messages/catalogue.ts";
+import type { PlanMessage } from "../../../bridge/messages/commands.ts";
 import type { AlarmMessage, GeometryMessage, ShapeMessage } from "../../../bridge/messages/outputs.ts";
 import { createEngine } from "../../../twin/engine/create.ts";
 import { STATE_COLUMNS } from "../../../twin/engine/state.ts";
 import { softarm } from "../../support/cli.ts";
-import { peak, rms } from "../../support/compare.ts";
+import { peak, rms, rmsError } from "../../support/compare.ts";
 import { noisyEncoder } from "../../support/encoder.ts";
-import { parseColumns, scratchFolder } from "../../support/files.ts";
+import { parseColumns, ROOT, referenceFile, scratchFolder } from "../../support/files.ts";
 import { samples, smallArmFile } from "../../support/small-arm.ts";
 import { watchArm } from "../../support/twin.ts";
 import { until } from "../../support/wait.ts";
@@ -80,6 +82,25 @@ test.for(["fe", "surrogate"])("replay reproduces a recording of %s bit for bit, 
 
   const again = await softarm(["run", MODEL, "--record", path, "--broker-port", "0"]);
   expect([again.code, again.stderr]).toEqual([1, expect.stringContaining("never replaces a file")]);
+});
+
+test("a residual acts on the states and on a plan's prediction, and replay notices its absence", async () => {
+  const [model, path] = [referenceFile("damped.json"), join(scratchFolder(), "recording.csv")];
+  const residual = ["--residual", join(ROOT, "test/fixtures/formats/residual-v1.json")];
+  const { arm, twin } = await runTwin(model, "--source", "mqtt", "--record", path, ...residual);
+  arm.send("angle", samples(0, 200));
+  await until(() => arm.states.length === 195);
+  const move = { from: 0, to: 0.5, duration: 0.3, method: "quintic" } as const;
+  const reply = (await arm.ask({ type: "plan", ...move })) as { plan: PlanMessage };
+  await twin.stop();
+  const physics = answer(loadModel(model), { ...move, tipForce: [0, 0], limits: {} });
+  expect(reply.plan.angle).toEqual(physics.angle);
+  expect(rmsError(reply.plan.tip_speed, physics.tip_speed)).toBeGreaterThan(0.001);
+
+  const [same, bare] = await Promise.all([residual, []].map((flags) => softarm(["replay", model, path, ...flags])));
+  expect(parseColumns(same.stdout)).toEqual(columnsOf(arm.states));
+  expect(bare.stderr).toContain("made with another residual");
+  expect(rmsError(parseColumns(bare.stdout).torque, parseColumns(same.stdout).torque)).toBeGreaterThan(0.001);
 });
 
 test("a load on the tip is carried by the pivot, and raises and clears an alarm", async () => {
