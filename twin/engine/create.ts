@@ -6,6 +6,8 @@ import { FiniteElementEngine } from "./finite-element.ts";
 import { RigidEngine } from "./rigid.ts";
 
 /** An engine for a model, hanging at rest at angle 0. */
+export function createEngine(model: Model, kind?: "fe"): FiniteElementEngine;
+export function createEngine(model: Model, kind?: EngineKind): Engine;
 export function createEngine(model: Model, kind: EngineKind = "fe"): Engine {
   if (kind === "fe") return new FiniteElementEngine(model);
   if (kind === "surrogate") return new SurrogateEngine(model);

@@ -12,7 +12,7 @@ export interface ResetOptions {
   readonly time?: number;
 }
 
-/** The arm's motion at the nodes of `discretise(model)`. */
+/** The arm's motion at the nodes of `fieldMesh(model)`. */
 export interface Field {
   /** [nodes × 2] m */
   readonly displacement: Float64Array;

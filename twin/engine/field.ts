@@ -2,12 +2,27 @@ import { pseudoInverse } from "ml-matrix";
 import { addScaled, rotated } from "../analysis/vectors.ts";
 import type { Body } from "../element/body.ts";
 import { type Discretisation, discretise } from "../element/discretisation.ts";
+import { displayTriangles } from "../element/display.ts";
 import { shapeAt } from "../element/lagrange.ts";
 import { STRESS_RULES } from "../element/quadrature.ts";
 import type { ElementOrder } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import type { Field } from "./engine.ts";
 
+/** The nodes of a field, and flat triangles between them for drawing. */
+export interface FieldMesh {
+  /** [nodes × 2] m, in the unloaded arm */
+  readonly nodes: Float64Array;
+  /** [triangles × 3] node numbers, anticlockwise */
+  readonly triangles: Int32Array;
+}
+
+export function fieldMesh(model: Model): FieldMesh {
+  const grid = discretise(model);
+  return { nodes: grid.nodes.slice(), triangles: displayTriangles(grid) };
+}
+
+/** Room for an engine's `readField`. */
 export function createField(model: Model): Field {
   const { nodeCount } = discretise(model);
   return {

@@ -20,8 +20,7 @@ export class FiniteElementEngine extends BaseEngine {
   readonly kernels: Kernels;
   /** @internal */
   readonly data: StepLayout;
-  /** @internal */
-  readonly guard: StressGuard;
+  private readonly guard: StressGuard;
   private readonly body: Body;
   private readonly system: SparseSystem;
   /** [nodes × 2] N, gravity and the added body force */

@@ -1,10 +1,8 @@
 import { type Command, Option } from "commander";
 import { PLAN_METHODS } from "../../../twin/planning/request.ts";
-import { MODEL_HELP, parseAngle, parseSeconds, positive, quantity } from "../arguments.ts";
+import { MODEL_HELP, parseAngle, parseSeconds, parseShare, positive } from "../arguments.ts";
 import { columnOption, unitOption } from "../file-options.ts";
 import { addDeviceOptions, addMotionOptions, addMotorOptions } from "../motor-options.ts";
-
-const parseShare = quantity({ "": 1, "%": 0.01 }, "Give a share, such as 10% or 0.1.");
 
 export function declareMotorCommands(program: Command): void {
   program

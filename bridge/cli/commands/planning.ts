@@ -1,11 +1,9 @@
 import { type Command, Option } from "commander";
 import { PLAN_METHODS } from "../../../twin/planning/request.ts";
-import { MODEL_HELP, parseAngle, parseSeconds, positive, quantity } from "../arguments.ts";
+import { MODEL_HELP, parseAngle, parseSeconds, parseShare, positive } from "../arguments.ts";
 import { outputOption, plotOption } from "../file-options.ts";
 import { addLimitOptions } from "../motor-options.ts";
 import { residualOption } from "./learning.ts";
-
-const parseTolerance = quantity({ "": 1, "%": 0.01 }, "Give a share, such as 10%.");
 
 /** Makes an option take a list: with commas, or by being repeated. */
 function listOf(parse: (text: string) => number): (text: string, earlier?: number[]) => number[] {
@@ -34,11 +32,7 @@ export function declarePlanningCommands(program: Command): void {
         .choices(PLAN_METHODS)
         .default("optimal"),
     )
-    .option(
-      "--tolerance <share>",
-      "stay still even if the natural frequency is off by this, such as 10%",
-      parseTolerance,
-    )
+    .option("--tolerance <share>", "stay still even if the natural frequency is off by this, such as 10%", parseShare)
     .addOption(residualOption())
     .addOption(outputOption())
     .addOption(plotOption("the plan beside the quintic and the shapers", "plan.svg"));
