@@ -61,26 +61,24 @@ function reportStages(name: string, engine: FiniteElementEngine) {
   report(`  ${name}: their rate`, flops / medians[names.indexOf("factorise")] / 1e9, "GFlop/s");
 }
 
-/** Bytes of JavaScript heap that a step takes, once it is compiled. */
+/** Bytes of JavaScript heap that a step takes once it is compiled: a long run's, less an empty run's. */
 function garbage(engine: Engine) {
-  const steps = engine.kind === "fe" ? 5000 : 20_000;
-  // Literals, because V8 boxes a computed number wherever a call is not inlined, and that would be this loop's doing.
-  const rock = () => {
+  const used = (steps: number) => {
+    globalThis.gc?.();
+    const before = getHeapStatistics().used_heap_size;
+    // Literals, because V8 boxes a computed number wherever a call is not inlined, and that would be this loop's doing.
     for (let n = 0; n < steps; n += 4) {
       engine.step(0.0001);
       engine.step(0.0002);
       engine.step(0.0001);
       engine.step(0);
     }
+    return getHeapStatistics().used_heap_size - before;
   };
-  engine.reset(0);
-  const bytes = [0, 1, 2, 3, 4].map(() => {
-    globalThis.gc?.();
-    const before = getHeapStatistics().used_heap_size;
-    rock();
-    return (getHeapStatistics().used_heap_size - before) / steps;
-  });
-  return quantile(bytes.slice(2), 0.5);
+  // Short enough that one boxed number a step would not set off a collection.
+  const steps = 20_000;
+  const bytes = [0, 1, 2, 3].map(() => Math.abs(used(steps) - used(0)) / steps);
+  return quantile(bytes.slice(1), 0.5);
 }
 
 const megabytes = ({ data }: FiniteElementEngine) => data.blocks.buffer.byteLength / 1e6;
