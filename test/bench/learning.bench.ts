@@ -22,9 +22,9 @@ const { code, stderr } = await softarm(["learn", "default", log, "-o", file]);
 if (code !== 0) throw new Error(stderr);
 report("softarm learn, on a log of 60 s", (performance.now() - started) / 1000, "s");
 
-// Objects hold their numbers ready boxed, so that passing one on allocates nothing here.
-const rows = truth.t.slice(0, STEPS).map((t, n) => ({ t, angle: truth.angle[n] }));
-const measurements = rows.map(({ t }, n) => ({ t, tip_ux: truth.tip_ux[n], tip_uy: truth.tip_uy[n] }));
+// An array that is not all numbers holds them ready boxed, so that passing one on allocates nothing here.
+const [times, angles] = [truth.t, truth.angle].map((column) => [...column, null] as number[]);
+const measurements = truth.t.map((t, n) => ({ t, tip_ux: truth.tip_ux[n], tip_uy: truth.tip_uy[n] }));
 
 function measure(label: string, start: () => void, step: (n: number) => void) {
   const run = () => {
@@ -50,18 +50,18 @@ const observer = new Observer(createEngine(model, "surrogate"));
 measure(
   "Surrogate",
   () => plain.reset(0),
-  (n) => plain.step(rows[n].angle),
+  (n) => plain.step(angles[n]),
 );
 measure(
   "With a residual",
   () => learned.reset(0),
-  (n) => learned.step(rows[n].angle),
+  (n) => learned.step(angles[n]),
 );
 measure(
   "With the observer, 100 Hz and 20 ms late",
   () => observer.start(0, 0),
   (n) => {
     if (n % 5 === 0 && n > 10) observer.measure(measurements[n - 10]);
-    observer.step(rows[n].t, rows[n].angle);
+    observer.step(times[n], angles[n]);
   },
 );

@@ -23,6 +23,14 @@ export const backlash =
   (arm, angle) =>
     Math.min(Math.max(arm.state.angle, angle - play / 2), angle + play / 2);
 
+/** The arm lies against whichever tooth its load presses it to, and flies freely across the play between. */
+export const rattle =
+  (play: number): Flaw =>
+  (arm, angle) => {
+    const [low, high] = [arm.trialTorque(angle - play / 2), arm.trialTorque(angle + play / 2)];
+    return angle + play * (Math.min(Math.max(low / (low - high), 0), 1) - 0.5);
+  };
+
 /** A cable that trails from the tip: dry friction in N, and drag in N·s/m and N·s²/m². */
 export const cable =
   (dry: number, viscous: number, quadratic: number): Flaw =>

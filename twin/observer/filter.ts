@@ -125,12 +125,25 @@ export class Filter {
     innovation.value = value;
     this.compare(moment, channel);
     const verdict = sensor.judge(innovation);
+    if (sensor.isNew) this.reweigh(channel);
     if (verdict === "outlier") return verdict;
     if (verdict === "news") this.doubt(moment, channel);
     moment.weights[channel] += 1 / sensor.noise;
     moment.sums[channel] += value / sensor.noise;
-    this.stale = age + 1;
+    this.stale = Math.max(this.stale, age + 1);
     return verdict;
+  }
+
+  /** A new sensor's noise was a guess. Its readings so far are filtered again with the better one. */
+  private reweigh(channel: number): void {
+    const { noise } = this.sensors[channel];
+    for (let age = Math.min(this.steps, this.moments.length - 1) - 1; age >= 0; age--) {
+      const { weights, sums } = this.at(age);
+      if (weights[channel] === 0) continue;
+      sums[channel] /= weights[channel] * noise;
+      weights[channel] = 1 / noise;
+      this.stale = Math.max(this.stale, age + 1);
+    }
   }
 
   /** x ← f(x), P ← F P Fᵀ + Q */

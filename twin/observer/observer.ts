@@ -87,7 +87,7 @@ export class Observer {
     copyState(this.engine.state, this.state);
     this.state.t = t;
     try {
-      if (this.following) this.follow();
+      if (this.following) this.follow(angle);
     } catch (error) {
       this.giveUp(error);
     }
@@ -106,13 +106,13 @@ export class Observer {
     this.engine.correctionForce.fill(0);
   }
 
-  private follow(): void {
+  private follow(angle: number): void {
     const { filter, pull } = this;
     const wasCorrecting = this.correcting;
     if (wasCorrecting) this.amendReaction();
     const moment = filter.extend();
     moment.pull = pull.force;
-    this.shadow.step(moment);
+    this.shadow.step(angle, moment);
     this.queue.release(this.state, this.take);
     filter.estimate(0);
     this.watch.update(moment, pull);

@@ -1,5 +1,5 @@
 import type { State } from "../engine/state.ts";
-import { type Measurement, type MeasurementCounts, Reading } from "./measurement.ts";
+import { CHANNELS, type Measurement, type MeasurementCounts, Reading } from "./measurement.ts";
 
 /** s, by which a measurement may lie ahead of the twin, or behind it */
 const EARLIEST = 2;
@@ -15,6 +15,8 @@ export class ReadingQueue {
   /** [CAPACITY × 3] t, channel and value, in order of arrival */
   private readonly entries = new Float64Array(3 * CAPACITY);
   private end = 0;
+  /** [channels] of the measurement in hand */
+  private readonly values = new Float64Array(CHANNELS.length);
   private readonly reading = new Reading();
   private readonly counts: MeasurementCounts;
   private readonly mostInStep: number;
@@ -25,11 +27,22 @@ export class ReadingQueue {
   }
 
   push({ t, tip_ux, tip_uy, tip_vx, tip_vy, torque }: Measurement): void {
-    if (tip_ux !== undefined) this.add(t, 0, tip_ux);
-    if (tip_uy !== undefined) this.add(t, 1, tip_uy);
-    if (tip_vx !== undefined) this.add(t, 2, tip_vx);
-    if (tip_vy !== undefined) this.add(t, 3, tip_vy);
-    if (torque !== undefined) this.add(t, 4, torque);
+    const { entries, values } = this;
+    values[0] = tip_ux ?? NaN;
+    values[1] = tip_uy ?? NaN;
+    values[2] = tip_vx ?? NaN;
+    values[3] = tip_vy ?? NaN;
+    values[4] = torque ?? NaN;
+    for (let channel = 0; channel < values.length; channel++) {
+      if (Number.isNaN(values[channel])) continue;
+      if (this.end === entries.length) {
+        this.counts.untimely++;
+        continue;
+      }
+      entries[this.end++] = t;
+      entries[this.end++] = channel;
+      entries[this.end++] = values[channel];
+    }
   }
 
   /** Hands over the values that are due at `now.t`, and drops those that never will be. */
@@ -50,15 +63,5 @@ export class ReadingQueue {
         for (let i = 0; i < 3; i++) entries[this.end++] = entries[at + i];
       }
     }
-  }
-
-  private add(t: number, channel: number, value: number): void {
-    if (this.end === this.entries.length) {
-      this.counts.untimely++;
-      return;
-    }
-    this.entries[this.end++] = t;
-    this.entries[this.end++] = channel;
-    this.entries[this.end++] = value;
   }
 }

@@ -1,6 +1,8 @@
 /** Until so many readings have shown the noise, it is taken to be a share of the reach. */
 const WARM_UP = 6;
 const FIRST_GUESS = 0.003;
+/** Until so many, the noise may be far out. */
+const NEW = 20;
 /** Readings over which the noise is averaged. */
 const MEMORY = 50;
 /** Standard deviations within which a reading is as expected. */
@@ -21,7 +23,7 @@ export type Verdict = "expected" | "outlier" | "news";
 /** Learns one channel's noise, and tells an outlier from a change in the arm. */
 export class Sensor {
   /** in the channel's unit, squared */
-  noise: number;
+  noise = NaN;
   /** How many readings in a row have been impossible. */
   impossibleRun = 0;
   private count = 0;
@@ -35,6 +37,11 @@ export class Sensor {
   constructor(reach: number) {
     this.reach = reach;
     this.noise = (FIRST_GUESS * reach) ** 2;
+  }
+
+  /** Whether the noise is still being found. */
+  get isNew(): boolean {
+    return this.count < NEW && this.impossibleRun === 0;
   }
 
   judge(innovation: Innovation): Verdict {

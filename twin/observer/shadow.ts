@@ -46,14 +46,14 @@ export class Shadow {
   }
 
   /** Takes the step that the engine has just taken, under `motion.pull`, and fills in the rest of `motion`. */
-  step(motion: Motion): void {
+  step(angle: number, motion: Motion): void {
     const { surrogate, engine } = this;
-    const meanSpeed = (engine.state.angle - surrogate.state.angle) / engine.model.timeStep;
+    const meanSpeed = (angle - surrogate.state.angle) / engine.model.timeStep;
     this.pivotSpeed = 1.5 * meanSpeed - 0.5 * this.meanSpeed;
     this.meanSpeed = meanSpeed;
     surrogate.tipForce.set(engine.tipForce);
     this.kick(motion);
-    surrogate.step(engine.state.angle);
+    surrogate.step(angle);
     this.kick(motion);
     this.describe(motion);
   }

@@ -138,6 +138,15 @@ test("a correct twin stays about as good", () => {
   for (const names of [VELOCITY, POSITION, ["torque" as const]]) expect(trial.gain(names)).toBeGreaterThan(0.9);
 });
 
+test("a sensor far noisier than was first guessed does not throw a correct twin at the start", () => {
+  const sensors = [{ ...CAMERA, noise: { tip_ux: 2e-3, tip_uy: 2e-3 } }];
+  for (let seed = 1; seed <= 12; seed++) {
+    const trial = runTrial({ plant: arm, model: arm, angleAt: quintic(0, Math.PI / 4, 0.5), until: 1, sensors, seed });
+    // The noise alone, at the arm's frequency, is 100 mm/s.
+    expect(trial.error("corrected", VELOCITY)).toBeLessThan(0.03);
+  }
+});
+
 test.each(["fe", "surrogate"] as const)("with no measurements, the states of %s are its own, bit for bit", (engine) => {
   const { rows, observer } = runTrial({ ...wrongTwin, engine, until: 0.5, sensors: [] });
   expect(rows.map((row) => ({ ...row.corrected, t: 0 }))).toEqual(rows.map((row) => ({ ...row.alone, t: 0 })));
