@@ -1,4 +1,5 @@
 import type { Engine } from "../engine/engine.ts";
+import { distance } from "../mesh/geometry.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { SurrogateEngine, type SurrogateSnapshot } from "../reduction/surrogate.ts";
@@ -26,6 +27,8 @@ export class Leg {
   readonly vibration: Vibration;
   /** Steps in a period of the first mode. */
   readonly period: number;
+  /** m, from the pivot to the tip */
+  readonly reach: number;
   /** The model's arm, then arms whose frequencies span the tolerance. */
   readonly arms: readonly SurrogateEngine[];
   private readonly starts: readonly SurrogateSnapshot[];
@@ -35,6 +38,7 @@ export class Leg {
     this.setting = setting;
     this.from = from;
     this.to = to;
+    this.reach = distance(model.pivot, model.tip);
     const shares = tolerance === 0 ? [0] : tolerance <= 0.15 ? [0, -1, 1] : [0, -1, 1, -0.55, 0.55];
     this.arms = shares.map((share) => new SurrogateEngine(detune(model, 1 + share * tolerance)));
     this.starts = this.arms.map((arm) => {

@@ -1,5 +1,6 @@
 // The move of least jerk that leaves the arm still and keeps the limits: Gauss-Newton on the nonlinear surrogate.
 import { addScaled, largest, scaled } from "../analysis/vectors.ts";
+import { discretise } from "../element/discretisation.ts";
 import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { Family } from "./family.ts";
@@ -16,10 +17,17 @@ const STILL_CHECKED = 4.5e-3;
 const STILL_DETUNED = 0.05;
 /** In this many periods the arm's slowness is no obstacle, and what vibration is left is the least to be had. */
 const AMPLE_PERIODS = 2.5;
+/** Fewer steps than this cannot draw a curve that is smooth enough, however quick the arm. */
+const AMPLE_STEPS = 50;
 
 const MOST_ITERATIONS = 12;
 const MOST_CORRECTIONS = 3;
+const MOST_POLISHES = 2;
+/** Steps × nodes of the longest run of the full model that is worth repeating for each control point. */
+const POLISH_BUDGET = 3e5;
 const DIFFERENCE_STEP = 1e-6;
+/** The full model's automatic guard rises in jumps, which a difference must be wide enough to span. */
+const FULL_DIFFERENCE_STEP = 1e-3;
 
 interface Trial extends Candidate {
   readonly motion: Motion;
@@ -35,6 +43,8 @@ export class Optimiser {
   private readonly isAmple: boolean;
   /** What a check on the full model has found the surrogate to miss. It changes little as the move is adjusted. */
   private defect?: Response;
+  /** The full model, once it has taken the surrogate's place altogether. */
+  private exact?: Engine;
   /** Of each term. They are dear, so they are kept for as long as the steps that they give keep their promise. */
   private slopes?: Affine["slopes"][];
 
@@ -64,12 +74,23 @@ export class Optimiser {
       trial = this.check(corrected, full);
       if (!this.keepsLimits(best) || (this.keepsLimits(trial) && trial.cost < best.cost)) best = trial;
     }
-    return this.judge(best, STILL_CHECKED);
+    const isMakeshift = this.isEnough(best) && !this.isStill(best, STILL_CHECKED);
+    return this.judge(isMakeshift ? this.polish(best, full) : best, STILL_CHECKED);
   }
 
-  private descend(start: Trial): Trial {
+  /** Optimises on the full model itself, where what is left lies in modes that the surrogate lacks. */
+  private polish(trial: Trial, full: Engine): Trial {
+    const { leg, steps } = this.family;
+    if ((steps + leg.period) * discretise(full.model).nodeCount > POLISH_BUDGET) return trial;
+    [this.exact, this.defect, this.slopes] = [full, undefined, undefined];
+    const polished = this.descend(this.try(trial.points), MOST_POLISHES);
+    const [before, after] = [trial, polished].map(({ responses }) => this.stillness.residual(responses[0]));
+    return this.keepsLimits(polished) && after < before ? polished : trial;
+  }
+
+  private descend(start: Trial, iterations = MOST_ITERATIONS): Trial {
     let trial = start;
-    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    for (let iteration = 0; iteration < iterations; iteration++) {
       const isFresh = !this.slopes;
       this.slopes ??= this.linearise(trial);
       const { change, promise } = this.propose(trial, this.slopes);
@@ -83,13 +104,14 @@ export class Optimiser {
   }
 
   private linearise(trial: Trial): Affine["slopes"][] {
+    const step = this.exact ? FULL_DIFFERENCE_STEP : DIFFERENCE_STEP;
     const nudged = this.family.angle.slopes.map((slope): Candidate => {
-      const angle = addScaled(trial.motion.angle.slice(), DIFFERENCE_STEP, slope);
+      const angle = addScaled(trial.motion.angle.slice(), step, slope);
       return { points: trial.points, responses: this.respond(angle) };
     });
     return this.terms.map(({ slopes, samples }) => {
-      const here = scaled(samples(trial), -1 / DIFFERENCE_STEP);
-      return slopes ?? nudged.map((each) => addScaled(here.slice(), 1 / DIFFERENCE_STEP, samples(each)));
+      const here = scaled(samples(trial), -1 / step);
+      return slopes ?? nudged.map((each) => addScaled(here.slice(), 1 / step, samples(each)));
     });
   }
 
@@ -127,7 +149,9 @@ export class Optimiser {
 
   private respond(angle: Float64Array): Response[] {
     const { leg } = this.family;
-    const responses = leg.arms.map((_, arm) => leg.respond(arm, angle));
+    const responses = leg.arms.map((_, arm) =>
+      arm === 0 && this.exact ? leg.respondOn(this.exact, angle) : leg.respond(arm, angle),
+    );
     if (this.defect) addResponse(responses[0], 1, this.defect);
     return responses;
   }
@@ -141,11 +165,15 @@ export class Optimiser {
   }
 
   private judge(trial: Trial, share: number): Attempt {
+    const works = this.keepsLimits(trial) && (this.isEnough(trial) || this.isStill(trial, share));
+    return works ? { motion: trial.motion, points: trial.points } : { obstacle: this.hardestLimit(trial) ?? "period" };
+  }
+
+  /** Whether the time is so long that the move stands, whatever vibration it leaves. */
+  private isEnough(trial: Trial): boolean {
     const { leg, steps } = this.family;
-    const obstacle = this.hardestLimit(trial);
-    const isAmple = this.isAmple || (!obstacle && leg.arms.length === 1 && steps >= AMPLE_PERIODS * leg.period);
-    const works = this.keepsLimits(trial) && (isAmple || this.isStill(trial, share));
-    return works ? { motion: trial.motion, points: trial.points } : { obstacle: obstacle ?? "period" };
+    const isLong = steps >= Math.max(AMPLE_PERIODS * leg.period, AMPLE_STEPS);
+    return this.isAmple || (isLong && leg.arms.length === 1 && !this.hardestLimit(trial));
   }
 
   private isStill({ responses }: Trial, share: number): boolean {

@@ -42,8 +42,9 @@ export interface Plan {
   readonly plain: Outcome;
 }
 
-/** Where neither a time nor a limit is given, a move takes this many periods: brisk, and easy on any motor. */
+/** Where neither a time nor a limit is given, a move takes this many periods, and this many seconds at least. */
 const UNHURRIED_PERIODS = 4;
+const UNHURRIED_SECONDS = 0.25;
 const WATCHED_PERIODS = 3;
 const HOLDING_SAMPLES = 12;
 
@@ -68,7 +69,8 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
     if (to === angles[i]) return standStill(to, Math.max(Math.round((duration ?? 0) / model.timeStep), 1));
     const leg = new Leg(setting, angles[i], to);
     const timing = new Timing(leg, method, full);
-    return duration ? timing.within(duration) : timing.shortest(isHurried ? 0 : UNHURRIED_PERIODS * leg.period);
+    const unhurried = Math.max(UNHURRIED_PERIODS * leg.period, Math.round(UNHURRIED_SECONDS / model.timeStep));
+    return duration ? timing.within(duration) : timing.shortest(isHurried ? 0 : unhurried);
   });
 
   const schedule = stops.map(({ to, dwell = 0 }, i): Stop => {

@@ -42,6 +42,7 @@ export function costTerms(family: Family, stillness: Stillness): Term[] {
   return [
     jerkTerm(family),
     endJerkTerm(family, stillness),
+    chatterTerm(family, stillness),
     ...stillnessTerms(family, stillness),
     ...angleTerms(family),
     ...limitTerms(family),
@@ -60,10 +61,21 @@ function jerkTerm({ spline }: Family): Term {
 }
 
 function endJerkTerm(family: Family, { standard }: Stillness): Term {
-  const { setting, vibration } = family.leg;
-  const { tip, pivot } = setting.model;
-  const gain = (HIGH_MODE_GAIN * Math.hypot(tip[0] - pivot[0], tip[1] - pivot[1])) / vibration.frequency ** 2;
+  const { reach, vibration } = family.leg;
+  const gain = (HIGH_MODE_GAIN * reach) / vibration.frequency ** 2;
   return { low: 0, high: 0, unit: (AIM * standard) / gain, ...affineTerm(family.derivative(3, 1)) };
+}
+
+/**
+ * The clamp's speed, vⁿ⁺¹ = 2v½ − vⁿ, alternates for ever with whatever a move leaves of it. Modes that are too quick
+ * for the time step follow that, and in a stiff arm they all are.
+ */
+function chatterTerm({ leg, angle }: Family, { standard }: Stillness): Term {
+  const { timeStep } = leg.setting.model;
+  const lastSpeed = (rows: Float64Array): Float64Array =>
+    Float64Array.of(rows.reduce((v, each, n) => (n === 0 ? 0 : (2 * (each - rows[n - 1])) / timeStep - v), 0));
+  const affine = { values: lastSpeed(angle.values), slopes: angle.slopes.map(lastSpeed) };
+  return { low: 0, high: 0, unit: (AIM * standard) / leg.reach, ...affineTerm(affine) };
 }
 
 function stillnessTerms({ leg }: Family, stillness: Stillness): Term[] {

@@ -9,6 +9,8 @@ import { ImpossibleMoveError, LONGEST_MOVE, type PlanMethod } from "./request.ts
 import { shapedMotion, shaperDelay } from "./shapers.ts";
 
 const LEAST_STEPS = 6;
+/** With fewer steps to a period, it is the step that keeps a move from being quicker. */
+const COARSE_PERIOD = 10;
 /** The shortest time is found to within this share. */
 const PRECISION = 0.01;
 
@@ -134,7 +136,10 @@ export class Timing {
   private explain(obstacle: Obstacle): string {
     if (obstacle !== "period") return `${describeLimit(obstacle, this.leg.setting.limits)} binds`;
     const period = (2 * Math.PI) / this.leg.vibration.frequency;
-    return `the arm's own period of ${period.toPrecision(3)} s binds`;
+    const own = `the arm's own period of ${period.toPrecision(3)} s`;
+    return this.leg.period < COARSE_PERIOD
+      ? `the timeStep of ${this.timeStep} s, coarse for ${own}, binds`
+      : `${own} binds`;
   }
 
   private hopeless(obstacle: Obstacle): ImpossibleMoveError {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { createEngine } from "../../../twin/engine/create.ts";
+import { createModel } from "../../../twin/model/create.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { detune } from "../../../twin/planning/leg.ts";
 import { type Plan, plan } from "../../../twin/planning/planner.ts";
@@ -187,4 +188,29 @@ test("the shapers cancel the first mode, each with its own width of notch", () =
   expect(left("zvd", 0.9)).toBeLessThan(left("zv", 0.9));
   expect(left("ei", 0.85)).toBeLessThan(left("zvd", 0.85));
   expect(refusal({ to, duration: 0.1, method: "zvd" }).shortestDuration).toBeGreaterThan(0.125);
+});
+
+describe("an arm whose period is three time steps", () => {
+  const stiff = createModel({
+    geometry: { length: 0.2, height: 0.04 },
+    thickness: 0.02,
+    material: { density: 1070, youngsModulus: 1e9, poissonRatio: 0.49, plane: "stress" },
+  });
+
+  test("is refused a move of too few steps, and is still in the time that is offered", () => {
+    const { message, shortestDuration: duration } = refusal({ to, duration: 0.024 }, stiff);
+    expect(message).toContain("the timeStep of 0.002 s, coarse for the arm's own period");
+    const { outcome, plain } = plan(stiff, { to, duration });
+    expect(outcome.residual / plain.residual).toBeLessThan(0.005);
+  });
+
+  test("is polished on the full model, where the surrogate misses what rings", () => {
+    const model = { ...stiff, stressGuard: 1e6 };
+    const { outcome, plain } = plan(model, { to, duration: 0.102 });
+    expect(outcome.residual / plain.residual).toBeLessThan(0.002);
+  });
+
+  test("is not flung when no time and no limit is given", () => {
+    expect(plan(stiff, { to }).duration).toBe(0.25);
+  });
 });
