@@ -46,7 +46,8 @@ export interface Plan {
 const UNHURRIED_PERIODS = 4;
 const UNHURRIED_SECONDS = 0.25;
 const WATCHED_PERIODS = 3;
-const HOLDING_SAMPLES = 12;
+/** rad between the angles at which the arm is hung, so that its peak torque is missed by 0.1 % at most */
+const HOLDING_INTERVAL = 0.09;
 
 /** A rest-to-rest trajectory that leaves the arm still. Throws `ImpossibleMoveError` if the limits allow none. */
 export function plan(model: Model, request: PlanRequest, { check = true, predictor }: PlanOptions = {}): Plan {
@@ -99,10 +100,12 @@ interface Stop {
  * strain limit, the model's own range is one.
  */
 function settleLimits(surrogate: Engine, angles: number[], limits: Limits): Limits {
-  const [lowest, highest] = [Math.min(...angles), Math.max(...angles)];
+  const lowest = Math.min(...angles);
+  const range = Math.min(Math.max(...angles) - lowest, 2 * Math.PI);
+  const intervals = Math.floor(range / HOLDING_INTERVAL) + 1;
   const peaks = { maxTorque: 0, maxStrain: 0 };
-  for (let k = 0; k <= HOLDING_SAMPLES; k++) {
-    surrogate.reset(lowest + ((highest - lowest) * k) / HOLDING_SAMPLES);
+  for (let k = 0; k <= intervals; k++) {
+    surrogate.reset(lowest + (range * k) / intervals);
     peaks.maxTorque = Math.max(peaks.maxTorque, Math.abs(surrogate.state.torque));
     peaks.maxStrain = Math.max(peaks.maxStrain, surrogate.state.peak_strain);
   }

@@ -214,3 +214,8 @@ describe("an arm whose period is three time steps", () => {
     expect(plan(stiff, { to }).duration).toBe(0.25);
   });
 });
+
+test("the holding torque is sought all the way round, however many turns a move makes", () => {
+  const request = { from: 90 * DEGREE, to: 810 * DEGREE, limits: { maxTorque: 240 } };
+  expect(refusal(request).message).toContain("Holding the arm still on its way takes 249");
+});
