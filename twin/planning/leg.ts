@@ -11,10 +11,14 @@ import type { Limits } from "./trajectory.ts";
 /** A move of a given length, with its control points if it is a spline; or why there is none. */
 export type Attempt = { readonly motion: Motion; readonly points?: Float64Array } | { readonly obstacle: Obstacle };
 
+/** The most that the arm takes by merely hanging anywhere on its way. */
+export type Holding = Readonly<Record<"maxTorque" | "maxStrain", number>>;
+
 /** What all the moves of one plan share. */
 export interface Setting {
   readonly model: Model;
   readonly limits: Limits;
+  readonly holding: Holding;
   readonly tolerance: number;
   readonly tipForce: Vector;
 }

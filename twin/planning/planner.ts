@@ -4,7 +4,7 @@ import { FiniteElementEngine } from "../engine/finite-element.ts";
 import { VALID_STRAIN } from "../engine/state.ts";
 import type { Model } from "../model/model.ts";
 import { SurrogateEngine } from "../reduction/surrogate.ts";
-import { Leg, type Setting } from "./leg.ts";
+import { type Holding, Leg, type Setting } from "./leg.ts";
 import { describeLimit, describeValue, mostExceeded, peaksOf, RATE_LIMITS } from "./limits.ts";
 import { joinMotions, type Motion, type Response, respond, speedsOf, standStill } from "./motion.ts";
 import { checkRequest, ImpossibleMoveError, type PlanMethod, type PlanRequest, type Waypoint } from "./request.ts";
@@ -59,12 +59,9 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
 
   const stops = [...via, request];
   const angles = [from, ...stops.map(({ to }) => to)];
-  const setting: Setting = {
-    model,
-    tolerance,
-    tipForce,
-    limits: settleLimits(surrogate, angles, request.limits ?? {}),
-  };
+  const holding = holdingPeaks(surrogate, angles);
+  const limits = settleLimits(request.limits ?? {}, holding);
+  const setting: Setting = { model, tolerance, tipForce, limits, holding };
   const isHurried = RATE_LIMITS.some((limit) => request.limits?.[limit] !== undefined);
   const moves = stops.map(({ to, duration }, i): Motion => {
     if (to === angles[i]) return standStill(to, Math.max(Math.round((duration ?? 0) / model.timeStep), 1));
@@ -80,7 +77,7 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
   return assess(
     predictor ?? full ?? surrogate,
     vibrationOf(surrogate.firstMode, model.material),
-    setting.limits,
+    limits,
     method,
     schedule,
     moves,
@@ -95,11 +92,7 @@ interface Stop {
   readonly dwellSteps: number;
 }
 
-/**
- * Refuses limits that the arm breaks by merely hanging somewhere on its way: it could not be stopped there. Without a
- * strain limit, the model's own range is one.
- */
-function settleLimits(surrogate: Engine, angles: number[], limits: Limits): Limits {
+function holdingPeaks(surrogate: Engine, angles: number[]): Holding {
   const lowest = Math.min(...angles);
   const range = Math.min(Math.max(...angles) - lowest, 2 * Math.PI);
   const intervals = Math.floor(range / HOLDING_INTERVAL) + 1;
@@ -109,6 +102,14 @@ function settleLimits(surrogate: Engine, angles: number[], limits: Limits): Limi
     peaks.maxTorque = Math.max(peaks.maxTorque, Math.abs(surrogate.state.torque));
     peaks.maxStrain = Math.max(peaks.maxStrain, surrogate.state.peak_strain);
   }
+  return peaks;
+}
+
+/**
+ * Refuses limits that the arm breaks by merely hanging somewhere on its way: it could not be stopped there. Without a
+ * strain limit, the model's own range is one.
+ */
+function settleLimits(limits: Limits, peaks: Holding): Limits {
   const limit = mostExceeded(limits, peaks);
   if (limit === "maxTorque" || limit === "maxStrain") {
     const needed = `Holding the arm still on its way takes ${describeValue(limit, peaks[limit])}`;

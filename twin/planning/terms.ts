@@ -101,7 +101,9 @@ function limitTerms({ leg, velocity, acceleration }: Family): Term[] {
   const term = (limit: RateLimit, source: Pick<Term, "slopes" | "samples">): Term[] => {
     const most = leg.setting.limits[limit];
     if (most === undefined) return [];
-    const high = most * (1 - MARGINS[limit]);
+    // A margin must leave room to move, above what hanging takes.
+    const hanging = limit === "maxTorque" || limit === "maxStrain" ? leg.setting.holding[limit] : 0;
+    const high = most - Math.min(MARGINS[limit] * most, (most - hanging) / 4);
     return [{ obstacle: limit, low: -high, high, unit: GIVE * most, ...source }];
   };
   return [

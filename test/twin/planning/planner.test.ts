@@ -219,3 +219,9 @@ test("the holding torque is sought all the way round, however many turns a move 
   const request = { from: 90 * DEGREE, to: 810 * DEGREE, limits: { maxTorque: 240 } };
   expect(refusal(request).message).toContain("Holding the arm still on its way takes 249");
 });
+
+test("a torque limit just above the holding torque is not eaten by the planner's margin", () => {
+  const { duration, outcome } = plan(arm, { to, limits: { maxTorque: 250 } });
+  expect(outcome.peakTorque).toBeLessThanOrEqual(250);
+  expect(duration).toBeLessThan(5);
+});
