@@ -46,6 +46,9 @@ export interface Plan {
 const UNHURRIED_PERIODS = 4;
 const UNHURRIED_SECONDS = 0.25;
 const WATCHED_PERIODS = 3;
+/** Moves that pass a limit only when strung together are slowed by this share, and then by ever more. */
+const SLOWING = 0.03;
+const MOST_SLOWINGS = 8;
 /** rad between the angles at which the arm is hung, so that its peak torque is missed by 0.1 % at most */
 const HOLDING_INTERVAL = 0.09;
 
@@ -63,25 +66,33 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
   const limits = settleLimits(request.limits ?? {}, holding);
   const setting: Setting = { model, tolerance, tipForce, limits, holding };
   const isHurried = RATE_LIMITS.some((limit) => request.limits?.[limit] !== undefined);
-  const moves = stops.map(({ to, duration }, i): Motion => {
-    if (to === angles[i]) return standStill(to, Math.max(Math.round((duration ?? 0) / model.timeStep), 1));
-    const leg = new Leg(setting, angles[i], to);
+  const moveTo = ({ to, duration }: Waypoint, from: number, leastSteps = 0): Motion => {
+    if (to === from) return standStill(to, Math.max(Math.round((duration ?? 0) / model.timeStep), 1));
+    const leg = new Leg(setting, from, to);
     const timing = new Timing(leg, method, full);
     const unhurried = Math.max(UNHURRIED_PERIODS * leg.period, Math.round(UNHURRIED_SECONDS / model.timeStep));
-    return duration ? timing.within(duration) : timing.shortest(isHurried ? 0 : unhurried);
-  });
+    return duration ? timing.within(duration) : timing.shortest(Math.max(isHurried ? 0 : unhurried, leastSteps));
+  };
 
-  const schedule = stops.map(({ to, dwell = 0 }, i): Stop => {
-    return { from: angles[i], to, steps: moves[i].angle.length - 1, dwellSteps: Math.round(dwell / model.timeStep) };
-  });
-  return assess(
-    predictor ?? full ?? surrogate,
-    vibrationOf(surrogate.firstMode, model.material),
-    limits,
-    method,
-    schedule,
-    moves,
-  );
+  const engine = predictor ?? full ?? surrogate;
+  const vibration = vibrationOf(surrogate.firstMode, model.material);
+  let moves = stops.map((stop, i) => moveTo(stop, angles[i]));
+  for (let round = 0; ; round++) {
+    const schedule = stops.map(({ to, dwell = 0 }, i): Stop => {
+      return { from: angles[i], to, steps: moves[i].angle.length - 1, dwellSteps: Math.round(dwell / model.timeStep) };
+    });
+    const run = runThrough(engine, vibration, schedule, moves);
+    // Each move was planned from rest, and meets what those before it have left.
+    const exceeded = stops.length > 1 && mostExceeded(limits, peaksOf(run.motion, run.response));
+    if (!exceeded) return assess(engine, vibration, method, schedule, run);
+    if (round === MOST_SLOWINGS || stops.every(({ duration }) => duration)) {
+      const cause = `Each move keeps the limits, but the vibration that they leave adds up past ${describeLimit(exceeded, limits)}`;
+      const advice = `Give them more time${method === "optimal" ? "" : ", or use the optimal method"}.`;
+      throw new ImpossibleMoveError(`${cause}. ${advice}`, exceeded);
+    }
+    const slower = schedule.map(({ steps }) => Math.ceil(steps * (1 + SLOWING * 1.5 ** round)));
+    moves = stops.map((stop, i) => (stop.duration ? moves[i] : moveTo(stop, angles[i], slower[i])));
+  }
 }
 
 /** A waypoint with its times in steps. */
@@ -118,29 +129,25 @@ function settleLimits(limits: Limits, peaks: Holding): Limits {
   return { ...limits, maxStrain: limits.maxStrain ?? Math.max(VALID_STRAIN, 2 * peaks.maxStrain) };
 }
 
-/** Runs the whole plan, and the plain moves beside it. */
-function assess(
-  engine: Engine,
-  vibration: Vibration,
-  limits: Limits,
-  method: PlanMethod,
-  schedule: Stop[],
-  moves: Motion[],
-): Plan {
+interface Run {
+  readonly motion: Motion;
+  readonly response: Response;
+}
+
+/** The moves with their dwells, and some periods after the last. */
+function runThrough(engine: Engine, vibration: Vibration, schedule: Stop[], moves: Motion[]): Run {
+  const after = Math.ceil((WATCHED_PERIODS * 2 * Math.PI) / vibration.frequency / engine.model.timeStep);
+  const motion = joinMotions(schedule.flatMap(({ to, dwellSteps }, i) => [moves[i], standStill(to, dwellSteps)]));
+  engine.reset(schedule[0].from);
+  return { motion, response: respond(engine, motion.angle, after) };
+}
+
+/** Sets a run beside the plain moves in the same times. */
+function assess(engine: Engine, vibration: Vibration, method: PlanMethod, schedule: Stop[], run: Run): Plan {
   const { timeStep } = engine.model;
-  const after = Math.ceil((WATCHED_PERIODS * 2 * Math.PI) / vibration.frequency / timeStep);
-  const run = (legs: Motion[]): [Motion, Response] => {
-    const motion = joinMotions(schedule.flatMap(({ to, dwellSteps }, i) => [legs[i], standStill(to, dwellSteps)]));
-    engine.reset(schedule[0].from);
-    return [motion, respond(engine, motion.angle, after)];
-  };
-  const [motion, response] = run(moves);
-  const exceeded = schedule.length > 1 && mostExceeded(limits, peaksOf(motion, response));
-  if (exceeded) {
-    const cause = `Each move keeps the limits, but the vibration that they leave adds up past ${describeLimit(exceeded, limits)}`;
-    throw new ImpossibleMoveError(`${cause}. Give them more time, or use the optimal method.`, exceeded);
-  }
-  const [, plain] = run(schedule.map((stop) => shapedMotion("quintic", vibration, { ...stop, timeStep })));
+  const { motion, response } = run;
+  const quintics = schedule.map((stop) => shapedMotion("quintic", vibration, { ...stop, timeStep }));
+  const plain = runThrough(engine, vibration, schedule, quintics).response;
 
   const rows = motion.angle.length;
   const torque = response.torque.slice(0, rows);

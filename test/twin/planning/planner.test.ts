@@ -225,3 +225,9 @@ test("a torque limit just above the holding torque is not eaten by the planner's
   expect(outcome.peakTorque).toBeLessThanOrEqual(250);
   expect(duration).toBeLessThan(5);
 });
+
+test("moves with no set time are slowed until their vibrations together keep the limits", () => {
+  const request = { via: [{ to: 1, dwell: 0.1 }, { to: -1 }], to: 0, limits: { maxTorque: 400 } };
+  const result = plan(arm, { ...request, method: "quintic" });
+  expect(peak(follow(arm, result).states.torque.slice(0, result.outcome.tipSpeed.length))).toBeLessThanOrEqual(400);
+});
