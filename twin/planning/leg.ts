@@ -18,6 +18,8 @@ export type Holding = Readonly<Record<"maxTorque" | "maxStrain", number>>;
 export interface Setting {
   readonly model: Model;
   readonly limits: Limits;
+  /** Whether the strain limit is the planner's own, for want of the user's. */
+  readonly isStrainAssumed: boolean;
   readonly holding: Holding;
   readonly tolerance: number;
   readonly tipForce: Vector;

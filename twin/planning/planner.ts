@@ -64,7 +64,8 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
   const angles = [from, ...stops.map(({ to }) => to)];
   const holding = holdingPeaks(surrogate, angles);
   const limits = settleLimits(request.limits ?? {}, holding);
-  const setting: Setting = { model, tolerance, tipForce, limits, holding };
+  const isStrainAssumed = request.limits?.maxStrain === undefined;
+  const setting: Setting = { model, tolerance, tipForce, limits, isStrainAssumed, holding };
   const isHurried = RATE_LIMITS.some((limit) => request.limits?.[limit] !== undefined);
   const moveTo = ({ to, duration }: Waypoint, from: number, leastSteps = 0): Motion => {
     if (to === from) return standStill(to, Math.max(Math.round((duration ?? 0) / model.timeStep), 1));

@@ -47,9 +47,9 @@ export class Timing {
       found = this.search(steps + 1);
     }
     const { motion, obstacle = attempt.obstacle } = found;
-    const shortest = Number(((motion.angle.length - 1) * this.timeStep).toPrecision(12));
+    const shortest = tidy((motion.angle.length - 1) * this.timeStep);
     throw new ImpossibleMoveError(
-      `${this.describe()} is not possible in ${duration} s: ${this.explain(obstacle)}. ` +
+      `${this.describe()} is not possible in ${tidy(duration)} s: ${this.explain(obstacle)}. ` +
         `The shortest time that works is ${shortest} s.`,
       obstacle,
       shortest,
@@ -134,7 +134,9 @@ export class Timing {
   }
 
   private explain(obstacle: Obstacle): string {
-    if (obstacle !== "period") return `${describeLimit(obstacle, this.leg.setting.limits)} binds`;
+    const { limits, isStrainAssumed } = this.leg.setting;
+    const origin = obstacle === "maxStrain" && isStrainAssumed ? ", which applies unless you set another," : "";
+    if (obstacle !== "period") return `${describeLimit(obstacle, limits)}${origin} binds`;
     const period = (2 * Math.PI) / this.leg.vibration.frequency;
     const own = `the arm's own period of ${period.toPrecision(3)} s`;
     return this.leg.period < COARSE_PERIOD
@@ -146,4 +148,9 @@ export class Timing {
     const message = `${this.describe()} is not possible in ${LONGEST_MOVE} s or less: ${this.explain(obstacle)}.`;
     return new ImpossibleMoveError(message, obstacle);
   }
+}
+
+/** A time without its rounding error. */
+function tidy(seconds: number): number {
+  return Number(seconds.toPrecision(12));
 }

@@ -231,3 +231,11 @@ test("moves with no set time are slowed until their vibrations together keep the
   const result = plan(arm, { ...request, method: "quintic" });
   expect(peak(follow(arm, result).states.torque.slice(0, result.outcome.tipSpeed.length))).toBeLessThanOrEqual(400);
 });
+
+test("a refusal says so when the strain limit is not the user's, and gives times without rounding error", () => {
+  const request = { to: Math.PI, duration: 87 * 0.002 };
+  expect(refusal(request).message).toContain(
+    "in 0.174 s: the strain limit of 0.1, which applies unless you set another,",
+  );
+  expect(refusal({ ...request, limits: { maxStrain: 0.1 } }).message).toContain("the strain limit of 0.1 binds");
+});
