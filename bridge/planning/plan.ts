@@ -1,19 +1,26 @@
 // `softarm plan`
 import { largest } from "../../twin/analysis/vectors.ts";
 import { createEngine } from "../../twin/engine/create.ts";
+import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { InputError } from "../../twin/errors.ts";
+import type { Model } from "../../twin/model/model.ts";
 import { type Plan, plan } from "../../twin/planning/planner.ts";
 import type { PlanMethod, PlanRequest, Waypoint } from "../../twin/planning/request.ts";
 import type { Limits } from "../../twin/planning/trajectory.ts";
 import { withResidual } from "../../twin/residual/engine.ts";
 import { limitsOf } from "../cli/motor-options.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
+import { note } from "../files/notes.ts";
 import { checkOutputs, writeOutput } from "../files/output.ts";
 import { loadResidual } from "../learning/file.ts";
+import { percent, STRAIN_LIMIT } from "../offline/validity.ts";
 import { renderFigure } from "../plot/figure.ts";
 import { compareMethods, comparisonFigure } from "./figure.ts";
 import { formatPlan } from "./file.ts";
 import { prepareSurrogate } from "./surrogate.ts";
+
+/** An optimal plan that leaves more than this share of the quintic's vibration is explained. */
+const STILL = 0.005;
 
 export interface PlanCommandOptions extends Limits {
   readonly from?: number;
@@ -36,7 +43,7 @@ export async function planMove(modelName: string, options: PlanCommandOptions): 
   const predictor = withResidual(createEngine(model), residual);
   const result = plan(model, request, { predictor });
   await writeOutput(options.output, formatPlan(result.trajectory));
-  console.error(summarise(result));
+  for (const line of [summarise(result), ...caveats(model, result)]) note(line);
   if (options.plot)
     await writeOutput(options.plot, renderFigure(comparisonFigure(compareMethods(predictor, request, result))));
 }
@@ -76,4 +83,13 @@ function summarise({ method, duration, waypoints, trajectory, outcome, plain }: 
     `Peaks: speed ${figure(largest(trajectory.velocity))} rad/s, acceleration ${figure(largest(trajectory.acceleration))} rad/s², ` +
       `torque ${figure(outcome.peakTorque)} N·m, strain ${figure(100 * outcome.peakStrain)} %.`,
   ].join("\n");
+}
+
+function* caveats({ material }: Model, { method, outcome, plain }: Plan): Generator<string> {
+  if (outcome.peakStrain > VALID_STRAIN) {
+    yield `Warning: the strain reaches ${percent(outcome.peakStrain)}, past ${STRAIN_LIMIT}. Take the plan as rough.`;
+  }
+  if (method === "optimal" && material.creep && outcome.residual > STILL * plain.residual) {
+    yield "That tip speed includes the material's slow creep into its new sag, which no move can prevent.";
+  }
 }
