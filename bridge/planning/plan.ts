@@ -43,7 +43,8 @@ export async function planMove(modelName: string, options: PlanCommandOptions): 
   const predictor = withResidual(createEngine(model), residual);
   const result = plan(model, request, { predictor });
   await writeOutput(options.output, formatPlan(result.trajectory));
-  for (const line of [summarise(result), ...caveats(model, result)]) note(line);
+  console.error(summarise(result));
+  for (const caveat of caveats(model, result)) note(caveat);
   if (options.plot)
     await writeOutput(options.plot, renderFigure(comparisonFigure(compareMethods(predictor, request, result))));
 }

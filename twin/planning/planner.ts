@@ -50,7 +50,7 @@ const WATCHED_PERIODS = 3;
 const SLOWING = 0.03;
 const MOST_SLOWINGS = 8;
 /** rad between the angles at which the arm is hung, so that its peak torque is missed by 0.1 % at most */
-const HOLDING_INTERVAL = 0.09;
+const HOLDING_INTERVAL = Math.PI / 36;
 
 /** A rest-to-rest trajectory that leaves the arm still. Throws `ImpossibleMoveError` if the limits allow none. */
 export function plan(model: Model, request: PlanRequest, { check = true, predictor }: PlanOptions = {}): Plan {
@@ -62,7 +62,7 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
 
   const stops = [...via, request];
   const angles = [from, ...stops.map(({ to }) => to)];
-  const holding = holdingPeaks(surrogate, angles);
+  const holding = holdingPeaks(surrogate, full ?? surrogate, angles);
   const limits = settleLimits(request.limits ?? {}, holding);
   const isStrainAssumed = request.limits?.maxStrain === undefined;
   const setting: Setting = { model, tolerance, tipForce, limits, isStrainAssumed, holding };
@@ -104,17 +104,20 @@ interface Stop {
   readonly dwellSteps: number;
 }
 
-function holdingPeaks(surrogate: Engine, angles: number[]): Holding {
+/** The surrogate finds the worst angles, and `judge` measures there. */
+function holdingPeaks(surrogate: Engine, judge: Engine, angles: number[]): Holding {
   const lowest = Math.min(...angles);
-  const range = Math.min(Math.max(...angles) - lowest, 2 * Math.PI);
-  const intervals = Math.floor(range / HOLDING_INTERVAL) + 1;
-  const peaks = { maxTorque: 0, maxStrain: 0 };
-  for (let k = 0; k <= intervals; k++) {
-    surrogate.reset(lowest + (range * k) / intervals);
-    peaks.maxTorque = Math.max(peaks.maxTorque, Math.abs(surrogate.state.torque));
-    peaks.maxStrain = Math.max(peaks.maxStrain, surrogate.state.peak_strain);
-  }
-  return peaks;
+  const highest = Math.min(Math.max(...angles), lowest + 2 * Math.PI);
+  const first = Math.floor(lowest / HOLDING_INTERVAL);
+  const samples = Array.from({ length: Math.ceil(highest / HOLDING_INTERVAL) - first + 1 }, (_, k) => {
+    surrogate.reset(Math.min(Math.max((first + k) * HOLDING_INTERVAL, lowest), highest));
+    return { ...surrogate.state };
+  });
+  const peakOf = (name: "torque" | "peak_strain"): number => {
+    judge.reset(samples.reduce((most, each) => (Math.abs(each[name]) > Math.abs(most[name]) ? each : most)).angle);
+    return Math.abs(judge.state[name]);
+  };
+  return { maxTorque: peakOf("torque"), maxStrain: peakOf("peak_strain") };
 }
 
 /**

@@ -239,3 +239,11 @@ test("a refusal says so when the strain limit is not the user's, and gives times
   );
   expect(refusal({ ...request, limits: { maxStrain: 0.1 } }).message).toContain("the strain limit of 0.1 binds");
 });
+
+test("a strain limit that only the full model passes by hanging is refused at once, as such", () => {
+  const model = withMaterial(slenderArm(), { youngsModulus: slenderArm().material.youngsModulus / 6 });
+  const [reduced, exact] = (["surrogate", "fe"] as const).map((kind) => createEngine(model, kind).state.peak_strain);
+  expect(reduced).toBeLessThan(exact);
+  const limits = { maxStrain: (reduced + exact) / 2 };
+  expect(refusal({ to: -0.1, limits }, model).message).toContain("Holding the arm still");
+});
