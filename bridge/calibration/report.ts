@@ -98,7 +98,7 @@ export function* warningsOn(calibration: Calibration): Generator<string> {
       name === "relaxationTime" && calibration.model.material.creep ? `at ${showValue(value, shown)}` : "as it was";
     if (deviation === undefined) yield `The log cannot determine ${label}, which is left ${fate}: ${needs}.`;
     else if (name === "angleZero") {
-      yield `A model file holds no angle zero. Add ${(value / shown.size).toFixed(3)}deg to the motor's --zero.`;
+      yield `A model file holds no angle zero. Add ${Number((value / shown.size).toFixed(3))}deg to the motor's --zero.`;
     }
   }
   const { youngsModulus, stiffnessRatio, relaxationTime, payload, angleZero } = calibration.values;

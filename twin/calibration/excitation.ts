@@ -11,7 +11,7 @@ import { quintic } from "../planning/quintic.ts";
 import type { Limits, Trajectory } from "../planning/trajectory.ts";
 import { turned } from "./prediction.ts";
 import type { Curve } from "./spline.ts";
-import { ranked } from "./statistics.ts";
+import { mean, ranked } from "./statistics.ts";
 import { Family } from "./unknowns.ts";
 
 export interface SweepRequest {
@@ -45,6 +45,9 @@ const BAND = 2.5;
 /** The share of the sweep in which it fades in, and out. The band between the fades covers the trial arms. */
 const FADE = 0.2;
 const PERIODS = { usual: 12, fewest: 4, most: 500 };
+/** From an even speed, which spares a soft arm's strain, to beyond an even acceleration, which spares a stiff one's torque. */
+const TILTS = [1, 1.5, 2, 2.5];
+const MOST_ROUNDS = 30;
 const FEWEST_STEPS_A_CYCLE = 6;
 /** Of the room under a limit. The rest covers the moduli between the trials, and the surrogate's error. */
 const USED = 0.95;
@@ -66,30 +69,56 @@ export function designSweep(model: Model, { from = 0, duration: wanted, limits =
   const frequency = family.omega({}) / (2 * Math.PI);
   const steps = countSteps(model, frequency, wanted);
   const duration = steps * model.timeStep;
-  const shape = chirp(frequency, duration);
-  const motion = (amplitude: number): Motion => sample((t) => from + amplitude * shape(t), 2 * steps, model.timeStep);
-  const worst = (amplitude: number): Peaks => worstPeaks(family, motion(amplitude));
-
-  const atRest = worst(0);
+  const atRest = tryOut(
+    family,
+    sample(() => from, 1, model.timeStep),
+  ).peaks;
   const allowed = allowance(family, from, limits, atRest);
-  const loads = (peaks: Peaks): { name: Bounded; load: number }[] => {
-    const names = Object.keys(peaks) as Bounded[];
-    const all = names.map((name) => ({ name, load: (peaks[name] - atRest[name]) / (allowed[name] - atRest[name]) }));
-    return ranked(all, ({ load }) => -load);
+  const candidates = TILTS.map((tilt) => {
+    const shape = chirp(frequency, duration, tilt);
+    const at = (amplitude: number): Trial =>
+      tryOut(
+        family,
+        sample((t) => from + amplitude * shape(t), steps, model.timeStep),
+      );
+    return largestWithin(at, atRest, allowed);
+  });
+  const [{ motion, peaks, limitedBy }] = ranked(candidates, ({ merit }) => -merit);
+  return {
+    trajectory: withTorque(family, motion),
+    duration,
+    band: [frequency / BAND, frequency * BAND],
+    peaks,
+    limitedBy,
   };
-  // The response is all but linear, so the first correction nearly settles it. After a few, it may only shrink.
-  for (let [round, amplitude] = [0, 1e-4]; ; round++) {
-    const peaks = worst(amplitude);
-    const [{ name, load }] = loads(peaks);
-    if (load <= USED && (load > 0.95 * USED || round > 5)) {
-      const trajectory = withTorque(family, motion(amplitude));
-      return { trajectory, duration, band: [frequency / BAND, frequency * BAND], peaks, limitedBy: name };
-    }
-    amplitude *= Number.isFinite(load) ? (0.98 * USED) / load : 0.3;
-  }
 }
 
 type Motion = Omit<Trajectory, "torque">;
+
+/** What a motion does to the trial arms. */
+interface Trial {
+  readonly motion: Motion;
+  readonly peaks: Peaks;
+  /** The mean logarithm of the arms' swings: the more they swing, the better a log determines them. */
+  readonly merit: number;
+}
+
+/** The response is all but linear in the amplitude, so one correction nearly settles it. After a few, it only shrinks. */
+function largestWithin(
+  at: (amplitude: number) => Trial,
+  atRest: Peaks,
+  allowed: Peaks,
+): Trial & { limitedBy: Bounded } {
+  for (let [round, amplitude] = [0, 1e-4]; ; round++) {
+    const trial = at(amplitude);
+    const loadOf = (name: Bounded): number => (trial.peaks[name] - atRest[name]) / (allowed[name] - atRest[name]);
+    const [limitedBy] = ranked(Object.keys(allowed) as Bounded[], (name) => -loadOf(name));
+    const load = loadOf(limitedBy);
+    if (load <= USED && (load > 0.95 * USED || round > 5)) return { ...trial, limitedBy };
+    if (round > MOST_ROUNDS) throw new InputError(`The ${limitedBy} limit leaves no room for a sweep.`);
+    amplitude *= Number.isFinite(load) ? (0.98 * USED) / load : 0.3;
+  }
+}
 
 /** The last row holds for ever, so it takes the torque of the arm at rest, as the first does. */
 function withTorque(family: Family, motion: Motion): Trajectory {
@@ -113,20 +142,24 @@ function countSteps({ timeStep }: Model, frequency: number, duration = PERIODS.u
   return Math.round(duration / timeStep);
 }
 
-/** An exponential chirp whose amplitude falls as its frequency rises, for the same peak speed throughout. */
-function chirp(frequency: number, duration: number): Curve {
+/** An exponential chirp whose amplitude falls as the frequency to the power `tilt`. */
+function chirp(frequency: number, duration: number, tilt: number): Curve {
   const fade = quintic(0, 1, FADE * duration);
   const rate = (2 * Math.log(BAND)) / duration;
   return (t: number): number => {
     const ratio = Math.exp(rate * t) / BAND;
-    return (fade(t) * fade(duration - t) * Math.sin((2 * Math.PI * frequency * (ratio - 1 / BAND)) / rate)) / ratio;
+    return (
+      (fade(t) * fade(duration - t) * Math.sin((2 * Math.PI * frequency * (ratio - 1 / BAND)) / rate)) / ratio ** tilt
+    );
   };
 }
 
+/** So many steps of a sweep, and as many of the pause. */
 function sample(angle: Curve, steps: number, timeStep: number): Motion {
   const h = timeStep / 100;
-  const column = (of: Curve): Float64Array => Float64Array.from({ length: steps + 1 }, (_, row) => of(row * timeStep));
-  const moving = (of: Curve): Float64Array => column((t) => (t > 0 && t < (steps / 2) * timeStep ? of(t) : 0));
+  const column = (of: Curve): Float64Array =>
+    Float64Array.from({ length: 2 * steps + 1 }, (_, row) => of(row * timeStep));
+  const moving = (of: Curve): Float64Array => column((t) => (t > 0 && t < steps * timeStep ? of(t) : 0));
   return {
     timeStep,
     angle: column(angle),
@@ -135,7 +168,7 @@ function sample(angle: Curve, steps: number, timeStep: number): Motion {
   };
 }
 
-function worstPeaks(family: Family, motion: Motion): Peaks {
+function tryOut(family: Family, motion: Motion): Trial {
   const { model } = family;
   const runs = MODULI.map((factor) => {
     const material = { ...model.material, youngsModulus: factor * model.material.youngsModulus, retardationTime: 0 };
@@ -147,7 +180,7 @@ function worstPeaks(family: Family, motion: Motion): Peaks {
     }
   });
   const most = (name: keyof Response): number => largest(runs.map((run) => largest(run[name])));
-  return {
+  const peaks = {
     angle: largest(motion.angle.map((angle) => angle - motion.angle[0])),
     speed: largest(motion.velocity),
     acceleration: largest(motion.acceleration),
@@ -155,6 +188,7 @@ function worstPeaks(family: Family, motion: Motion): Peaks {
     strain: most("strain"),
     swing: most("swing"),
   };
+  return { motion, peaks, merit: mean(Float64Array.from(runs, ({ swing }) => Math.log(largest(swing)))) };
 }
 
 type Response = Record<"torque" | "strain" | "swing", Float64Array>;

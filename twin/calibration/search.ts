@@ -21,6 +21,8 @@ export const SIGNIFICANT = 40;
 /** A rival within this χ² of the best is not ruled out. */
 const CLOSE = 9;
 const ITERATIONS = 12;
+/** Of the arm's size. A smaller swing only makes up for the surrogate's error on an exact log. */
+const LEAST_SWING = 2e-5;
 /** Periods before a release in which the arm is taken to be held straight. */
 const HOLD = 8;
 
@@ -70,7 +72,9 @@ function searchDriven(experiment: Experiment, base: Unknowns): Found {
     valleys.atRest.map((trial) => minimise(evaluate(comparison, trial), { iterations: ITERATIONS })),
   );
   const swinging = bestOf(valleys.swinging.map((trial) => fitSwing(comparison, trial)));
-  return costOf(swinging.fit) < costOf(atRest.fit) - SIGNIFICANT ? swinging : atRest;
+  const { sine = 0, cosine = 0 } = swinging.fit.unknowns;
+  const swings = Math.hypot(sine, cosine) > LEAST_SWING * experiment.family.mode.reach;
+  return swings && costOf(swinging.fit) < costOf(atRest.fit) - SIGNIFICANT ? swinging : atRest;
 }
 
 function fitSwing({ experiment }: Comparison, trial: Unknowns): Fit {

@@ -46,7 +46,8 @@ describe("stiffness and damping", () => {
   });
 
   test("are exact from an exact log, since the fit ends on the full model", () => {
-    const { modulus, damping } = recover(arm, measure(moved, { noise: { angle: 0, tip_uy: 0, torque: 0 } }));
+    const { modulus, damping, start } = recover(arm, measure(moved, { noise: { angle: 0, tip_uy: 0, torque: 0 } }));
+    expect(start?.kind).toBe("rest");
     expect(Math.abs(modulus.error)).toBeLessThan(1e-5);
     expect(Math.abs(damping.error)).toBeLessThan(1e-4);
   });
