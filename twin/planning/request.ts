@@ -54,6 +54,7 @@ export function checkRequest(request: PlanRequest): void {
   demand(tolerance >= 0 && tolerance <= MOST_TOLERANCE, "tolerance", tolerance, `from 0 to ${MOST_TOLERANCE} (50 %)`);
   demand(tolerance === 0 || method === "optimal", "method", method, "optimal, for a tolerance to apply");
   for (const limit of RATE_LIMITS) demand((limits[limit] ?? 1) > 0, limit, limits[limit], "above zero");
+  demand((limits.maxStrain ?? 0) <= 1, "maxStrain", limits.maxStrain, "a fraction, such as 0.05 for 5 %");
   checkAngle("from", from, limits);
   for (const { to, duration = 1, dwell = 0 } of [...via, request]) {
     checkAngle("to", to, limits);

@@ -146,6 +146,7 @@ test.for<[PlanRequest, string]>([
   [{ to, tolerance: 10 }, "tolerance is 10"],
   [{ to, tolerance: 0.1, method: "zv" }, "method is zv"],
   [{ to, limits: { maxSpeed: 0 } }, "maxSpeed is 0"],
+  [{ to, limits: { maxStrain: 5 } }, "maxStrain is 5; it must be a fraction"],
 ])("a wrong request is refused with its cause: %#", ([request, cause]) => {
   expect(() => plan(arm, request)).toThrow(cause);
 });
