@@ -134,11 +134,11 @@ export class Timing {
   }
 
   private explain(obstacle: Obstacle): string {
-    const { limits, isStrainAssumed } = this.leg.setting;
+    const { limits, isStrainAssumed, tolerance } = this.leg.setting;
     const origin = obstacle === "maxStrain" && isStrainAssumed ? ", which applies unless you set another," : "";
     if (obstacle !== "period") return `${describeLimit(obstacle, limits)}${origin} binds`;
     const period = (2 * Math.PI) / this.leg.vibration.frequency;
-    const own = `the arm's own period of ${period.toPrecision(3)} s`;
+    const own = `the arm's own period of ${period.toPrecision(3)} s${tolerance ? ` ± ${tidy(100 * tolerance)} %` : ""}`;
     return this.leg.period < COARSE_PERIOD
       ? `the timeStep of ${this.timeStep} s, coarse for ${own}, binds`
       : `${own} binds`;
@@ -150,7 +150,7 @@ export class Timing {
   }
 }
 
-/** A time without its rounding error. */
-function tidy(seconds: number): number {
-  return Number(seconds.toPrecision(12));
+/** A figure without its rounding error. */
+function tidy(value: number): number {
+  return Number(value.toPrecision(12));
 }

@@ -248,3 +248,7 @@ test("a strain limit that only the full model passes by hanging is refused at on
   const limits = { maxStrain: (reduced + exact) / 2 };
   expect(refusal({ to: -0.1, limits }, model).message).toContain("Holding the arm still");
 });
+
+test("a refusal names the tolerance, where that is what takes the time", () => {
+  expect(refusal({ to, duration: 0.2, tolerance: 0.1 }).message).toContain("period of 0.125 s ± 10 % binds");
+});
