@@ -77,6 +77,7 @@ describe("files that Gmsh writes", () => {
   test.for([
     [OUTLINE + GROUPS, "-format msh41", /no triangles.*"clamp" \(curves\), "tip" \(curves\).*Physical Surface/],
     [OUTLINE, "-format msh41", /no group of curves "clamp".*no physical groups/],
+    [STRIP, "-format msh22 -save_all", /group "clamp" has no lines.*-save_all/],
     [STRIP, "-order 3", /order 1 or 2/],
     [STRIP, "-format msh40", /MSH 4; 2.2 and 4.1/],
     [`${STRIP}Rotate {{1, 0, 0}, {0, 0, 0}, 1} { Surface{1}; }\n`, "-format msh41", /x-y plane/],

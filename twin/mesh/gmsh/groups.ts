@@ -22,18 +22,30 @@ export function describeGroups(file: GmshFile): string {
   return groups.length > 0 ? `Its groups are: ${groups.join(", ")}.` : "It has no physical groups.";
 }
 
-/** The lines of a physical curve, given by its number or its name. Letter case counts only to break a tie. */
-export function curveGroup(file: GmshFile, wanted: string | number): GmshElement[] {
+/** A physical curve, by its number or its name. Letter case counts only to break a tie. */
+function findCurveGroup(file: GmshFile, wanted: string | number): { tag: number } | undefined {
   const curves = groupsOf(file).filter(({ dimension }) => dimension === 1);
-  const group =
+  return (
     curves.find(({ name }) => name === wanted) ??
-    curves.find(({ name, tag }) => [name.toLowerCase(), String(tag)].includes(String(wanted).toLowerCase()));
+    curves.find(({ name, tag }) => [name.toLowerCase(), String(tag)].includes(String(wanted).toLowerCase()))
+  );
+}
+
+/** The lines of a physical curve. */
+export function curveGroup(file: GmshFile, wanted: string | number): GmshElement[] {
+  const group = findCurveGroup(file, wanted);
   return group ? file.elements.filter(({ dimension, groups }) => dimension === 1 && groups.includes(group.tag)) : [];
 }
 
 export function requireCurveGroup(file: GmshFile, wanted: string | number, role: "clamp" | "tip"): GmshElement[] {
   const lines = curveGroup(file, wanted);
   if (lines.length > 0) return lines;
+  if (findCurveGroup(file, wanted)) {
+    throw new InputError(
+      `Its group ${JSON.stringify(wanted)} has no lines, so it cannot be the ${role}. ${describeGroups(file)} ` +
+        'MSH 2.2 loses them when saved with -save_all ("Save all elements"): leave that off, or use -format msh41.',
+    );
+  }
   throw new InputError(
     `It has no group of curves ${JSON.stringify(wanted)} to be the ${role}. ${describeGroups(file)} ` +
       `Add Physical Curve("${role}") to the drawing, or name another group in mesh.groups.${role}.`,
