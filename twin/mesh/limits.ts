@@ -2,7 +2,7 @@ import { InputError } from "../errors.ts";
 import type { ElementOrder } from "./mesh.ts";
 
 /** Eighty times the paper's mesh. Far beyond it the factor no longer fits in WebAssembly's memory. */
-export const MAX_UNKNOWNS = 200_000;
+const MAX_UNKNOWNS = 200_000;
 
 /** Refuses a mesh that is too large, before the work of building it. A triangle brings about order² unknowns. */
 export function checkMeshSize(triangles: number, order: ElementOrder, advice: string): void {
