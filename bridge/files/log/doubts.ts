@@ -7,6 +7,8 @@ const TURN = 2 * Math.PI;
 const SLOWEST_SAMPLING = 0.4;
 /** s. A table of a few corner points may have long steps, but not this long. */
 const LONGEST_TABLE_STEP = 50;
+/** s. From here up, its steps might as well be milliseconds. */
+const DOUBTFUL_TABLE_STEP = 5;
 const STEPS_JUDGED = 20;
 /** rad/s, as in half a turn in 0.4 s */
 const FASTEST_SWING = 15;
@@ -43,23 +45,27 @@ export class Doubts {
 
   /** Judges a table that was too short to be judged on the way. */
   finish(line: number): void {
-    if (this.unstated.has("t")) this.judgeSteps(LONGEST_TABLE_STEP, line);
+    if (!this.unstated.has("t")) return;
+    const [refusal, doubt] = [LONGEST_TABLE_STEP, DOUBTFUL_TABLE_STEP].map((limit) => this.askOfSteps(limit, line));
+    if (refusal) throw new InputError(refusal);
+    if (doubt) this.warn(`${doubt} It is taken as seconds.`);
   }
 
   private lookAtTime(t: number, line: number): void {
     if (t > this.previousTime) this.steps.push(t - this.previousTime);
     this.previousTime = t;
     if (this.steps.length < STEPS_JUDGED) return;
-    this.judgeSteps(SLOWEST_SAMPLING, line);
+    const refusal = this.askOfSteps(SLOWEST_SAMPLING, line);
+    if (refusal) throw new InputError(refusal);
     this.unstated.delete("t");
   }
 
-  private judgeSteps(limit: number, line: number): void {
+  private askOfSteps(limit: number, line: number): string | undefined {
     const median = this.steps.toSorted((a, b) => a - b)[this.steps.length >> 1];
-    if (!(median >= limit)) return;
+    if (!(median >= limit)) return undefined;
     const [looks, unit] =
       median >= 400 && this.steps.length >= STEPS_JUDGED ? ["microseconds", "us"] : ["milliseconds", "ms"];
-    throw new InputError(question(line, "t", `rises by ${Number(median.toPrecision(3))} a row`, looks, unit, "s"));
+    return question(line, "t", `rises by ${Number(median.toPrecision(3))} a row`, looks, unit, "s");
   }
 
   private lookAtAngle({ t, angle }: Values, line: number): void {

@@ -150,6 +150,11 @@ describe("doubtful units", () => {
     await expect(read(text)).rejects.toThrow(/looks like milliseconds.*--unit t=ms/);
   });
 
+  test("a short table whose times might be milliseconds brings a warning", async () => {
+    const { t, notes } = await read("t,angle\n0,0\n20,0.1\n40,0.2\n");
+    expect([t, notes]).toEqual([[0, 20, 40], [expect.stringMatching(/looks like milliseconds.*taken as seconds/)]]);
+  });
+
   test("millimetres are refused", async () => {
     const path = scratchFile("log.csv", "t,tip_uy\n0,0\n0.01,-6.5\n");
     await expect(readLog(path, { required: ["t"], optional: ["tip_uy"] })).rejects.toThrow(/Line 3.*millimetres/);
