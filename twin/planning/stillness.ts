@@ -4,7 +4,7 @@ import { type Response, speedsOf } from "./motion.ts";
 import { valuesOf } from "./penalties.ts";
 
 /** Of the tip's peak speed: vibration below this is none, however little the quintic leaves. */
-const NEGLIGIBLE = 1e-5;
+const NEGLIGIBLE = 1e-6;
 
 /** Measures the vibration that a move leaves, against what the quintic leaves in the same time. */
 export class Stillness {

@@ -252,3 +252,11 @@ test("a strain limit that only the full model passes by hanging is refused at on
 test("a refusal names the tolerance, where that is what takes the time", () => {
   expect(refusal({ to, duration: 0.2, tolerance: 0.1 }).message).toContain("period of 0.125 s ± 10 % binds");
 });
+
+test.for<PlanRequest>([
+  { to: 0.785, duration: 0.62 },
+  { to: 90 * DEGREE, limits: { maxAcceleration: 1 } },
+])("a gentle move, whose quintic leaves little, still leaves under 0.5 % of that: %#", (request) => {
+  const { outcome, plain } = plan(arm, request);
+  expect(outcome.residual / plain.residual).toBeLessThan(0.005);
+});
