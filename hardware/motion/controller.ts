@@ -54,6 +54,8 @@ export class MotionController extends EventEmitter<{ change: [] }> {
   #lastArrival = -Infinity;
   /** rad, the setpoint that the motor holds; absent until it is engaged */
   #held?: number;
+  /** rad, how far from that setpoint it was when it came to hold it */
+  #droop = 0;
   #engaging?: { cancelled?: string };
   #run?: { execution: Execution; done: Promise<MoveResult>; finish(result: MoveResult): void };
 
@@ -78,11 +80,15 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     return tightest(this.#options.limits ?? {}, withHeadroom(this.#motor.drive?.limits ?? {}));
   }
 
-  /** rad, where a plan must start: the held setpoint, or else the measured angle. NaN before the first sample. */
+  /**
+   * rad, where a plan must start: the held setpoint, or else the measured angle. NaN before the first sample. A motor
+   * that has strayed since it came to hold may have been given another setpoint, and would leap back to ours.
+   */
   get startAngle(): number {
     const measured = this.#measured();
     const held = this.#held ?? NaN;
-    return Math.abs(held - measured) <= this.#maxTrackingError() ? held : measured;
+    const reach = Math.min(this.#droop + START_TOLERANCE, this.#maxTrackingError());
+    return Math.abs(held - measured) <= reach ? held : measured;
   }
 
   /** Why a move would be refused now, whatever its trajectory. Ask before planning. */
@@ -182,7 +188,7 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     try {
       if (this.startAngle !== this.#held) {
         await drive.engage();
-        if (!engaging.cancelled) this.#held = this.#measured();
+        if (!engaging.cancelled) this.#holdAt(this.#measured());
       }
     } catch (error) {
       throw new Refusal("device", `The motor could not be engaged. ${(error as Error).message}`);
@@ -256,10 +262,15 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     else execution.supply(now);
   }
 
+  #holdAt(held: number | undefined): void {
+    this.#held = held;
+    this.#droop = Math.abs((held ?? NaN) - this.#measured());
+  }
+
   #finish(held: number | undefined): void {
     const run = this.#run;
     this.#run = undefined;
-    this.#held = held;
+    this.#holdAt(held);
     if (run) {
       const { ending = { outcome: "completed" }, peakTrackingError } = run.execution;
       if (ending.outcome === "fault") this.fault = ending.reason;

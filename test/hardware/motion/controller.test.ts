@@ -180,3 +180,31 @@ test("the tighter of two limits holds", () => {
   );
   expect(merged).toEqual({ minAngle: -1, maxAngle: 1, maxSpeed: 3 });
 });
+
+test("a motor that has been moved while it held starts from where it is, not from its old setpoint", async () => {
+  const { clock, motor, controller, sent } = await start();
+  await clock.finish((await controller.execute(MOVE)).done);
+  await clock.run(0.3);
+  // Something else, such as the maker's own tool, turns it by less than the tracking error.
+  motor.drive.send(
+    Array.from(quinticMove(1, 0.88, 0.6).angle, (angle, row) => ({
+      ...(sent.at(-1) as Setpoint),
+      t: motor.now() + 0.01 + 0.002 * row,
+      angle,
+    })),
+  );
+  await clock.run(1);
+  await expect(controller.execute(quinticMove(1, 0, 0.6))).rejects.toMatchObject({ code: "start" });
+  const before = sent.length;
+  await controller.execute(quinticMove(controller.startAngle, 0, 0.6));
+  expect(sent[before].angle).toBeCloseTo(0.88, 2);
+});
+
+test("a motor that always hangs below its setpoint still starts from that setpoint", async () => {
+  const { clock, motor, controller } = await start();
+  const { send } = motor.drive;
+  motor.drive.send = (setpoints) => send(setpoints.map((setpoint) => ({ ...setpoint, angle: 0.95 * setpoint.angle })));
+  await clock.finish((await controller.execute(MOVE)).done);
+  await clock.run(0.5);
+  expect(controller.startAngle).toBe(1);
+});
