@@ -6,6 +6,7 @@ import type { Motor, MotorSample } from "../../hardware/motor.ts";
 import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
 import { InputError } from "../../twin/errors.ts";
 import type { Model } from "../../twin/model/model.ts";
+import type { PlanRequest } from "../../twin/planning/request.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 import type { LogOptions } from "../cli/file-options.ts";
 import { limitsOf, type MotionFlags, type MotorOptions } from "../cli/motor-options.ts";
@@ -16,7 +17,7 @@ import { checkOutputs, writeOutput } from "../files/output.ts";
 import type { Service } from "../live/options.ts";
 import { prepareSurrogate } from "../planning/surrogate.ts";
 import { openMotor } from "./open.ts";
-import { type MoveRequest, planMove } from "./planned-move.ts";
+import { isUnhurried, planForMotor } from "./planned-move.ts";
 import { readMove } from "./stored-move.ts";
 
 /** s that a device is given to start */
@@ -28,6 +29,8 @@ const AFTERMATH = 0.5;
 const POLL_MS = 10;
 /** The exit code of a process that Ctrl-C has ended. */
 const INTERRUPTED = 130;
+
+type MoveRequest = Partial<Pick<PlanRequest, "to" | "duration" | "method" | "tolerance">>;
 
 export interface MoveOptions extends MotorOptions, MotionFlags, MoveRequest, LogOptions {
   readonly angles?: string;
@@ -104,7 +107,7 @@ class Errand {
 
   async run(model: Model, stored: Trajectory | undefined): Promise<void> {
     await this.#awaitFreshSamples();
-    const trajectory = this.#cancelled ? undefined : (stored ?? planMove(model, this.#options, this.#controller));
+    const trajectory = this.#cancelled ? undefined : (stored ?? this.#plan(model));
     await this.#awaitFreshSamples();
     if (this.#cancelled || !trajectory) return note("Nothing was moved.");
     const move = await this.#controller.execute(trajectory);
@@ -115,6 +118,13 @@ class Errand {
     const residual = await this.#watch();
     await this.#record(move.start);
     this.#report(result, residual);
+  }
+
+  #plan(model: Model): Trajectory {
+    const { startAngle: from, limits } = this.#controller;
+    const { to = from, duration, method, tolerance } = this.#options;
+    const unhurried = isUnhurried(this.#options);
+    return planForMotor(model, { from, to, duration, method, tolerance, limits, unhurried }).trajectory;
   }
 
   /** Counts polls, not seconds, so that a pause of this process is not held against the device. */
