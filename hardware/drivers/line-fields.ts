@@ -1,4 +1,5 @@
 // The lines of the Arduino Serial Plotter: numbers, or label:number, between spaces, tabs or commas.
+// Teleplot's lines, flat JSON objects and labels with units are first put into that form.
 
 export interface LineField {
   /** in lower case */
@@ -11,14 +12,16 @@ export interface LineField {
 
 const LABEL = String.raw`([a-z_][\w.[\]()-]*)\s*[:=]\s*`;
 const NUMBER = String.raw`([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)`;
-const UNIT = String.raw`(?: ?(deg(?:rees)?|°|rad|ms|us|s)(?!\s*[:=]))?`;
+const UNIT_NAME = "(deg(?:rees)?|°|rad|ms|us|s)";
+const UNIT = String.raw`(?: ?${UNIT_NAME}(?!\s*[:=]))?`;
 const END = String.raw`(?:[\s,;|]+|$)`;
 const FIELD = `(?:${LABEL})?(?:${NUMBER}${UNIT}|(-?[a-z]+))${END}`;
+const UNIT_IN_LABEL = new RegExp(String.raw` ?[([]${UNIT_NAME}[)\]] ?[:=] ?${NUMBER}`, "g");
 const NOT_A_NUMBER = /^-?(nan|inf|ovf)$/;
 
 /** The fields of a line of data. Any other line gives nothing, even if it holds a number, as boot messages do. */
 export function parseFields(line: string): LineField[] | undefined {
-  const text = line.trim().toLowerCase();
+  const text = toPlotterForm(line.trim().toLowerCase());
   const pattern = new RegExp(FIELD, "y");
   const fields: LineField[] = [];
   while (pattern.lastIndex < text.length) {
@@ -29,4 +32,10 @@ export function parseFields(line: string): LineField[] | undefined {
     fields.push({ label, value: Number(digits), unit });
   }
   return fields.length > 0 ? fields : undefined;
+}
+
+function toPlotterForm(text: string): string {
+  const isObject = text.startsWith("{") && text.endsWith("}");
+  const fields = isObject ? text.slice(1, -1).replaceAll('"', "").trim() : text.replace(/^>(?=[a-z_])/, "");
+  return fields.replace(UNIT_IN_LABEL, ":$2$1");
 }

@@ -20,6 +20,9 @@ test.for([
   ["pos:0.25, vel:1.50", {}, 0.25, undefined],
   ["angle: 12.5", { angleUnit: DEGREE }, 12.5 * DEGREE, undefined],
   ["Time = 250 ms | Angle = -90.0°", {}, -90 * DEGREE, 0.25],
+  [">angle:0.25", {}, 0.25, undefined],
+  ['{ "t": 1.5, "angle": -0.25, "mode": "run" }', {}, -0.25, 1.5],
+  ["Time [ms]: 250, Angle (deg): -90", {}, -90 * DEGREE, 0.25],
   ["t:3 s:4 angle:1e-2 temp:nan state:ok", {}, 0.01, 3],
   ["t:7 Knee:1024", { angleColumn: "knee", timeColumn: "none", angleUnit: Math.PI / 2048 }, Math.PI / 2, undefined],
 ] as const)("reads %j", ([line, options, angle, time]) => {
@@ -40,6 +43,8 @@ test.for([
   "angle:",
   "1e999",
   "0x1F",
+  '{"angle":0.2',
+  "> 3",
 ])("takes no sample from %j", (line) => {
   const { readings, counters } = read(`\n0\n${line}\n`);
   expect([readings, counters.malformed]).toEqual([[], 1]);
