@@ -18,11 +18,13 @@ export interface Store {
   status?: OnlineStatus;
   /** Why what is shown is not live; undefined while it is. */
   trouble?: Trouble;
+  /** How often Stop has been pressed. */
+  stops: number;
 }
 
 // Each widget's script is bundled by itself, so the window is all that they have in common.
 const shared = window as { softarmStore?: Store };
-shared.softarmStore ??= vue.shallowReactive<Store>({ arm: "", trouble: "Connecting" });
+shared.softarmStore ??= vue.shallowReactive<Store>({ arm: "", trouble: "Connecting", stops: 0 });
 export const store = shared.softarmStore;
 
 /** As `onMessage`, for the chosen arm alone: other browsers may watch other arms. */

@@ -1,13 +1,16 @@
 // One move that the page has run, followed until its swing can be measured.
 import type { PlanMessage } from "../../../bridge/messages/commands.ts";
 import type { Point } from "../../nodes/thinning.ts";
+import { DEGREE } from "./format.ts";
 import type { History } from "./history.ts";
 import { findStart, peakBetween, SETTLING_TIME } from "./residual.ts";
 
 /** s after a move in which its swing is shown and measured */
 export const WATCH_TIME = 0.8;
+/** rad: a smaller move is not worth comparing. */
+export const LEAST_TRAVEL = 0.2 * DEGREE;
 /** s by which a move's start may differ from the arrival of its reply */
-const START_SLACK = 0.6;
+export const START_SLACK = 0.6;
 /** s before a move in which the arm is checked for an earlier swing */
 const LOOK_BACK = 0.25;
 

@@ -86,6 +86,7 @@ function describeCondition(): { tone: string; text: string } {
 function useStop(host: Host): Bindings {
   const stopFailure = vue.shallowRef("");
   const stop = (): void => {
+    store.stops++;
     // With no connection the socket keeps the message, and a late stop is better than none.
     stopFailure.value = host.$socket.connected ? "" : "Stop has not reached the twin: this page has no connection.";
     host.send({ topic: "stop", arm: store.arm || undefined, payload: "stop" });

@@ -6,13 +6,22 @@ import { COLOURS, type Surface, useSurface } from "../drawing/surface.ts";
 import { DEGREE, fixed, significant } from "../page/format.ts";
 import { createHistory, type History } from "../page/history.ts";
 import { type Bindings, type Host, type PageMessage, vue } from "../page/host.ts";
+import { hasSettled, homeOf, isSimulated, LONGEST_WAIT } from "../page/readiness.ts";
 import { onArmMessage, store } from "../page/store.ts";
-import { areAlike, isOver, measure, type Outcome, predict, type Trial, WATCH_TIME } from "../page/trial.ts";
+import {
+  areAlike,
+  isOver,
+  LEAST_TRAVEL,
+  measure,
+  type Outcome,
+  predict,
+  START_SLACK,
+  type Trial,
+  WATCH_TIME,
+} from "../page/trial.ts";
 
 /** s for which a move is valid, from the twin's last status: one that a broken link held back is refused. */
 const VALIDITY = 6;
-/** rad: a smaller move is not worth comparing. */
-const LEAST_TRAVEL = 0.2 * DEGREE;
 
 const KINDS = [
   { kind: "plain", title: "Plain", colour: COLOURS.amber },
@@ -26,6 +35,16 @@ interface Note {
   readonly tone?: "good" | "warn" | "bad";
 }
 
+/** What the page waits for: an answer, or else the end of its `trial` or of its `wait`. */
+interface Task {
+  readonly kind: Kind | "preview";
+  /** s of sensor time */
+  readonly asked: number;
+  readonly trial?: Trial;
+  /** The move is started once the arm has settled, but not before the sensor time `until`. */
+  readonly wait?: { readonly until: number; start(): void };
+}
+
 interface Panel {
   /** deg and s, as typed: an empty field is "" */
   target: number | "";
@@ -33,8 +52,7 @@ interface Panel {
   predicted: Outcomes;
   measured: Outcomes;
   showing: "predicted" | "measured";
-  /** What the page waits for. */
-  task?: { readonly kind: Kind | "preview"; readonly asked: number; readonly trial?: Trial };
+  task?: Task;
   note?: Note;
 }
 
@@ -63,6 +81,7 @@ function compare({ plain, planned }: Outcomes, verb: string): Note | undefined {
 
 function whyNotPreview({ target, duration, task }: Panel): string | undefined {
   if (store.trouble) return `${store.trouble}.`;
+  if (task?.wait) return "Bringing the arm to rest first…";
   if (task) return task.trial ? "Moving, and watching the swing…" : "Planning…";
   if (target === "") return "Give a target.";
   return duration !== "" && duration <= 0 ? "The time must be above zero." : undefined;
@@ -76,11 +95,6 @@ function whyNoMotion(): string | undefined {
 /** Takes a move's measure, and offers the way back, over which the other kind can be tried. */
 function conclude(panel: Panel, kind: Kind, trial: Trial, history: History): void {
   panel.task = undefined;
-  const { from, to } = trial.plan;
-  if (Math.abs(to - from) < LEAST_TRAVEL) {
-    panel.note = { text: "The arm is at the target already." };
-    return;
-  }
   const outcome = measure(trial, history);
   if (!outcome) {
     panel.note = { text: store.status?.motion.fault ?? "The move was cut short.", tone: "warn" };
@@ -88,12 +102,13 @@ function conclude(panel: Panel, kind: Kind, trial: Trial, history: History): voi
   }
   panel.measured = record(panel.measured, kind, outcome);
   panel.showing = "measured";
-  panel.target = Math.round((10 * from) / DEGREE) / 10 || 0;
-  const comparison = compare(panel.measured, "left");
-  const spoiled = outcome.prior > outcome.residual / 2 && outcome.prior > (panel.predicted.plain?.residual ?? 0) / 10;
+  panel.target = Math.round((10 * trial.plan.from) / DEGREE) / 10 || 0;
+  const noticeable = (panel.predicted.plain?.residual ?? 0) / 10;
+  const [spoiled] =
+    Object.entries(panel.measured).find(([, { prior, residual }]) => prior > Math.max(residual / 2, noticeable)) ?? [];
   panel.note = spoiled
-    ? { text: "The arm was still swinging when this move began. Let it settle first.", tone: "warn" }
-    : (comparison ?? { text: "The target is now the way back: try the other move." });
+    ? { text: `The arm was still swinging when the ${spoiled} move began. Let it settle first.`, tone: "warn" }
+    : (compare(panel.measured, "left") ?? { text: "The target is now the way back: try the other move." });
 }
 
 /** Hears the answers to this page's requests, and the states that follow a move. */
@@ -104,6 +119,14 @@ function hearTwin(host: Host, panel: Panel, history: History): void {
     panel.task = undefined;
     if (error || !plan) {
       panel.note = { text: error?.message ?? "The twin sent no plan.", tone: "bad" };
+      return;
+    }
+    if (task.wait) {
+      panel.task = { ...task, wait: { ...task.wait, until: history.now() + START_SLACK + plan.duration } };
+      return;
+    }
+    if (Math.abs(plan.to - plan.from) < LEAST_TRAVEL) {
+      panel.note = { text: "The arm is at the target already." };
       return;
     }
     const plain = predict(plan, plan.plain_tip_speed, plan.plain_residual);
@@ -118,27 +141,54 @@ function hearTwin(host: Host, panel: Panel, history: History): void {
   onArmMessage<Batch>(host, "state", (batch) => {
     history.add(batch);
     const { task } = panel;
+    if (task?.wait && history.now() >= task.wait.until && hasSettled(history)) task.wait.start();
+    // Time has run back: the twin has restarted.
+    else if (task?.wait && history.now() < task.asked) panel.task = undefined;
     if (task?.trial && task.kind !== "preview" && isOver(task.trial, history))
       conclude(panel, task.kind, task.trial, history);
   });
 }
 
+/** What the three buttons do. */
+function useRequests(host: Host, panel: Panel, history: History): Bindings {
+  const begin = (kind: Task["kind"], wait?: Task["wait"]): void => {
+    Object.assign(panel, { task: { kind, asked: history.now(), wait }, note: undefined });
+  };
+  const typed = (): object => ({ to: Number(panel.target) * DEGREE, duration: panel.duration || undefined });
+  const move = (fields: object): void => {
+    const expires = (store.status?.time ?? 0) + VALIDITY;
+    host.send({ topic: "move", arm: store.arm, payload: { type: "move", ...fields, expires } });
+  };
+  const preview = (): void => {
+    const from = homeOf(store.status) ?? history.points("angle").at(-1)?.[1];
+    begin("preview");
+    host.send({ topic: "plan", arm: store.arm, payload: { ...typed(), from } });
+  };
+  const run = (kind: Kind): void => {
+    const fields = { ...typed(), method: kind === "plain" ? "quintic" : "optimal" };
+    const start = (): void => {
+      begin(kind);
+      move(fields);
+    };
+    const home = homeOf(store.status);
+    if (isSimulated(store.status)) begin(kind, { until: home === undefined ? -Infinity : Infinity, start });
+    else start();
+    if (home !== undefined) move({ to: home });
+  };
+  vue.watch(
+    () => store.stops,
+    () => {
+      if (panel.task?.wait) panel.task = undefined;
+    },
+  );
+  return { preview, run };
+}
+
 export function setup(host: Host): Bindings {
   const blank = { predicted: {}, measured: {}, showing: "predicted", task: undefined, note: undefined } as const;
   const panel = vue.shallowReactive<Panel>({ target: 45, duration: 0.4, ...blank });
-  const history = createHistory(() => (panel.task?.trial?.plan.duration ?? 0) + 5);
+  const history = createHistory(() => (panel.task?.trial?.plan.duration ?? 0) + LONGEST_WAIT);
   hearTwin(host, panel, history);
-
-  const request = (kind: Kind | "preview", topic: string, fields: object): void => {
-    Object.assign(panel, { task: { kind, asked: history.now() }, note: undefined });
-    const move = { to: Number(panel.target) * DEGREE, duration: panel.duration || undefined };
-    host.send({ topic, arm: store.arm, payload: { ...move, ...fields } });
-  };
-  const preview = (): void => request("preview", "plan", { from: history.points("angle").at(-1)?.[1] });
-  const run = (kind: Kind): void => {
-    const expires = (store.status?.time ?? 0) + VALIDITY;
-    request(kind, "move", { type: "move", method: kind === "plain" ? "quintic" : "optimal", expires });
-  };
 
   const redraw = useSurface(
     () => host.$refs.canvas,
@@ -159,7 +209,7 @@ export function setup(host: Host): Bindings {
       if (trouble === "No connection" || trouble === "Twin offline") panel.task = undefined;
     },
   );
-  return { panel, preview, run, ...present(panel) };
+  return { panel, ...useRequests(host, panel, history), ...present(panel) };
 }
 
 function present(panel: Panel): Bindings {

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeEach, expect, test } from "vitest";
 import type { StateSample } from "../../../bridge/messages/outputs.ts";
+import { LONGEST_WAIT } from "../../../flows/dashboard/page/readiness.ts";
 import { readFlow } from "../../../flows/server/install-flow.ts";
 import { launchBrowser, openPage, type ServedDashboard, serveDashboard } from "../../support/dashboard.ts";
 import { eventually } from "../../support/eventually.ts";
@@ -124,33 +125,34 @@ test("at phone width nothing overflows, and Stop stays in view and ends the demo
   await page.setViewportSize({ width: 1280, height: 800 });
 });
 
-/** Runs a move from rest, and gives the swing that the twin's states show after it. */
-async function runMove(name: string, degrees: number) {
-  await eventually(() => expect(peakSpeed(lastSeconds(0.3))).toBeLessThan(0.01));
-  await page.getByLabel("Target").fill(`${degrees}`);
-  const first = states.length;
+/** What the twin says when a machine that stalls makes it refuse or abandon a move, as it should. */
+const STALLED = /stale|expired|ran out of setpoints/i;
 
+/** Runs a move, however the arm swings at the click, and gives the swing that the twin's states show after it. */
+async function runMove(name: string, degrees: number) {
+  await page.getByLabel("Target").fill(`${degrees}`);
   await button(name).click();
   // The button comes back when the page has watched the swing.
   await button(name).click({ trial: true });
-  expect(Math.abs(states.at(-1).angle / DEGREE - degrees)).toBeLessThan(1);
-  const arrival = states.slice(first).find(({ angle }) => Math.abs(angle / DEGREE - degrees) < 1).t;
+  const note = await page.getByLabel("Planner").getByRole("status").textContent();
+  const isThere = ({ angle }: StateSample) => Math.abs(angle / DEGREE - degrees) < 1;
+  if (STALLED.test(note) || !isThere(states.at(-1))) throw new Error(`The move failed: ${note}`);
+  const arrival = states.findLast((state) => !isThere(state))?.t;
   return peakSpeed(states.filter(({ t }) => t > arrival + 0.2 && t < arrival + 0.7));
 }
 
-// A machine that stalls makes the twin refuse or abandon a move, as it should. The user would try again.
+// As a newcomer does it: with the arm wherever the demo's own moves left it, and with no pause between the clicks.
 test("a planned move started from the page leaves far less vibration than the plain one", {
-  retry: 3,
+  retry: { count: 3, condition: STALLED },
   timeout: 200_000,
-}, async () => {
-  await page.getByLabel("Time", { exact: true }).fill("1");
-  await runMove("Run planned", 0);
+}, async ({ task }) => {
+  if (task.result.retryCount > 0) await runMove("Run planned", 0);
   await page.getByLabel("Target").fill("45");
   await page.getByLabel("Time", { exact: true }).fill("0.4");
   await button("Preview").click();
   await button("Preview").click({ trial: true });
   expect(await text("Planner")).toMatch(/should leave .* times less swing/);
-  expect(commands.at(-1)).toMatchObject({ type: "plan", duration: 0.4 });
+  expect(commands.at(-1)).toMatchObject({ type: "plan", from: expect.closeTo(0, 2), duration: 0.4 });
 
   const planned = await runMove("Run planned", 45);
   const plain = await runMove("Run plain", 0);
@@ -160,6 +162,19 @@ test("a planned move started from the page leaves far less vibration than the pl
   expect(shownPlain / 1000 / plain).toBeGreaterThan(0.9);
   expect(shownPlain / 1000 / plain).toBeLessThan(1.6);
   expect(faults).toEqual([]);
+});
+
+test("Stop cancels a move that waits for the arm to settle", async () => {
+  const first = commands.length;
+  // Both in one turn of the page, so that no state can come between them.
+  await button("Run planned").click({ trial: true });
+  await button("Run planned").evaluate((run: HTMLElement) => {
+    run.click();
+    window.dispatchEvent(new KeyboardEvent("keydown", { key: "Escape" }));
+  });
+  await eventually(() => expect(commands.length).toBeGreaterThan(first));
+  await pivotRests(LONGEST_WAIT + 2);
+  expect(commands.slice(first)).toMatchObject([{ type: "stop" }]);
 });
 
 test("the editor finds every node and example valid, and a deploy changes only what the user changed", async () => {

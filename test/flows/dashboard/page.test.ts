@@ -1,7 +1,9 @@
 // The page's arithmetic, apart from any browser.
 import { expect, test } from "vitest";
 import type { PlanMessage } from "../../../bridge/messages/commands.ts";
+import type { OnlineStatus } from "../../../bridge/messages/status.ts";
 import { createHistory } from "../../../flows/dashboard/page/history.ts";
+import { hasSettled, homeOf } from "../../../flows/dashboard/page/readiness.ts";
 import { measure } from "../../../flows/dashboard/page/trial.ts";
 import type { Point } from "../../../flows/nodes/thinning.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
@@ -48,4 +50,24 @@ test("a move that was stopped half-way is not measured", () => {
       record((t) => Math.min(move(t - 100.3), 0.4)),
     ),
   ).toBeUndefined();
+});
+
+test("only a simulated motor that has moved by itself is sent home before a move", () => {
+  const home = (source: string, motion: object, limits = {}) =>
+    homeOf({ source, motion: { allowed: true, state: "holding", ...motion }, limits } as OnlineStatus);
+  expect([home("simulated", {}), home("simulated", {}, { min_angle: 0.2 })]).toEqual([0, 0.2]);
+  for (const motion of [{ target: 0.5 }, { state: "idle" }, { allowed: false }]) {
+    expect(home("simulated", motion)).toBeUndefined();
+  }
+  expect([home("serial:/dev/ttyACM0", {}), home("mqtt", {})]).toEqual([undefined, undefined]);
+});
+
+test("an arm has settled when its swing has died away, and one that rings on is not waited for long", () => {
+  const settled = (now: number, decay: number) => {
+    const history = createHistory(() => 10);
+    const speed = (t: number) => (t < 0.4 ? 2 : 0.3 * Math.exp(-decay * t) * Math.abs(Math.sin(50 * t)));
+    history.add({ angle: sample(0, now, move), tip_speed: sample(0, now, speed) });
+    return hasSettled(history);
+  };
+  expect([settled(1, 2), settled(3, 2), settled(3, 0), settled(6, 0)]).toEqual([false, true, false, true]);
 });
