@@ -32,3 +32,16 @@ test("a silence stays a silence, and slow, uneven samples keep their times", () 
     expect(peak(samples.map(({ t, angle }) => t - angle))).toBeLessThan(1e-9);
   }
 });
+
+test.for([
+  [500, 0.016],
+  [100, 0.016],
+  [50, 0.04],
+])("samples at %d Hz that come in a burst every %d s are spread evenly", ([rate, burst]) => {
+  const times = steady.map((t) => (t * 500) / rate);
+  const samples = stamp(times, (t) => Math.floor(t / burst + 1) * burst + (t % burst) / 1000);
+  expect(samples.map(({ angle }) => angle)).toEqual(times);
+  const periods = intervals(samples).map((interval) => interval * rate);
+  expect(Math.min(...periods)).toBeGreaterThan(0.25);
+  expect(peak(periods.slice(200).map((period) => period - 1))).toBeLessThan(0.25);
+});
