@@ -18,7 +18,7 @@ const request = { id: requestIdSchema, expires: expirySchema };
 
 const method = z.enum(MOVE_METHODS);
 
-const duration = quantity("The time for the move there; without it, the shortest within the limits", "s")
+const duration = quantity("The time for the move there; without it, as for `softarm move`", "s")
   .positive()
   .max(MAX_DURATION)
   .optional();

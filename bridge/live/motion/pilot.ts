@@ -8,6 +8,7 @@ import { limitsOf, type MotionFlags } from "../../cli/motor-options.ts";
 import type { Setup } from "../../lockstep/setup.ts";
 import type { CommandMessage, PlanMessage } from "../../messages/commands.ts";
 import type { MotionStatus } from "../../messages/status.ts";
+import { isUnhurried } from "../../motor/planned-move.ts";
 import type { Planner } from "../planning/request.ts";
 import { Wander } from "./wander.ts";
 
@@ -26,6 +27,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   private readonly planner: Planner;
   private readonly controller: MotionController;
   private readonly allowMotion: boolean;
+  private readonly unhurried: boolean;
   private readonly wander: Wander | undefined;
   /** The move that is being planned. A stop takes it away. */
   private pending: Command<"move"> | undefined;
@@ -40,6 +42,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
     this.setup = setup;
     this.planner = planner;
     this.allowMotion = options.allowMotion === true;
+    this.unhurried = isUnhurried(options);
     this.controller = new MotionController(motor, {
       allowMotion: this.allowMotion || options.wander,
       limits: limitsOf(options),
@@ -70,7 +73,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   async plan(command: Omit<Command<"plan">, "type">): Promise<PlanMessage> {
     const { from = this.controller.startAngle, to, duration, via, method, tolerance } = command;
     const { model, residual } = this.setup;
-    const arm = { limits: widened(this.limits, from), tipForce: this.tipForce, residual };
+    const arm = { limits: this.limits, unhurried: this.unhurried, tipForce: this.tipForce, residual };
     if (Number.isNaN(from)) throw new Refusal("stale", "No angle has come yet. Say where to start, with `from`.");
     for (const stop of [...(via ?? []), command]) checkTarget(from, stop.to, this.limits);
     if (this.plans >= MOST_PLANS) throw new Refusal("busy", `${MOST_PLANS} plans are waiting already.`);
@@ -164,10 +167,4 @@ function checkTarget(from: number, to: number, { minAngle, maxAngle }: Limits): 
     const advice = "Angles are in radians. To allow it, start with --min-angle and --max-angle.";
     throw new Refusal("limits", `A move to ${to} rad is more than a whole turn. ${advice}`);
   }
-}
-
-/** An arm that is found outside its range, if only by an encoder's count, may come back. */
-function widened(limits: Limits, from: number): Limits {
-  if (from < (limits.minAngle ?? from)) return { ...limits, minAngle: from };
-  return from > (limits.maxAngle ?? from) ? { ...limits, maxAngle: from } : limits;
 }

@@ -1,9 +1,9 @@
 import { createEngine } from "../../../twin/engine/create.ts";
 import type { Model } from "../../../twin/model/model.ts";
-import { plan } from "../../../twin/planning/planner.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
 import { checkResidual } from "../../../twin/residual/format.ts";
 import type { PlanMessage } from "../../messages/commands.ts";
+import { planForMotor } from "../../motor/planned-move.ts";
 import { prepareSurrogate } from "../../planning/surrogate.ts";
 import type { PlanRequest } from "./request.ts";
 
@@ -12,7 +12,7 @@ export function answer(model: Model, request: PlanRequest): PlanMessage {
   prepareSurrogate(model);
   const residual = request.residual === undefined ? undefined : checkResidual(request.residual, model);
   const predictor = residual && withResidual(createEngine(model), residual);
-  const { method, duration, trajectory, outcome, plain } = plan(model, request, { predictor });
+  const { method, duration, trajectory, outcome, plain } = planForMotor(model, request, { predictor });
   return {
     method,
     from: request.from,

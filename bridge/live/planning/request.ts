@@ -12,6 +12,7 @@ export const planRequestSchema = z.object({
   tipForce: z.tuple([z.number(), z.number()]),
   /** checked against the model by whoever plans */
   residual: z.unknown().optional(),
+  unhurried: z.boolean().optional(),
   limits: z.object({
     minAngle: limit,
     maxAngle: limit,

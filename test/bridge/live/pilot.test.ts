@@ -1,0 +1,37 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import type { MotionFlags } from "../../../bridge/cli/motor-options.ts";
+import { Pilot } from "../../../bridge/live/motion/pilot.ts";
+import { answer } from "../../../bridge/live/planning/answer.ts";
+import { type Planner, planRequestSchema } from "../../../bridge/live/planning/request.ts";
+import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
+import { createEngine } from "../../../twin/engine/create.ts";
+import { plan } from "../../../twin/planning/planner.ts";
+import { benchModel } from "../../support/motor-arm.ts";
+
+/** A pilot on a faked clock, whose planner takes `planningTime` seconds. */
+function start(flags: MotionFlags = {}, planningTime = 0) {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const motor = new SimulatedMotor(createEngine(benchModel, "surrogate"));
+  const planner: Planner = {
+    async plan(model, request) {
+      vi.advanceTimersByTime(1000 * planningTime);
+      // The schema is what a worker on another machine sees.
+      return answer(model, planRequestSchema.parse(request));
+    },
+    async close() {},
+  };
+  const options = { ...flags, allowMotion: true, wander: false };
+  const pilot = new Pilot({ model: benchModel, engine: "fe" }, motor, planner, options);
+  vi.advanceTimersByTime(50);
+  const move = (validity = 5) => pilot.move({ type: "move", id: "1", to: 1, expires: Date.now() / 1000 + validity });
+  return { pilot, move };
+}
+
+test("a move with no time is unhurried whatever the device allows, unless the user limits a rate", async () => {
+  const unhurried = plan(benchModel, { to: 1 }).duration;
+  const { pilot, move } = start();
+  expect(pilot.limits.maxTorque).toBeDefined();
+  expect((await move()).duration).toBe(unhurried);
+  expect((await start({ maxSpeed: 10 }).move()).duration).toBeLessThan(0.9 * unhurried);
+});
