@@ -15,9 +15,6 @@ import { Wander } from "./wander.ts";
 /** Plans that one arm may have waiting. */
 const MOST_PLANS = 16;
 
-/** s past its expiry by which a move must have been planned. Later, nobody expects the arm to move any more. */
-const PLANNING_GRACE = 10;
-
 export class Overdue extends Error {}
 
 type Command<Type> = Extract<CommandMessage, { type: Type }>;
@@ -97,8 +94,10 @@ export class Pilot extends EventEmitter<{ change: [] }> {
       this.emit("change");
       const plan = await this.plan(command);
       if (this.pending !== command) throw new Refusal("device", "The move was stopped before it began.");
-      if (Date.now() / 1000 > command.expires + PLANNING_GRACE)
-        throw new Overdue("It expired while it was being planned.");
+      // Whoever asked may have given up at the expiry, and reached for the arm.
+      if (Date.now() / 1000 > command.expires) {
+        throw new Overdue("The move expired while it was being planned. Send it again, or with a later expiry.");
+      }
       await this.controller.execute({
         timeStep: plan.time_step,
         angle: Float64Array.from(plan.angle),

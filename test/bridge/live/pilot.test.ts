@@ -35,3 +35,11 @@ test("a move with no time is unhurried whatever the device allows, unless the us
   expect((await move()).duration).toBe(unhurried);
   expect((await start({ maxSpeed: 10 }).move()).duration).toBeLessThan(0.9 * unhurried);
 });
+
+test("a move that expires while it is being planned does not start", async () => {
+  const { pilot, move } = start({}, 2);
+  await expect(move(1.9)).rejects.toThrow(/expired while/);
+  expect(pilot.status.state).toBe("idle");
+  await move(2.1);
+  expect(pilot.status.state).toBe("moving");
+});
