@@ -3,6 +3,7 @@ import { createServer } from "node:net";
 import type { Duplex } from "node:stream";
 import { Aedes, type AedesOptions, type AedesPublishPacket } from "aedes";
 import { checkAccess, listen, samePassword } from "../dashboard/access.ts";
+import { note } from "../files/notes.ts";
 import { parseTopic } from "../messages/topics.ts";
 import { limitSocket } from "./limited-socket.ts";
 
@@ -18,8 +19,10 @@ const FROZEN_BACKLOG = SLOW_BACKLOG + LARGEST_PACKET;
 export interface EmbeddedBrokerOptions {
   /** 127.0.0.1 by default; any but a loopback address needs a password */
   readonly host?: string;
-  /** 0 for any; by default 1883, or any if that is taken */
+  /** 0 for any; by default `usualPort`, or any if that is taken */
   readonly port?: number;
+  /** 1883 by default */
+  readonly usualPort?: number;
   /** demanded of every client, whatever its user name */
   readonly password?: string;
 }
@@ -31,7 +34,7 @@ export interface EmbeddedBroker {
 }
 
 export async function startEmbeddedBroker(options: EmbeddedBrokerOptions = {}): Promise<EmbeddedBroker> {
-  const { host = "127.0.0.1", port, password } = options;
+  const { host = "127.0.0.1", port, usualPort = USUAL_PORT, password } = options;
   checkAccess({ listen: host, accessPassword: password });
   const aedes = await Aedes.createBroker({ drainTimeout: 1000, ...createHooks(password) });
   numberOnDelivery(aedes);
@@ -49,8 +52,14 @@ export async function startEmbeddedBroker(options: EmbeddedBrokerOptions = {}): 
   };
 
   const listenOn = (choice: number): Promise<string> => listen(server, host, choice, "--broker-port");
+  const listenElsewhere = async (): Promise<string> => {
+    const address = await listenOn(0);
+    const advice = `If a broker has it, and your clients use that one, give --broker mqtt://localhost:${usualPort}`;
+    note(`Port ${usualPort} is taken, so the embedded broker is at mqtt://${address} instead. ${advice}`);
+    return address;
+  };
   try {
-    const address = await (port === undefined ? listenOn(USUAL_PORT).catch(() => listenOn(0)) : listenOn(port));
+    const address = await (port === undefined ? listenOn(usualPort).catch(listenElsewhere) : listenOn(port));
     return { url: `mqtt://${address}`, close };
   } catch (error) {
     await close();

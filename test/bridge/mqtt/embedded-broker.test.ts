@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import fc from "fast-check";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { startEmbeddedBroker } from "../../../bridge/mqtt/embedded-broker.ts";
 import { PacketSizes } from "../../../bridge/mqtt/limited-socket.ts";
 import { connectClient } from "../../support/twin.ts";
@@ -75,4 +75,14 @@ test("packet sizes are followed however the stream is cut", () => {
     expect(largest).toBe(Math.max(...chosen.map(([size]) => Number(size))));
   });
   fc.assert(property, { seed: 1, numRuns: 50 });
+});
+
+test("when its usual port is taken it says so, for clients there would talk to another broker", async () => {
+  const usualPort = Number(new URL((await start()).broker.url).port);
+  const write = vi.spyOn(console, "error").mockReturnValue();
+  onTestFinished(() => write.mockRestore());
+  const second = await startEmbeddedBroker({ usualPort });
+  onTestFinished(second.close);
+  expect(second.url).not.toContain(`:${usualPort}`);
+  expect(String(write.mock.calls[0]?.[0])).toMatch(new RegExp(`Port ${usualPort} is taken.*${second.url}.*--broker`));
 });
