@@ -26,6 +26,8 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   /** A wild angle must not become the place where the motor is told to hold. */
   private screen: Screen | undefined;
   private restart = false;
+  /** N·m, the feed-forward torque last sent: taking it away would let the arm sag */
+  private torque = 0;
   private stopTicking: (() => void) | undefined;
 
   constructor(clock: Clock, publish: (setpoint: SetpointMessage) => void) {
@@ -56,6 +58,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
       this.fit.reset();
       this.endStream();
       this.restart = true;
+      this.torque = 0;
       this.emit("fault", "The motor's angle or clock jumped.");
     }
     if (screen.successors || track.newest !== before) this.announce();
@@ -96,7 +99,8 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
 
   private holdHere(): void {
     this.endStream();
-    this.tell({ t: this.now(), angle: (this.screen as Screen).track.newest.angle - this.zero, velocity: 0, torque: 0 });
+    const angle = (this.screen as Screen).track.newest.angle - this.zero;
+    this.tell({ t: this.now(), angle, velocity: 0, torque: this.torque });
   }
 
   private enqueue(setpoints: readonly Setpoint[]): void {
@@ -115,6 +119,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   /** In the motor's own frame, and on its own clock. */
   private tell(setpoint: Setpoint | undefined): void {
     if (!setpoint || !this.screen) return;
+    this.torque = setpoint.torque;
     this.publish({ ...setpoint, t: this.screen.origin + setpoint.t, angle: setpoint.angle + this.zero });
   }
 }
