@@ -1,9 +1,5 @@
-// The time to build a surrogate, and to plan on it.
-import { loadModel } from "../../bridge/files/model.ts";
-import { plan } from "../../twin/planning/planner.ts";
-import type { PlanRequest } from "../../twin/planning/request.ts";
-import { surrogateError } from "../../twin/reduction/accuracy.ts";
-import { reductionOf } from "../../twin/reduction/cache.ts";
+// The time to build a surrogate, and to plan on it. It runs the built library: tsx makes closures slow to create.
+import { loadModel, type PlanRequest, plan, surrogateError } from "softarm-twin";
 import { DEGREE, slenderArm } from "../support/arms.ts";
 import { medianSeconds, report } from "./measure.ts";
 
@@ -14,7 +10,6 @@ for (const [name, create] of [
 ] as const) {
   const start = performance.now();
   const model = create();
-  reductionOf(model);
   surrogateError(model);
   report(`Building the surrogate of ${name}, with its error report`, (performance.now() - start) / 1000, "s", {
     atMost: 3,
