@@ -1,4 +1,5 @@
 // The numbers that a fit varies, and the model that they stand for.
+import { dynamicModulus } from "../analysis/dynamic-modulus.ts";
 import type { Creep, Model } from "../model/model.ts";
 import { type FirstMode, firstMode } from "./first-mode.ts";
 
@@ -114,11 +115,4 @@ export class Family {
     this.relaxed.set(payload, omega);
     return omega;
   }
-}
-
-/** The standard linear solid's modulus at ω, over the relaxed one: 1 + r·iωT / (1 + iωT). */
-function dynamicModulus(creep: Creep | undefined, omega: number): { storage: number; loss: number } {
-  const x = omega * (creep?.relaxationTime ?? 0);
-  const loss = ((creep?.stiffnessRatio ?? 0) * x) / (1 + x * x);
-  return { storage: 1 + x * loss, loss };
 }

@@ -1,3 +1,4 @@
+import { dynamicModulus } from "../analysis/dynamic-modulus.ts";
 import type { State } from "../engine/state.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { SurrogateEngine } from "../reduction/surrogate.ts";
@@ -18,12 +19,10 @@ export class Bending {
   private readonly slant: Vector;
 
   constructor({ model, data, firstMode }: SurrogateEngine) {
-    const { retardationTime, creep = { stiffnessRatio: 0, relaxationTime: 0 } } = model.material;
-    // The complex modulus, over the relaxed one, is 1 + iωη + r iωT / (1 + iωT).
-    const pace = firstMode * creep.relaxationTime;
-    const branch = (creep.stiffnessRatio * pace) / (1 + pace * pace);
-    this.frequency = firstMode * Math.sqrt(1 + branch * pace);
-    this.dampingRatio = (this.frequency * retardationTime + branch) / (2 * (1 + branch * pace));
+    const { retardationTime, creep } = model.material;
+    const { storage, loss } = dynamicModulus(creep, firstMode);
+    this.frequency = firstMode * Math.sqrt(storage);
+    this.dampingRatio = (this.frequency * retardationTime + loss) / (2 * storage);
 
     const [x, y] = [model.tip[0] - model.pivot[0], model.tip[1] - model.pivot[1]];
     const [tipX, tipY] = data.markShapes.subarray(4, 6);
