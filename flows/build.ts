@@ -1,19 +1,25 @@
-// Builds the palette package: the nodes, their editor halves, the examples and the dashboard's flow.
+// Builds the palette package: the nodes, their editor halves and the dashboard's flow. It goes to dist/, for the
+// Node-RED that softarm starts, or with `--in-place` beside its sources, for `npm pack` in this folder.
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { createFlow } from "./dashboard/flow.ts";
-import { createManifest, PALETTE_DEPENDENCIES } from "./packaging/manifest.ts";
 import { readEditorFile, readSources } from "./packaging/sources.ts";
 
-const ROOT = join(import.meta.dirname, "..");
-const PALETTE = join(ROOT, "dist/flows/palette");
+const FLOWS = import.meta.dirname;
+const ROOT = join(FLOWS, "..");
+const PALETTE = process.argv.includes("--in-place") ? FLOWS : join(ROOT, "dist/flows/palette");
 const EDITOR_FILES = ["common", "twin", "state", "shape", "status", "plan", "command"];
 
+const manifest = JSON.parse(readFileSync(join(FLOWS, "package.json"), "utf8"));
 const write = (path: string, text: string): void => writeFileSync(join(PALETTE, path), text);
 const writeJson = (path: string, value: unknown): void => write(path, `${JSON.stringify(value, null, 2)}\n`);
 
-rmSync(PALETTE, { recursive: true, force: true });
+if (PALETTE !== FLOWS) {
+  rmSync(PALETTE, { recursive: true, force: true });
+  for (const name of ["examples", "README.md"]) cpSync(join(FLOWS, name), join(PALETTE, name), { recursive: true });
+  writeJson("package.json", { ...manifest, scripts: undefined });
+}
 buildSync({
   entryPoints: ["flows/nodes/register.ts"],
   absWorkingDir: ROOT,
@@ -21,13 +27,10 @@ buildSync({
   bundle: true,
   platform: "node",
   target: "node20",
-  external: PALETTE_DEPENDENCIES,
+  external: Object.keys(manifest.dependencies),
   // Node-RED calls the module itself.
   footer: { js: "module.exports = registerNodes;" },
 });
 write("softarm.html", EDITOR_FILES.map(readEditorFile).join("\n"));
-cpSync(join(ROOT, "flows/examples"), join(PALETTE, "examples"), { recursive: true });
 writeJson("examples/Dashboard.json", createFlow(readSources()));
-writeJson("package.json", createManifest(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"))));
-cpSync(join(ROOT, "flows/packaging/README.md"), join(PALETTE, "README.md"));
 cpSync(join(ROOT, "LICENSE"), join(PALETTE, "LICENSE"));

@@ -11,8 +11,11 @@ const PALETTE = join(ROOT, "dist/flows/palette");
 const TYPES = ["twin", "state", "shape", "status", "plan", "command"].map((name) => `softarm-${name}`);
 const read = (name: string) => readFileSync(join(PALETTE, name), "utf8");
 
+const pack = (cwd: string) =>
+  JSON.parse(execFileSync("npm", ["pack", "--dry-run", "--json"], { cwd, encoding: "utf8" }))[0];
+
 test("it packs by itself, small, and needs only MQTT and the schemas' library", () => {
-  const [packed] = JSON.parse(execFileSync("npm", ["pack", "--dry-run", "--json"], { cwd: PALETTE, encoding: "utf8" }));
+  const packed = pack(PALETTE);
   expect(packed.size).toBeLessThan(100_000);
   expect(packed.files.map(({ path }) => path)).toEqual(
     expect.arrayContaining(["softarm.cjs", "softarm.html", "LICENSE"]),
@@ -20,6 +23,17 @@ test("it packs by itself, small, and needs only MQTT and the schemas' library", 
   const required = [...read("softarm.cjs").matchAll(/require\("(.+?)"\)/g)].map(([, name]) => name);
   expect([...new Set(required.filter((name) => !isBuiltin(name)))].sort()).toEqual(["mqtt", "zod"]);
   expect(Object.keys(JSON.parse(read("package.json")).dependencies)).toEqual(["mqtt", "zod"]);
+});
+
+test("flows/ packs into the same files, with the product's version and libraries", () => {
+  const contents = (folder: string) =>
+    pack(folder)
+      .files.filter(({ path }) => path !== "package.json")
+      .map(({ path }) => [path, readFileSync(join(folder, path), "utf8")]);
+  expect(contents(join(ROOT, "flows"))).toEqual(contents(PALETTE));
+  const { version, license, engines, dependencies } = JSON.parse(read("package.json"));
+  const product = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  expect(product).toMatchObject({ version, license, engines, dependencies });
 });
 
 test("every node has a form, help and a short example, and no wire leads nowhere", () => {
