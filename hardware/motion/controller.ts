@@ -225,11 +225,26 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     if (sample.restart && error > this.#maxTrackingError()) {
       void this.#cutShort("fault", "The measured angle jumped.", true);
     } else if (error > this.#maxTrackingError()) {
-      void this.#cutShort("fault", `The motor was ${degrees(error)} from its setpoint: is it blocked?`, true);
+      void this.#cutShort(
+        "fault",
+        `The motor was ${degrees(error)} from its setpoint: is it blocked, or too slow for this move?`,
+        true,
+      );
     }
-    if (sample.t >= execution.course.end) this.#finish(execution.course.at(Infinity).angle);
+    if (sample.t >= execution.course.end) this.#arrive(execution);
     else this.#supply(execution);
   };
+
+  /** A move that is smaller than the tracking error could otherwise complete with a motor that never turned. */
+  #arrive(execution: Execution): void {
+    const target = execution.course.at(Infinity).angle;
+    const miss = Math.abs(target - this.#measured());
+    if (miss > this.#droop + Math.max(START_TOLERANCE, execution.travel / 2)) {
+      const reason = `The motor ended ${degrees(miss)} from its target: is it blocked, or without power?`;
+      execution.ending ??= { outcome: "fault", reason };
+    }
+    this.#finish(target);
+  }
 
   readonly #onLink = ({ state, detail }: Readonly<Link>): void => {
     if (state !== "up") this.#abandon(`The link to the motor was lost. ${detail ?? ""}`.trim());

@@ -42,6 +42,12 @@ export class Execution {
     this.course = followTrajectory(trajectory, now + drive.latency, from);
   }
 
+  /** rad, the furthest that the trajectory goes from its start */
+  get travel(): number {
+    const { angle } = this.#trajectory;
+    return largestMagnitude(angle.map((value) => value - angle[0]));
+  }
+
   /** Whether the drive has run out of setpoints before the end. */
   starved(now: number): boolean {
     const supplied = this.#sent.last?.t ?? Infinity;

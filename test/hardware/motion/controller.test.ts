@@ -208,3 +208,11 @@ test("a motor that always hangs below its setpoint still starts from that setpoi
   await clock.run(0.5);
   expect(controller.startAngle).toBe(1);
 });
+
+test("a small move of a motor that never turns is a fault, not an arrival", async () => {
+  const { clock, motor, controller } = await start();
+  const move = await controller.execute(quinticMove(0, 5 * DEGREE, 0.6));
+  motor.servo.power = "parked";
+  const reason = expect.stringMatching(/ended 5° from its target/);
+  expect(await clock.finish(move.done)).toMatchObject({ outcome: "fault", reason });
+});
