@@ -34,10 +34,12 @@ const SOAKS: Record<string, () => unknown> = {
   hour: () => stretch(60, EPOCH),
   month: () => stretch(2, MONTH),
   async live() {
-    const { memory, lost } = await trials.steadyRun({ model: MODEL, seconds: 600 });
-    console.log(`Memory at each minute: ${memory.map((size) => size.toFixed(0)).join(", ")} MB`);
+    const { memory, retained, lost } = await trials.steadyRun({ model: MODEL, seconds: 600 });
+    console.log(`Resident at each minute: ${memory.map((size) => size.toFixed(0)).join(", ")} MB`);
+    console.log(`Held after a collection: ${retained.map((size) => size.toFixed(1)).join(", ")} MB`);
     demand("Steps lost in ten minutes", lost, "", 0);
-    demand("Growth of memory in the last five", memory[9] - memory[4], "MB", 5);
+    demand("Growth in the last five of what is held", retained[9] - retained[4], "MB", 1);
+    report("Growth in the last five of what is resident, garbage included", memory[9] - memory[4], "MB");
   },
   broker: survives(trials.brokerRestart, 30),
   frozen: survives(trials.frozenSubscriber, 60),

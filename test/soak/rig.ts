@@ -1,7 +1,9 @@
 // A twin in a process of its own, with a sensor that streams to it and a client that counts what comes back.
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Closers } from "../../bridge/live/closers.ts";
 import { noisyEncoder } from "../support/encoder.ts";
+import { ROOT } from "../support/files.ts";
 import { startMosquitto } from "../support/mosquitto.ts";
 import { streamAt500Hz, toAndFro } from "../support/stream.ts";
 import { connectClient, startSoftarm, watchArm } from "../support/twin.ts";
@@ -36,7 +38,8 @@ async function buildRig({ model, seconds }: Trial, { mosquitto, flags = [], pref
   const broker = mosquitto ? closers.add(await startMosquitto()) : undefined;
   const where = broker ? ["--broker", broker.url] : ["--broker-port", "0"];
   const args = ["run", model, "--source", "mqtt", "--quiet", ...where, ...flags];
-  const twin = closers.add(await startSoftarm(args, { prefix }));
+  const env = { NODE_OPTIONS: `--expose-gc --require ${JSON.stringify(join(ROOT, "test/soak/probe.cjs"))}` };
+  const twin = closers.add(await startSoftarm(args, { prefix, env }));
   const arm = closers.add(await watchArm(twin.url, { topics: ["status", "reply"] }));
   const client = async () => {
     const connected = await connectClient(twin.url);
@@ -74,6 +77,19 @@ async function buildRig({ model, seconds }: Trial, { mosquitto, flags = [], pref
     flowing,
     endure: () => sleep(1000 * seconds),
     memory: () => residentMegabytes(twin.child.pid),
+    /** MB that the main thread and the solver's hold after a collection, which takes the garbage's sawtooth out. */
+    async retained() {
+      const earlier = twin.output().length;
+      twin.child.kill("SIGUSR2");
+      const answers = () => [
+        ...twin
+          .output()
+          .slice(earlier)
+          .matchAll(/retained (\d+)\n/g),
+      ];
+      await until(() => answers().length >= 2);
+      return answers().reduce((sum, [, bytes]) => sum + Number(bytes), 0) / 2 ** 20;
+    },
     /** Ends the stream once the twin is following it again, and counts the states that never came. */
     async finish() {
       await flowing();

@@ -14,11 +14,16 @@ import { type Trial, withRig } from "./rig.ts";
 export const steadyRun = (trial: Trial) =>
   withRig(trial, { mosquitto: true, flags: ["--record", join(scratchFolder(), "steady.csv")] }, async (rig) => {
     const memory: number[] = [];
-    while (memory.length < 10) memory.push(await sleep(100 * trial.seconds).then(rig.memory));
+    const retained: number[] = [];
+    while (memory.length < 10) {
+      await sleep(100 * trial.seconds);
+      memory.push(rig.memory());
+      retained.push(await rig.retained());
+    }
     const { lost, status } = await rig.finish();
     assert.equal(lost, 0);
     assert.equal(status.counters.steps, rig.received.count - 1);
-    return { memory, lost };
+    return { memory, retained, lost };
   });
 
 /** The source is the simulated motor, which goes on while the broker is away. */

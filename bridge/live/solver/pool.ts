@@ -4,6 +4,9 @@ import type { Worker } from "node:worker_threads";
 import { startThread } from "../thread.ts";
 import type { Addressed, FromSolver, ToSolver } from "./protocol.ts";
 
+/** A solver's garbage dies at once. Left alone, its young generation would swell and shrink by 40 MB for nothing. */
+const HEAP = { maxYoungGenerationSizeMb: 6 };
+
 export class SolverPool {
   /** Rejects if a thread fails, and is otherwise never settled. */
   readonly failure: Promise<never>;
@@ -14,7 +17,7 @@ export class SolverPool {
   constructor(arms: number) {
     const count = Math.min(arms, Math.max(availableParallelism() - 1, 1));
     this.threads = Array.from({ length: count }, () =>
-      startThread("solver/worker.js").on("message", ([arm, message]: Addressed<FromSolver>) =>
+      startThread("solver/worker.js", HEAP).on("message", ([arm, message]: Addressed<FromSolver>) =>
         this.listeners[arm](message),
       ),
     );
