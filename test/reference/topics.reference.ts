@@ -37,7 +37,10 @@ mosquitto_pub -q 1 -t softarm/arm/command \\
 \`\`\`
 
 \`move\` and \`hold\` need \`--allow-motion\`. The expiry is compared with the twin's clock when the command arrives, and
-a move that is still being planned 10 s after it is dropped. A \`stop\` is carried out however wrong its other fields are, and in a flood, though it may then get no reply; it also
+again when a move has been planned: leave a few seconds for that. A motor that was off then takes 0.5 s more to start.
+A move is also refused if the motor has turned by over 1° meanwhile.
+
+A \`stop\` is carried out however wrong its other fields are, and in a flood, though it may then get no reply; it also
 cancels a move that is still being planned. \`status.motion\` tells when a move has ended.`,
   reply: table(
     ["Reason", "The command"],
