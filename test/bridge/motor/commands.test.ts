@@ -130,6 +130,20 @@ test("emulate puts a device on a port of its own making, and leaves nothing behi
   await until(() => motor.link.state === "lost");
 });
 
+test("move turns an emulated device over a serial port, on the real clock", async (context) => {
+  requireTool(context, "socat");
+  const link = file("odrive");
+  const { output } = launch(["emulate", ARM, "--protocol", "odrive", "--link", link]);
+  await until(() => output.stdout);
+  const device = ["--source", `serial:${link}`, "--protocol", "odrive", "--allow-motion"];
+  // A stalled machine rightly cuts a move short. The next takes it up.
+  const report = await until(async () => {
+    const { code, stdout } = await softarm(["move", ARM, "--to", "10deg", "--duration", "1", ...device]);
+    return code === 0 && stdout;
+  });
+  expect(Number(/^Arrived at (\S+)°/.exec(report)?.[1])).toBeCloseTo(10, 0);
+});
+
 test("emulate does not replace a file with its port", async () => {
   const link = file("notes.txt", "mine");
   expect(await softarm(["emulate", ARM, "--link", link])).toMatchObject({
