@@ -3,9 +3,9 @@ import { dot } from "../analysis/vectors.ts";
 import { type Binned, Comparison } from "./comparison.ts";
 import { costOf, evaluate, type Fit, minimise, rangesOf } from "./least-squares.ts";
 import type { Experiment } from "./prediction.ts";
-import { ranked } from "./statistics.ts";
+import { ranked, rms, subtract } from "./statistics.ts";
 import { type Deviation, deviations } from "./uncertainty.ts";
-import type { Unknowns } from "./unknowns.ts";
+import { namesOf, type Unknowns } from "./unknowns.ts";
 import { type Value, valuesOf } from "./values.ts";
 
 export interface Refined {
@@ -24,6 +24,8 @@ const CREEP_START = 0.1;
 const POLISHES = 12;
 /** A swing has two unknowns, and noise gives them a greater gain in χ² once in 1000 logs. */
 const NO_SWING = 14;
+/** The share of a fit's residuals that may be the surrogate's own error. */
+const FAITHFUL = 0.5;
 
 /** `doubt` is the search's, of the frequency. */
 export function refine(experiment: Experiment, start: Unknowns, doubt: number): Refined {
@@ -36,11 +38,12 @@ export function refine(experiment: Experiment, start: Unknowns, doubt: number): 
 
   for (let kind: Fit["kind"] = start.payload === undefined ? "surrogate" : "fe"; ; ) {
     const iterations = kind === "fe" ? POLISHES : undefined;
-    const fit = minimise(evaluate(comparison, unknowns, kind), { effects, iterations });
+    const fit = minimise(orRetreat(evaluate(comparison, unknowns, kind), starts), { effects, iterations });
     const deviation = deviations(fit, effects, doubt);
     const lost = valuesOf(experiment.family).filter((value) => isLost(value, fit, deviation));
     // Stiffness and damping stay free even if they are lost, so that no other value rests on a guess at them.
-    const held = lost.findLast(({ unknown }) => unknown !== "damping" && unknown !== "logOmega");
+    const weakest = lost.findLast(({ unknown }) => unknown !== "damping" && unknown !== "logOmega");
+    const held = weakest && (kind === "fe" || isFaithful(fit)) ? weakest : undefined;
     if (!held && kind === "fe") {
       return { fit, determined: lost.reduce(without, fit.unknowns), deviation, effects };
     }
@@ -57,6 +60,27 @@ function creepStarts({ period, family }: Experiment, start: Unknowns): Unknowns[
   const others = RELAXATION_STARTS.map((periods) => Math.log(periods * period));
   const fresh = others.map((logRelaxation) => ({ ...own, creepRatio: CREEP_START, logRelaxation }));
   return family.model.material.creep?.stiffnessRatio ? [own, ...fresh] : fresh;
+}
+
+/** Whether the full model bears out a fit on the surrogate. If not, only it can say what the log determines. */
+function isFaithful({ comparison, unknowns, residuals }: Fit): boolean {
+  const full = comparison.residuals(unknowns, "fe");
+  if (!residuals || !full) return false;
+  return residuals.every((left, c) => rms(subtract(left, full[c])) <= FAITHFUL * rms(left));
+}
+
+/**
+ * At a very large deflection the surrogate's best fit may lie where the full model diverges, such as with all its
+ * damping put down to creep. The fit then goes on from the best of its `starts`, with the unknowns that are still free.
+ */
+function orRetreat(fit: Fit, starts: readonly Unknowns[]): Fit {
+  if (fit.residuals) return fit;
+  const { comparison, unknowns, kind } = fit;
+  const retreats = starts.map((start) => namesOf(unknowns).map((name) => [name, start[name] ?? unknowns[name]]));
+  return ranked(
+    retreats.map((entries) => evaluate(comparison, Object.fromEntries(entries), kind)),
+    costOf,
+  )[0];
 }
 
 /** An encoder's noise can pass for a swing at the start, until the fit allows for that noise. */

@@ -1,9 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { calibrate } from "../../../twin/calibration/calibrate.ts";
+import { createModel } from "../../../twin/model/create.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { type Log, measure, trueLog, withMaterial } from "../../support/arm-log.ts";
-import { guessAt, recover, sweptLog, USUAL_SENSORS } from "../../support/calibration.ts";
+import { guessAt, recover, SILICONE, sweptLog, USUAL_SENSORS } from "../../support/calibration.ts";
 import { rms } from "../../support/compare.ts";
 import { smallArmFile } from "../../support/small-arm.ts";
 
@@ -148,6 +149,20 @@ describe("on request", () => {
       stiffnessRatio: expect.closeTo(0.3, 1.7),
       relaxationTime: expect.closeTo(0.4, 1.3),
     });
+  });
+
+  test("creep is fitted on a beam that a payload bends by nearly half its length", () => {
+    const material = {
+      youngsModulus: 290_000,
+      retardationTime: 0.005,
+      creep: { stiffnessRatio: 0.1, relaxationTime: 0.8 },
+    };
+    const beam = withMaterial(createModel({ ...SILICONE, payload: 0.21 }), material);
+    const log = measure(trueLog(beam, 3, { start: "unloaded" }), { noise: { tip_uy: 2e-4 } });
+    const { modulus, damping, values } = recover(beam, log, 0.9, { start: "unloaded", fit: ["creep"] });
+    expect(Math.abs(modulus.error)).toBeLessThan(0.01);
+    expect(Math.abs(damping.error)).toBeLessThan(0.1);
+    expect(values.stiffnessRatio?.value).toBeCloseTo(0.1, 1.7);
   });
 
   test("the payload is told from the modulus by the torque", () => {
