@@ -39,7 +39,13 @@ const parseAcceleration = positive(
   ),
 );
 const parseTorque = positive(quantity({ "": 1, nm: 1 }, "Give a torque in N·m, such as 2.5."));
-export const parseStrain = positive(quantity({ "": 1, "%": 0.01 }, "Give a strain, such as 0.05 or 5%."));
+const parseFraction = positive(quantity({ "": 1, "%": 0.01 }, "Give a strain, such as 0.05 or 5%."));
+
+export function parseStrain(text: string): number {
+  const strain = parseFraction(text);
+  if (strain < 1) return strain;
+  throw new InvalidArgumentError("A strain must be below 100 %. Give a fraction, such as 0.05, or write 5%.");
+}
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text: string): number => {

@@ -89,6 +89,7 @@ test.for([
   [/past the upper angle limit/, [ARM, "--to", "45deg", "--max-angle", "30deg"]],
   [/starts at 28.65°, but the motor is at 0°/, [ARM, "--angles", file("far.csv", "t,angle\n0,0.5\n1,0.6\n")]],
   [/strain passes/, [ARM, "--angles", file("jump.csv", "t,angle\n0,0\n0.002,0.5\n")]],
+  [/below 100 %/, [ARM, "--angles", file("small.csv", "t,angle\n0,0\n1,0.1\n"), "--max-strain", "5"]],
   [/also an input/, [ARM, "--to", "5deg", "--record", ARM]],
 ] as const)("move refuses with %s", async ([message, args]) => {
   const { code, stdout, stderr } = await softarm(["move", ...args]);
