@@ -50,8 +50,8 @@ export function addTwinOptions(command: Command): Command {
     .option("--look-ahead <time>", "how far each state predicts the tip; 0 for not (default: 10ms)", parseSeconds)
     .option("--quiet", "show no live values")
     .optionsGroup("Alarms:")
-    .option("--alarm-strain <strain>", "such as 5% (default: --max-strain, or 10%)", parseStrain)
-    .option("--alarm-torque <torque>", "in N·m (default: --max-torque)", positive(parseNumber))
+    .option("--alarm-strain <strain>", "such as 5% (default: the strain limit if there is one, or 10%)", parseStrain)
+    .option("--alarm-torque <torque>", "in N·m (default: the torque limit if there is one)", positive(parseNumber))
     .option("--alarm-tip-speed <speed>", "in m/s", positive(parseNumber))
     .optionsGroup("Servers:")
     .option("--broker-port <port>", "the embedded broker's (default: 1883, or any if that is taken)", parsePort);
