@@ -67,14 +67,20 @@ export class Terminal {
   }
 }
 
+/** Four digits for a bench arm as for a large one, but none that are only noise about zero. */
+export function formatLoad(value: number): string {
+  const decimals = 3 - Math.floor(Math.log10(Math.abs(value)));
+  return value.toFixed(Math.min(Math.max(decimals, 0), 4));
+}
+
 function describe(id: string, status: OnlineStatus, state: StateSample | undefined): string[] {
   if (!state) return [`${id}  waiting for angles`];
   const fixed = (value: number, digits: number, width: number): string => value.toFixed(digits).padStart(width);
   const motion = [
     `angle ${fixed((state.angle * 180) / Math.PI, 2, 7)}°`,
     `tip ${fixed(state.tip_speed, 3, 6)} m/s`,
-    `force ${fixed(Math.hypot(state.force_x, state.force_y), 1, 6)} N`,
-    `torque ${fixed(state.torque, 2, 7)} N·m`,
+    `force ${formatLoad(Math.hypot(state.force_x, state.force_y)).padStart(6)} N`,
+    `torque ${formatLoad(state.torque).padStart(7)} N·m`,
   ];
   const health = [
     `t ${state.t.toFixed(2)} s`,
