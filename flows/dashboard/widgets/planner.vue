@@ -6,7 +6,7 @@
     </header>
     <div class="sa-fields">
       <label>Target <span><input v-model.number="panel.target" type="number" step="any" aria-label="Target"> deg</span></label>
-      <label>Time <span><input v-model.number="panel.duration" type="number" min="0" step="0.05" placeholder="shortest" aria-label="Time"> s</span></label>
+      <label>Time <span><input v-model.number="panel.duration" type="number" min="0" step="0.05" placeholder="auto" aria-label="Time"> s</span></label>
       <button type="button" class="sa-button" :disabled="Boolean(cannotPreview)" @click="preview">Preview</button>
     </div>
     <div class="sa-values">
