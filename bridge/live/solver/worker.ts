@@ -3,6 +3,9 @@ import { type MessagePort, parentPort } from "node:worker_threads";
 import { ArmSolver } from "./arm-solver.ts";
 import type { Addressed, FromSolver, SolverSettings, ToSolver } from "./protocol.ts";
 
+const WARM_UP_STEPS = 1000;
+const WARM_UP_MS = 250;
+
 const port = parentPort as MessagePort;
 const solvers: ArmSolver[] = [];
 /** All arms of a run are alike, and arms that share one copy of a model share the work of preparing it. */
@@ -12,7 +15,18 @@ function send(arm: number, message: FromSolver): void {
   port.postMessage([arm, message] satisfies Addressed<FromSolver>);
 }
 
+/** Steps an arm that is then thrown away, so that the first real samples do not wait for the compiler. */
+function warmUp(given: SolverSettings): void {
+  const solver = new ArmSolver(given, () => {});
+  const end = performance.now() + WARM_UP_MS;
+  for (let step = 0; step < WARM_UP_STEPS && performance.now() < end; step++) {
+    const t = step * given.model.timeStep;
+    solver.consume([{ kind: "angle", t, angle: 0.1 * Math.sin(t) ** 2 }]);
+  }
+}
+
 function open(arm: number, given: SolverSettings): void {
+  if (!settings) warmUp(given);
   settings ??= given;
   solvers[arm] = new ArmSolver(settings, (message) => send(arm, message));
 }
