@@ -1,3 +1,4 @@
+import { dynamicModulus } from "../../twin/analysis/dynamic-modulus.ts";
 import { naturalFrequencies } from "../../twin/analysis/modes.ts";
 import { discretise } from "../../twin/element/discretisation.ts";
 import type { Model } from "../../twin/model/model.ts";
@@ -38,7 +39,9 @@ export function modesUpTo(count: number, model: Model): number {
   return Math.min(count, 2 * discretise(model).freeCount);
 }
 
-/** Of the Kelvin-Voigt damper: ηω/2. */
+/** Half the loss factor: ηω/2 without creep. */
 export function dampingRatio({ material }: Model, frequency: number): number {
-  return material.retardationTime * Math.PI * frequency;
+  const omega = 2 * Math.PI * frequency;
+  const { storage, loss } = dynamicModulus(material.creep, omega);
+  return (material.retardationTime * omega + loss) / (2 * storage);
 }

@@ -2,13 +2,14 @@ import { bodyOf, multiply } from "../element/body.ts";
 import { DivergenceError, InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { SparseSystem } from "../solver/sparse.ts";
+import { stiffenedFrequency } from "./dynamic-modulus.ts";
 import { symmetricEigenpairs } from "./eigen.ts";
 import { linearStiffness } from "./stiffness.ts";
 import { combine, dot, OrthonormalBasis } from "./vectors.ts";
 
 /** A small free vibration of the unloaded arm. */
 export interface Mode {
-  /** Hz */
+  /** Hz, at the relaxed modulus */
   readonly frequency: number;
   /** [nodes × 2], of unit modal mass */
   readonly shape: Float64Array;
@@ -17,9 +18,10 @@ export interface Mode {
 const MOST_ITERATIONS = 100;
 const TOLERANCE = 1e-11;
 
-/** Hz, the lowest `count` natural frequencies of the unloaded arm, undamped and at its relaxed modulus. */
+/** Hz, the lowest `count` natural frequencies of the unloaded arm, without damping. Creep stiffens them. */
 export function naturalFrequencies(model: Model, count: number): number[] {
-  return naturalModes(model, count).map(({ frequency }) => frequency);
+  const stiffened = ({ frequency }: Mode): number => stiffenedFrequency(model.material.creep, 2 * Math.PI * frequency);
+  return naturalModes(model, count).map((mode) => stiffened(mode) / (2 * Math.PI));
 }
 
 /** Subspace iteration on K⁻¹M, whose largest eigenvalues are the lowest 1/ω². */

@@ -1,5 +1,5 @@
 // The numbers that a fit varies, and the model that they stand for.
-import { dynamicModulus } from "../analysis/dynamic-modulus.ts";
+import { dynamicModulus, stiffenedFrequency } from "../analysis/dynamic-modulus.ts";
 import type { Creep, Model } from "../model/model.ts";
 import { type FirstMode, firstMode } from "./first-mode.ts";
 
@@ -62,8 +62,7 @@ export class Family {
   /** rad/s, at which the first mode vibrates */
   omega(unknowns: Unknowns): number {
     if (unknowns.logOmega !== undefined) return Math.exp(unknowns.logOmega);
-    const relaxed = this.relaxedOmega(unknowns);
-    return relaxed * Math.sqrt(dynamicModulus(this.creep(unknowns), relaxed).storage);
+    return stiffenedFrequency(this.creep(unknowns), this.relaxedOmega(unknowns));
   }
 
   /** Of the first mode, with what creep adds. */

@@ -1,3 +1,4 @@
+import { dynamicModulus } from "../analysis/dynamic-modulus.ts";
 import { naturalFrequencies } from "../analysis/modes.ts";
 import { InputError } from "../errors.ts";
 import { boundsOf, contains, describePoint, distance, midpoint, vertexAt } from "../mesh/geometry.ts";
@@ -45,10 +46,11 @@ export function createModel(description: ModelDescription, mesh?: Mesh): Model {
   return dampingRatio ? withDampingRatio(model, dampingRatio) : model;
 }
 
-/** η = 2ζ/ω, at the first mode of this very arm, payload included. */
+/** η = 2ζ/ω, at the first mode of this very arm, payload included. The damper scales with the relaxed modulus. */
 function withDampingRatio(model: Model, ratio: number): Model {
   const [frequency] = naturalFrequencies(model, 1);
-  return { ...model, material: { ...model.material, retardationTime: ratio / (Math.PI * frequency) } };
+  const { storage } = dynamicModulus(model.material.creep, 2 * Math.PI * frequency);
+  return { ...model, material: { ...model.material, retardationTime: (ratio * storage) / (Math.PI * frequency) } };
 }
 
 function meshGeometry({ geometry, mesh }: CheckedDescription, order: ElementOrder): Mesh {

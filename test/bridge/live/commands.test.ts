@@ -170,6 +170,8 @@ describe("with a motor on MQTT", () => {
     } while (Math.abs((setpoints.at(-1)?.angle ?? 0) - 1.1) > 1e-9);
     await until(() => Math.abs((arm.states.at(-1)?.angle ?? NaN) - 0.1) < 1e-9);
     expect(peak(setpoints.map((setpoint) => setpoint.angle - 1.05))).toBeLessThan(0.2);
-    expect(setpoints.at(-1)?.torque).toBeCloseTo(arm.states[0].torque / Math.cos(1), -0.7);
+    // The first state that is seen may be from before the zero or after it.
+    const [{ torque, angle: first }] = arm.states;
+    expect(setpoints.at(-1)?.torque).toBeCloseTo((torque / Math.cos(first)) * Math.cos(0.1), -0.7);
   });
 });

@@ -72,6 +72,8 @@ describe("against independent answers", () => {
     const crossings = swing.flatMap((y, k) => (y < sag / 1.44 && swing[k - 1] >= sag / 1.44 ? [k * 0.002] : []));
     const frequency = (crossings.length - 1) / (crossings[crossings.length - 1] - crossings[0]);
     expect(frequency / naturalFrequencies(elastic, 1)[0]).toBeCloseTo(1.2, 1.7);
+    const creeping = withMaterial(elastic, { creep: { stiffnessRatio: 0.44, relaxationTime: 1e6 } });
+    expect(frequency / naturalFrequencies(creeping, 1)[0]).toBeCloseTo(1, 1.7);
     // The standard linear solid under a constant load: 1 − β/(1 + β) exp(−t / θ(1 + β)).
     const sunk = release(1, 0.01, 1.44).tip_uy[720] / sag;
     expect(sunk).toBeCloseTo(1 - (0.44 / 1.44) * Math.exp(-1), 2);
