@@ -1,6 +1,7 @@
 // How long a move takes: the time asked for if that works, or else the shortest that does.
 import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
+import { reductionOf } from "../reduction/cache.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { describeLimit, mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
 import type { Motion } from "./motion.ts";
@@ -79,14 +80,15 @@ export class Timing {
       return undefined;
     };
 
-    let enough = leastSteps > bound.steps ? leastSteps : Math.ceil(1.1 * bound.steps + 0.8 * this.leg.period);
+    let enough = leastSteps > bound.steps ? leastSteps : this.guess(bound.steps);
     let motion = tryOut(enough);
     while (!motion) {
       enough = Math.ceil(1.4 * enough);
       motion = tryOut(enough);
     }
     while (enough - tooFew > Math.max(PRECISION * enough, 1)) {
-      const steps = Math.ceil((tooFew + enough) / 2);
+      // The guess is seldom far too long, and hopeless attempts are the dearest.
+      const steps = Math.max(Math.ceil((tooFew + enough) / 2), Math.floor(0.88 * enough));
       const quicker = tryOut(steps);
       if (quicker) [enough, motion] = [steps, quicker];
     }
@@ -95,6 +97,14 @@ export class Timing {
       if (checked) return { motion: checked, obstacle };
     }
     return { motion, obstacle };
+  }
+
+  /** About the steps that the shortest move takes: a rigid arm's, and most of a period. */
+  private guess(leastSteps: number): number {
+    const { from, to, setting, period } = this.leg;
+    const { maxTorque = Infinity } = setting.limits;
+    const rigid = 2 * Math.sqrt((Math.abs(to - from) * reductionOf(setting.model).inertia) / maxTorque);
+    return Math.ceil(1.1 * Math.max(leastSteps, rigid / this.timeStep) + 0.8 * period);
   }
 
   /** A number of steps below which the method has no move, whatever the arm does. */

@@ -69,16 +69,20 @@ function finishRows(p: usize, q: usize, pivotRow: usize, j: usize, r00: v128, r1
     p1 = v128.load(p + j, 16);
   let q0 = two ? v128.load(q + j) : p0,
     q1 = two ? v128.load(q + j, 16) : p1;
-  for (let k: usize = 0; k < j; k += VECTOR) {
-    const b0 = v128.load64_splat(pivotRow + k),
-      b1 = v128.load64_splat(pivotRow + k, 8);
-    const a = v128.load(p + k);
-    p0 = minus(p0, a, b0);
-    p1 = minus(p1, a, b1);
+  for (let k = pivotRow, i = p, i2 = q, end = pivotRow + j; k < end; k += BLOCK, i += BLOCK, i2 += BLOCK) {
+    const b00 = v128.load64_splat(k),
+      b10 = v128.load64_splat(k, 8),
+      b01 = v128.load64_splat(k, 16),
+      b11 = v128.load64_splat(k, 24);
+    const a0 = v128.load(i),
+      a1 = v128.load(i, 16);
+    p0 = sub(p0, dot(a0, b00, a1, b01));
+    p1 = sub(p1, dot(a0, b10, a1, b11));
     if (two) {
-      const c = v128.load(q + k);
-      q0 = minus(q0, c, b0);
-      q1 = minus(q1, c, b1);
+      const c0 = v128.load(i2),
+        c1 = v128.load(i2, 16);
+      q0 = sub(q0, dot(c0, b00, c1, b01));
+      q1 = sub(q1, dot(c0, b10, c1, b11));
     }
   }
   v128.store(p + j, mul(p0, r00));
