@@ -5,7 +5,7 @@ import { SparseSystem } from "../solver/sparse.ts";
 import { stiffenedFrequency } from "./dynamic-modulus.ts";
 import { symmetricEigenpairs } from "./eigen.ts";
 import { linearStiffness } from "./stiffness.ts";
-import { combine, dot, OrthonormalBasis } from "./vectors.ts";
+import { combine, dot, OrthonormalBasis, scaled } from "./vectors.ts";
 
 /** A small free vibration of the unloaded arm. */
 export interface Mode {
@@ -51,8 +51,17 @@ export function naturalModes(model: Model, count: number): Mode[] {
     const values = pairs.slice(0, count).map(({ value }) => value);
     const settled = values.every((value, k) => Math.abs(value - previous[k]) <= TOLERANCE * value);
     if (settled || iteration === MOST_ITERATIONS) {
-      return values.map((value, k) => ({ frequency: 1 / (2 * Math.PI * Math.sqrt(value)), shape: trials[k] }));
+      return values.map((value, k) => ({
+        frequency: 1 / (2 * Math.PI * Math.sqrt(value)),
+        shape: oriented(trials[k], body.levers),
+      }));
     }
     previous = values;
   }
+}
+
+/** An eigenvector's sign turns on rounding. This fixes it by a field of no symmetry, so that all machines agree. */
+function oriented(shape: Float64Array, levers: Float64Array): Float64Array {
+  const field = levers.map((_, i) => (1 + (i & 1)) * (levers[i & ~1] + 0.7 * levers[i | 1]));
+  return dot(shape, field) < 0 ? scaled(shape, -1) : shape;
 }

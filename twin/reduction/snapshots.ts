@@ -12,7 +12,7 @@ import { SparseSystem } from "../solver/sparse.ts";
 const SNAPSHOT_COUNT = 16;
 /** rad. The main load turns the material by up to this much, unless it reaches this strain first. */
 const MOST_TURN = 0.4;
-const MOST_STRAIN = 0.07;
+const MOST_STRAIN = 0.05;
 /** Each higher mode's share of the main load's amplitude, in the energy norm. */
 const MODE_SHARES = [0.15, 0.07, 0.04];
 const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29];

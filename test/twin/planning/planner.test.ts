@@ -119,13 +119,14 @@ describe("the shortest move", () => {
 });
 
 test("it keeps between angle limits that a free plan would pass", () => {
-  const request = { to: 10 * DEGREE, duration: 0.4, tolerance: 0.3 };
-  const range = ({ trajectory }: Plan) => [Math.min(...trajectory.angle), Math.max(...trajectory.angle)];
-  const [lowest, highest] = range(plan(arm, request, { check: false }));
-  expect(lowest < 0 || highest > request.to).toBe(true);
-  const limits = { minAngle: 0, maxAngle: request.to };
-  const duration = refusal({ ...request, limits }).shortestDuration;
-  expect(range(plan(arm, { ...request, limits, duration }))).toEqual([0, request.to]);
+  const to = 2 * DEGREE;
+  const quickest = (limits: Limits) => {
+    const { angle } = plan(slenderArm(), { to, limits: { maxSpeed: 500, ...limits } }, { check: false }).trajectory;
+    return [Math.min(...angle) / to, Math.max(...angle) / to];
+  };
+  const [lowest, highest] = quickest({});
+  expect(highest - lowest).toBeGreaterThan(1.02);
+  expect(quickest({ minAngle: 0, maxAngle: to })).toEqual([0, 1]);
 });
 
 test("what no time can mend is refused as such", () => {
