@@ -24,7 +24,12 @@ export async function serve(launch: Launch): Promise<{ address: string; stop(): 
   app.use(EDITOR_PATH, RED.httpAdmin);
   app.use(RED.httpNode);
   await started;
-  return { address, stop: () => RED.stop() };
+  const stop = (): Promise<void> => {
+    // First, because an open page that is answered without its socket reloads, and would find nobody there.
+    server.close().closeAllConnections();
+    return RED.stop();
+  };
+  return { address, stop };
 }
 
 function prepareFlow(folder: string): void {

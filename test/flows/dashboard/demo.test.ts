@@ -199,6 +199,10 @@ test("the editor finds every node and example valid, and a deploy changes only w
 });
 
 test("Ctrl-C leaves no process; the page looks stale, and recovers with the user's edit when the demo is back", async () => {
+  // The deploy before made the page rebuild itself, which it cannot finish without its server.
+  await page.reload();
+  await eventually(async () => expect(await text("Condition")).toBe("Live"));
+
   const children = childrenOf(demo.pid);
   expect(children).not.toEqual([]);
   expect(await demo.interrupt()).toBe(0);
