@@ -10,12 +10,12 @@ import type { PlanRequest } from "../../twin/planning/request.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 import type { LogOptions } from "../cli/file-options.ts";
 import { limitsOf, type MotionFlags, type MotorOptions } from "../cli/motor-options.ts";
-import { formatRow } from "../files/csv.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
 import { note } from "../files/notes.ts";
-import { checkOutputs, writeOutput } from "../files/output.ts";
+import { checkOutputs } from "../files/output.ts";
 import type { Service } from "../live/options.ts";
 import { prepareSurrogate } from "../planning/surrogate.ts";
+import { writeMoveLog } from "./move-log.ts";
 import { openMotor } from "./open.ts";
 import { isUnhurried, planForMotor } from "./planned-move.ts";
 import { readMove } from "./stored-move.ts";
@@ -116,7 +116,7 @@ class Errand {
     note(`Moving from ${degrees(angle[0])} to ${degrees(angle[angle.length - 1])} in ${seconds} s. Ctrl-C stops it.`);
     const result = await move.done;
     const residual = await this.#watch();
-    await this.#record(move.start);
+    if (this.#options.record !== undefined) await writeMoveLog(this.#options.record, this.#samples, move.start);
     this.#report(result, residual);
   }
 
@@ -149,15 +149,6 @@ class Errand {
     const end = motor.now() + AFTERMATH;
     while (motor.link.state === "up" && motor.now() < end) await sleep(POLL_MS);
     return arm && residual;
-  }
-
-  async #record(start: number): Promise<void> {
-    if (this.#options.record === undefined) return;
-    await writeOutput(this.#options.record, async (output) => {
-      await output.write("t,angle\n");
-      for (const { t, angle } of this.#samples)
-        if (t >= start) await output.write(formatRow(Number((t - start).toFixed(6)), [angle]));
-    });
   }
 
   #report({ outcome, reason, angle, peakTrackingError }: MoveResult, residual: number | undefined): void {
