@@ -1,13 +1,14 @@
 // `softarm move`: one move of one motor, with no twin running and no broker.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { MotionController, type MoveResult } from "../../hardware/motion/controller.ts";
-import { degrees } from "../../hardware/motion/refusal.ts";
 import type { Motor, MotorSample } from "../../hardware/motor.ts";
 import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
 import { InputError } from "../../twin/errors.ts";
 import type { Model } from "../../twin/model/model.ts";
 import type { PlanRequest } from "../../twin/planning/request.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
+import { degrees } from "../../twin/words.ts";
 import type { LogOptions } from "../cli/file-options.ts";
 import { limitsOf, type MotionFlags, type MotorOptions } from "../cli/motor-options.ts";
 import { loadModel, modelFiles } from "../files/model.ts";

@@ -6,11 +6,12 @@ import type { Engine } from "../../twin/engine/engine.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { refinedFrequencies } from "../../twin/model/accuracy.ts";
 import type { Model } from "../../twin/model/model.ts";
+import { percent } from "../../twin/words.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
 import { checkOutputs, writeOutput } from "../files/output.ts";
 import { dampingRatio, modesUpTo, type ReportOptions } from "./modes.ts";
 import { alignColumns } from "./table.ts";
-import { percent, STRAIN_LIMIT } from "./validity.ts";
+import { STRAIN_LIMIT } from "./validity.ts";
 
 const MODE_COUNT = 3;
 /** Of a frequency. Beyond it, the twin is out of phase by a tenth of a swing within ten swings. */

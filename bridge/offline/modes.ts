@@ -2,10 +2,10 @@ import { dynamicModulus } from "../../twin/analysis/dynamic-modulus.ts";
 import { naturalFrequencies } from "../../twin/analysis/modes.ts";
 import { discretise } from "../../twin/element/discretisation.ts";
 import type { Model } from "../../twin/model/model.ts";
+import { percent } from "../../twin/words.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
 import { writeOutput } from "../files/output.ts";
 import { alignColumns } from "./table.ts";
-import { percent } from "./validity.ts";
 
 const USUAL_COUNT = 6;
 

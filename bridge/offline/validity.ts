@@ -1,10 +1,7 @@
 import type { Engine } from "../../twin/engine/engine.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
+import { percent } from "../../twin/words.ts";
 import { formatTime } from "../files/csv.ts";
-
-export function percent(fraction: number, digits = 3): string {
-  return `${Number((100 * fraction).toPrecision(digits))} %`;
-}
 
 export const STRAIN_LIMIT = `the ${percent(VALID_STRAIN)} up to which the St. Venant-Kirchhoff material describes rubber`;
 

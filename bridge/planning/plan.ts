@@ -1,4 +1,5 @@
 // `softarm plan`
+
 import { largest } from "../../twin/analysis/vectors.ts";
 import { createEngine } from "../../twin/engine/create.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
@@ -8,12 +9,13 @@ import { type Plan, plan } from "../../twin/planning/planner.ts";
 import type { PlanMethod, PlanRequest, Waypoint } from "../../twin/planning/request.ts";
 import type { Limits } from "../../twin/planning/trajectory.ts";
 import { withResidual } from "../../twin/residual/engine.ts";
+import { percent } from "../../twin/words.ts";
 import { limitsOf } from "../cli/motor-options.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
 import { note } from "../files/notes.ts";
 import { checkOutputs, writeOutput } from "../files/output.ts";
 import { loadResidual } from "../learning/file.ts";
-import { percent, STRAIN_LIMIT } from "../offline/validity.ts";
+import { STRAIN_LIMIT } from "../offline/validity.ts";
 import { renderFigure } from "../plot/figure.ts";
 import { compareMethods, comparisonFigure } from "./figure.ts";
 import { formatPlan } from "./file.ts";

@@ -1,6 +1,7 @@
 import type { Model } from "../../twin/model/model.ts";
 import { surrogateError } from "../../twin/reduction/accuracy.ts";
 import { contentKey, reductionOf } from "../../twin/reduction/cache.ts";
+import { percent } from "../../twin/words.ts";
 import { diskStore } from "./cache.ts";
 
 const TRUSTED_ERROR = 0.01;
@@ -15,11 +16,10 @@ export function describeSurrogate(model: Model): string {
   prepareSurrogate(model);
   const { mesh, ...rest } = model;
   const error = diskStore().remember(`error-${contentKey(mesh, rest)}`, () => surrogateError(model));
-  const percent = (share: number): string => `${Number((100 * share).toPrecision(2))} %`;
   const move = `${Number(((error.angle * 180) / Math.PI).toPrecision(3))}° in ${error.duration.toPrecision(2)} s`;
   const trusted = Math.max(error.tipVelocity, error.torque) <= TRUSTED_ERROR;
   return (
-    `The surrogate differs from the full model by ${percent(error.tipVelocity)} in tip velocity and ` +
-    `${percent(error.torque)} in torque (RMS, for ${move}).${trusted ? "" : " For this arm, --engine fe is safer."}`
+    `The surrogate differs from the full model by ${percent(error.tipVelocity, 2)} in tip velocity and ` +
+    `${percent(error.torque, 2)} in torque (RMS, for ${move}).${trusted ? "" : " For this arm, --engine fe is safer."}`
   );
 }

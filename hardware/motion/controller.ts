@@ -1,10 +1,11 @@
 import { EventEmitter } from "node:events";
 import type { Limits, Trajectory } from "../../twin/planning/trajectory.ts";
+import { degrees } from "../../twin/words.ts";
 import { type Clock, Silence, systemClock } from "../clock/clock.ts";
 import type { Drive, Link, Motor, MotorSample } from "../motor.ts";
 import { Execution, type MoveResult } from "./execution.ts";
 import { checkTrajectory, tightest, withHeadroom } from "./limits.ts";
-import { degrees, Refusal } from "./refusal.ts";
+import { Refusal } from "./refusal.ts";
 
 export type { MoveResult };
 

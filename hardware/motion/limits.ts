@@ -1,5 +1,6 @@
 import type { Limits, Trajectory } from "../../twin/planning/trajectory.ts";
-import { degrees, Refusal } from "./refusal.ts";
+import { degrees } from "../../twin/words.ts";
+import { Refusal } from "./refusal.ts";
 
 /** A plan that touches a limit may pass it by its optimiser's tolerance. */
 const SLACK = 1.005;

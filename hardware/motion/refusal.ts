@@ -12,8 +12,3 @@ export class Refusal extends InputError {
     this.code = code;
   }
 }
-
-/** An angle as messages give it. */
-export function degrees(angle: number): string {
-  return `${Number(((angle * 180) / Math.PI).toFixed(2))}°`;
-}

@@ -1,7 +1,9 @@
 // How long a move takes: the time asked for if that works, or else the shortest that does.
+
 import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { reductionOf } from "../reduction/cache.ts";
+import { degrees } from "../words.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { describeLimit, mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
 import type { Motion } from "./motion.ts";
@@ -139,7 +141,6 @@ export class Timing {
   }
 
   private describe(): string {
-    const degrees = (angle: number): string => `${Number(((angle * 180) / Math.PI).toFixed(2))}°`;
     return `The move from ${degrees(this.leg.from)} to ${degrees(this.leg.to)}`;
   }
 

@@ -1,9 +1,11 @@
 // Carries out the commands that have been let in: it asks the planner, and hands the plan to the motion controller.
+
 import { EventEmitter } from "node:events";
 import { MotionController } from "../../../hardware/motion/controller.ts";
-import { degrees, Refusal } from "../../../hardware/motion/refusal.ts";
+import { Refusal } from "../../../hardware/motion/refusal.ts";
 import type { Motor } from "../../../hardware/motor.ts";
 import type { Limits } from "../../../twin/planning/trajectory.ts";
+import { degrees } from "../../../twin/words.ts";
 import { limitsOf, type MotionFlags } from "../../cli/motor-options.ts";
 import type { Setup } from "../../lockstep/setup.ts";
 import type { CommandMessage, PlanMessage } from "../../messages/commands.ts";
