@@ -18,7 +18,7 @@ export interface Port {
   busy(): boolean;
   /** Returns whether the bytes were taken. */
   write(bytes: Uint8Array): boolean;
-  /** Throws away what the system still holds, both ways. */
+  /** Throws away what the system still holds, both ways. A port that has gone unnoticed then fails. */
   discard(): void;
   close(): Promise<void>;
 }
@@ -52,7 +52,8 @@ export const openPort: PortOpener = async (path, baud, handlers) => {
       return true;
     },
     discard(): void {
-      if (port.isOpen) port.flush(() => {});
+      // A port that goes in the middle of a read is read in a spin from then on, and reports nothing by itself.
+      if (port.isOpen) port.flush((error) => error && fail(error));
     },
     async close(): Promise<void> {
       const healthy = !ended;

@@ -6,6 +6,7 @@ import { explainPortError, openPort } from "../../../hardware/serial/port.ts";
 import { scratchFolder } from "../../support/files.ts";
 import { startHost, startRig } from "../../support/rig.ts";
 import { requireTool } from "../../support/tools.ts";
+import { until } from "../../support/wait.ts";
 
 const open = (path: string, failed = () => {}) => openPort(path, 115_200, { data() {}, failed });
 
@@ -24,10 +25,12 @@ test("a port that is in use says so, and one whose other end is killed fails and
   const port = await open(pair.hostPath, failed);
   await expect(open(pair.hostPath)).rejects.toThrow(/is in use. Close the program/);
   await pair.close();
-  // An unplugged port may show nothing until it is written to.
-  await expect.poll(() => port.write(Uint8Array.of(1)), { timeout: 60_000 }).toBe(false);
-  expect(failed).toHaveBeenCalledOnce();
+  // An unplugged port may show nothing until it is used.
+  port.discard();
+  await until(() => failed.mock.calls.length > 0);
+  expect(port.write(Uint8Array.of(1))).toBe(false);
   await port.close();
+  expect(failed).toHaveBeenCalledOnce();
 });
 
 // Tests may run as root, whom nothing is forbidden, so these are `serialport`'s own words.
