@@ -16,10 +16,31 @@ interface Refusal {
 export class GatedServer extends Server {
   readonly #password?: string;
   readonly #secret = randomBytes(32);
+  readonly #sockets = new Set<Duplex>();
+  /** What was let in before `open`. */
+  #waiting: (() => void)[] | undefined = [];
 
   constructor(password?: string) {
     super();
     this.#password = password;
+    this.on("connection", (socket) => {
+      // Node leaves a socket's errors unheard once it asks for an upgrade, and it may wait here for a while.
+      socket.on("error", () => socket.destroy());
+      this.#sockets.add(socket.once("close", () => this.#sockets.delete(socket)));
+    });
+  }
+
+  /** Until now requests have waited: a page that was left open asks at once, before its socket has a listener. */
+  open(): void {
+    const waiting = this.#waiting ?? [];
+    this.#waiting = undefined;
+    for (const pass of waiting) pass();
+  }
+
+  /** Stops listening and cuts everybody off. `closeAllConnections` would spare the WebSockets. */
+  shut(): void {
+    this.close();
+    for (const socket of this.#sockets) socket.destroy();
   }
 
   override emit(event: string, ...details: unknown[]): boolean {
@@ -28,7 +49,10 @@ export class GatedServer extends Server {
     const refusal = this.#checkHost(request) ?? checkOrigin(request) ?? this.#checkPassword(request);
     if (event === "request") this.#answer(request, details[1] as ServerResponse, refusal);
     else if (refusal) refuseUpgrade(details[1] as Duplex, refusal);
-    return refusal ? true : super.emit(event, ...details);
+    if (refusal) return true;
+    if (!this.#waiting) return super.emit(event, ...details);
+    this.#waiting.push(() => super.emit(event, ...details));
+    return true;
   }
 
   /** A site that points its own name at 127.0.0.1 is its own origin. It has no password, but may need none. */
@@ -80,6 +104,5 @@ function basicPassword({ headers }: IncomingMessage): string {
 }
 
 function refuseUpgrade(socket: Duplex, { status }: Refusal): void {
-  socket.on("error", () => socket.destroy());
   socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n\r\n`, () => socket.destroy());
 }

@@ -17,16 +17,14 @@ export async function serve(launch: Launch): Promise<{ address: string; stop(): 
   // The arm that the page shows first, and that nodes mean unless they name another.
   process.env.SOFTARM_ARM = launch.arm;
   RED.init(server, createSettings(launch) as never);
-  const started = startFlows();
-  // A page that is left open asks at once, before Node-RED can answer.
-  app.use((_request, _response, next) => void started.then(() => next(), next));
   app.get("/", (_request, response) => response.redirect("/dashboard/arm"));
   app.use(EDITOR_PATH, RED.httpAdmin);
   app.use(RED.httpNode);
-  await started;
+  await startFlows();
+  server.open();
   const stop = (): Promise<void> => {
-    // First, because an open page that is answered without its socket reloads, and would find nobody there.
-    server.close().closeAllConnections();
+    // First, because the dashboard tells an open page of each widget that stops, which would leave it blank.
+    server.shut();
     return RED.stop();
   };
   return { address, stop };

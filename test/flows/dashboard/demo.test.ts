@@ -151,8 +151,9 @@ test("a planned move started from the page leaves far less vibration than the pl
   await page.getByLabel("Time", { exact: true }).fill("0.4");
   await button("Preview").click();
   await button("Preview").click({ trial: true });
-  expect(await text("Planner")).toMatch(/should leave .* times less swing/);
-  expect(commands.at(-1)).toMatchObject({ type: "plan", from: expect.closeTo(0, 2), duration: 0.4 });
+  await eventually(async () => expect(await text("Planner")).toMatch(/should leave .* times less swing/));
+  const preview = { type: "plan", from: expect.closeTo(0, 2), duration: 0.4 };
+  await eventually(() => expect(commands.at(-1)).toMatchObject(preview));
 
   const planned = await runMove("Run planned", 45);
   const plain = await runMove("Run plain", 0);
@@ -181,6 +182,7 @@ test("the editor finds every node and example valid, and a deploy changes only w
   const editor = await openPage(browser, new URL("/editor/", demo.url).href);
   await editor.page.locator("#softarm-page-state").waitFor();
   await editor.page.evaluate(`RED.nodes.node("softarm-page-state").rate = 5; RED.nodes.dirty(true)`);
+  const oldHeader = await button("Stop").elementHandle();
   await editor.page.locator("#red-ui-header-button-deploy").click();
   const shipped = readFlow(join(ROOT, "dist/flows/palette/examples/Dashboard.json"));
   await eventually(() => {
@@ -196,13 +198,13 @@ test("the editor finds every node and example valid, and a deploy changes only w
   expect(invalid).toEqual([]);
   expect(editor.faults).toEqual([]);
   await editor.page.context().close();
+
+  // The open page rebuilds itself, and goes on.
+  await oldHeader.waitForElementState("hidden");
+  await eventually(async () => expect(await text("Condition")).toBe("Live"));
 });
 
 test("Ctrl-C leaves no process; the page looks stale, and recovers with the user's edit when the demo is back", async () => {
-  // The deploy before made the page rebuild itself, which it cannot finish without its server.
-  await page.reload();
-  await eventually(async () => expect(await text("Condition")).toBe("Live"));
-
   const children = childrenOf(demo.pid);
   expect(children).not.toEqual([]);
   expect(await demo.interrupt()).toBe(0);
