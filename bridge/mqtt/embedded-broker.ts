@@ -38,6 +38,7 @@ export async function startEmbeddedBroker(options: EmbeddedBrokerOptions = {}): 
   checkAccess({ listen: host, accessPassword: password });
   const aedes = await Aedes.createBroker({ drainTimeout: 1000, ...createHooks(password) });
   numberOnDelivery(aedes);
+  unsubscribeAtOnce(aedes);
 
   const connections = new Set<Duplex>();
   const server = createServer({ noDelay: true }, (socket) => {
@@ -100,5 +101,17 @@ function numberOnDelivery(aedes: Aedes): void {
   broker.mq.emit = (packet, done): void => {
     packet.brokerCounter = ++broker.counter;
     emit(packet, done);
+  };
+}
+
+/**
+ * Aedes forgets a subscription a turn after it is ended. One that is made again meanwhile, as for the reply to the next
+ * request, would be acknowledged as standing, and then forgotten with it.
+ */
+function unsubscribeAtOnce(aedes: Aedes): void {
+  const unsubscribe = aedes.unsubscribe.bind(aedes);
+  aedes.unsubscribe = (topic, deliver, done): void => {
+    unsubscribe(topic, deliver, () => {});
+    done?.();
   };
 }

@@ -29,6 +29,15 @@ test("a retained or acknowledged message is not lost among plain ones", async ()
   expect(topics.filter((topic) => topic !== "in/plain").sort()).toEqual(["in/acknowledged", "in/retained"]);
 });
 
+test("a subscription that is ended and made again at once stands, and delivers each message once", async () => {
+  const { client, topics } = await (await start()).subscriber();
+  client.unsubscribe("in/#").subscribe("in/#", { qos: 1 }).publish("in/first", "1");
+  await client.subscribeAsync("end");
+  client.publish("in/second", "1").publish("end", "1");
+  await until(() => topics.includes("end"));
+  expect(topics).toEqual(["in/first", "in/second", "end"]);
+});
+
 test("a message sent just before leaving arrives", async () => {
   const { broker, subscriber } = await start();
   const { topics } = await subscriber();
