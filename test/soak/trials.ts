@@ -95,7 +95,10 @@ export const flood = (trial: Trial) =>
     const { t = NaN } = await rig.arm.status(({ counters }) => counters.rate_limited > 0 && counters.bad_messages > 0);
     const later = await rig.arm.status((status) => (status.t ?? 0) > t + 0.5 && status.state === "running");
     assert.equal(later.counters.steps, Math.round(500 * (later.t ?? NaN)) - 1, "a step was lost");
-    assert.equal((await rig.arm.ask({ type: "plan", to: 0, expires: 0 })).ok, false);
+    // The flood's tail may still be on its way to the twin, and a request that is right behind it is dropped with it.
+    const request = { type: "plan", id: "after", to: 0, expires: 0 };
+    const answer = () => rig.arm.send("command", request) && rig.arm.replies.find(({ id }) => id === request.id);
+    assert.equal((await until(answer)).ok, false);
     return { growth: rig.memory() - before };
   });
 

@@ -32,10 +32,11 @@ describe("with the simulated motor", () => {
   test("a planned move leaves the arm far stiller than the plain one, as its plan predicts", async () => {
     const { arm } = await runTwin(MODEL, "--allow-motion", "--encoder-bits", "20");
     const swingAfter = async (move: Record<string, unknown>) => {
+      const earlier = arm.states.length;
       const plan = await startMove(arm, { duration: 0.3, ...move });
-      const { t = NaN } = await arm.status(({ motion }) => motion.state === "holding" && motion.target === move.to);
-      const end = (await until(() => arm.states.find((state) => state.t > t && Math.abs(state.angle - plan.to) < 1e-3)))
-        .t;
+      await arm.status(({ motion }) => motion.state === "holding" && motion.target === move.to);
+      const arrival = () => arm.states.slice(earlier).find(({ angle }) => Math.abs(angle - plan.to) < 1e-3);
+      const { t: end } = await until(arrival);
       await until(() => (arm.states.at(-1)?.t ?? 0) > end + 0.3);
       const swing = arm.states.filter((state) => state.t > end + 0.1 && state.t < end + 0.3);
       return { plan, speed: peak(swing.map(({ tip_speed }) => tip_speed)) };
