@@ -3,9 +3,10 @@ import { systemClock } from "../../hardware/clock/clock.ts";
 import type { Motor } from "../../hardware/motor.ts";
 import type { Input } from "../lockstep/input.ts";
 import type { Payload } from "../messages/catalogue.ts";
+import { decode } from "../messages/decode.ts";
 import { angleSchema, loadSchema, measurementSchema } from "../messages/inputs.ts";
 import type { StateSample } from "../messages/outputs.ts";
-import { type OnlineStatus, STATUS_PERIOD } from "../messages/status.ts";
+import { type OnlineStatus, STATUS_PERIOD, statusSchema } from "../messages/status.ts";
 import { type TopicName, topicOf } from "../messages/topics.ts";
 import type { Connection } from "../mqtt/connection.ts";
 import type { Recorder } from "../replay/recorder.ts";
@@ -67,7 +68,7 @@ export class Arm {
   async follow(motor: Motor, pilot: Pilot): Promise<void> {
     const { source, settings, recorder, connection } = this.setup;
     this.parts = { source, settings, recorder, pilot, link: motor.link, feed: this.feed, inbox: this.inbox };
-    await Promise.all([this.takeSamples(motor), this.takeCommands(pilot)]);
+    await Promise.all([this.takeSamples(motor), this.takeCommands(pilot), this.watchForNamesake()]);
     connection.on("up", () => this.introduce());
     pilot.on("change", () => this.publishStatus());
     this.stopReporting = systemClock.every(STATUS_PERIOD, () => this.requestReport());
@@ -107,6 +108,22 @@ export class Arm {
       if (topic === command) void commands.receive(payload, retained);
     });
     await commandConnection.subscribe([command], true);
+  }
+
+  /** A stored status may be a dead twin's, and so may `offline`. Any other that is not ours is a living one's. */
+  private async watchForNamesake(): Promise<void> {
+    const { connection, id } = this.setup;
+    const status = this.topic("status");
+    connection.on("message", (topic, payload, retained) => {
+      if (topic !== status || retained || payload.includes(this.health.instance)) return;
+      const theirs = decode(statusSchema, payload);
+      if (!theirs.ok || theirs.value.state === "offline") return;
+      this.health.noteProblem(
+        `Another twin on this broker has the id "${id}". Their states are mixed, and both take each command. Give each its own --id.`,
+      );
+    });
+    // A broker's access rules may let us publish there and no more.
+    await connection.subscribe([status]).catch(() => {});
   }
 
   private takeAngles(motor: MqttMotor, payload: Buffer, retained: boolean): void {

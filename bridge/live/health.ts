@@ -1,4 +1,5 @@
 // Gathers what an arm's parts know into its status.
+import { randomUUID } from "node:crypto";
 import type { Clock } from "../../hardware/clock/clock.ts";
 import type { Link } from "../../hardware/motor.ts";
 import type { OnlineStatus } from "../messages/status.ts";
@@ -35,6 +36,7 @@ export interface Parts {
 export class Health {
   /** states that were not sent */
   unpublished = 0;
+  readonly instance = randomUUID();
   private readonly clock: Pick<Clock, "now">;
   /** s of host time */
   private readonly started: number;
@@ -74,6 +76,7 @@ export class Health {
       link:
         this.lastAngle === undefined ? "waiting" : silence > STALE || parts.link.state === "lost" ? "stale" : "live",
       message: now - this.problem.at < MESSAGE_FOR ? this.problem.message : lastingProblem(parts, report),
+      instance: this.instance,
       source: parts.source,
       engine: settings.engine,
       time: Date.now() / 1000,

@@ -64,6 +64,7 @@ const onlineStatusSchema = z.object({
     .enum(["waiting", "live", "stale"])
     .describe("waiting: no angle has come yet. stale: angles have stopped coming"),
   message: z.string().optional().describe("The latest problem, as a sentence; it goes after a while"),
+  instance: z.string().describe("A random name that this twin keeps until it ends"),
   source: z.string().describe("Where the angles come from"),
   engine: z.string().describe("fe, surrogate or rigid"),
   time: quantity("When this status was made, since 1970 on the twin's machine", "s"),

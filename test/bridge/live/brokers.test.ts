@@ -6,9 +6,10 @@ import { samples, smallArmFile } from "../../support/small-arm.ts";
 import { requireTool } from "../../support/tools.ts";
 import { connectClient, startSoftarm, watchArm } from "../../support/twin.ts";
 import { until } from "../../support/wait.ts";
-import { closedAfterTest } from "./harness.ts";
+import { closedAfterTest, runTwin } from "./harness.ts";
 
-const RUN = ["run", smallArmFile(), "--source", "mqtt"];
+const MODEL = smallArmFile();
+const RUN = ["run", MODEL, "--source", "mqtt"];
 const PASSWORD = "s3cr@t/w:rd";
 
 test("it works through Mosquitto with TLS and a password, and leaves a last will", async (context) => {
@@ -41,6 +42,23 @@ test("a broker that is not there, or is misspelt, is named as such without its p
   const misspelt = await softarm([...RUN, "--broker", `mqt://me:s3cr3t@127.0.0.1:${port}`]);
   expect(misspelt.stderr).toMatch(/^softarm: --broker must look like/);
   expect(misspelt.stderr).not.toContain("s3cr");
+});
+
+test("two twins with one id both say so, but one that takes a dead twin's place does not", async () => {
+  const { twin: host } = await runTwin(MODEL, "--source", "mqtt", "--id", "other");
+  const join = () => runTwin(MODEL, "--source", "mqtt", "--broker", host.url);
+  const first = await join();
+  const last = await first.arm.status();
+  await first.twin.stop();
+  // What a broker that crashed might have kept, and a last will that comes late.
+  await first.arm.client.publishAsync("softarm/arm/status", JSON.stringify(last), { retain: true, qos: 1 });
+  const { twin, arm } = await join();
+  arm.send("status", { state: "offline" });
+  arm.send("angle", samples(0, 20));
+  expect((await arm.status(({ counters }) => counters.steps === 14)).message).toBeUndefined();
+
+  const namesake = await join();
+  await until(() => [twin, namesake.twin].every(({ output }) => output().includes('has the id "arm"')));
 });
 
 test("the embedded broker demands its password, and says when its port is taken", async () => {
