@@ -1,7 +1,6 @@
 import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine, EngineKind } from "../../twin/engine/engine.ts";
 import { InputError } from "../../twin/errors.ts";
-import type { Model } from "../../twin/model/model.ts";
 import { withResidual } from "../../twin/residual/engine.ts";
 import { formatState, STATE_HEADER } from "../files/csv.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
@@ -11,6 +10,7 @@ import { startProgress } from "../files/progress.ts";
 import { loadResidual } from "../learning/file.ts";
 import { describeSurrogate } from "../planning/surrogate.ts";
 import { type Motion, type MotionOptions, openMotion } from "./motion.ts";
+import { RippleWatch } from "./ripple.ts";
 import { ValidityWatch } from "./validity.ts";
 import { withVtkSeries } from "./vtk-series.ts";
 
@@ -40,13 +40,16 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
   // Rows that scroll by on a terminal are progress enough.
   const label = output || !process.stdout.isTTY ? "Simulating" : undefined;
   const motion = await openMotion(options, model.timeStep, label);
-  const engine = prepareEngine(model, options);
+  const residual = options.residual ? loadResidual(options.residual, model) : undefined;
+  if (options.engine === "surrogate") note(describeSurrogate(model));
+  const physics = createEngine(model, options.engine);
+  const engine = withResidual(physics, residual);
   engine.reset(motion.startAngle, { start: options.start, time: motion.startTime });
 
-  const watch = new ValidityWatch();
+  const watches = [new RippleWatch(physics, options.angles), new ValidityWatch()];
   const figure = plot ? new (await import("./figure.ts")).SimulationFigure(model, motion) : undefined;
   const produce = async (rows: Output, ...more: Observer[]): Promise<void> => {
-    const observers = [watch, ...(figure ? [figure] : []), ...more];
+    const observers = [...watches, ...(figure ? [figure] : []), ...more];
     await run(engine, motion, plot || vtk ? outlastingReader(rows) : rows, observers, label);
     if (figure) await writeOutput(plot, figure.render(modelName, options.engine));
   };
@@ -55,14 +58,8 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
       vtk ? withVtkSeries(vtk, model, vtkInterval, (series) => produce(rows, series)) : produce(rows),
     );
   } finally {
-    for (const warning of watch.warnings()) note(warning);
+    for (const watch of watches) for (const warning of watch.warnings()) note(warning);
   }
-}
-
-function prepareEngine(model: Model, { engine: kind, residual: path }: SimulateOptions): Engine {
-  const residual = path ? loadResidual(path, model) : undefined;
-  if (kind === "surrogate") note(describeSurrogate(model));
-  return withResidual(createEngine(model, kind), residual);
 }
 
 async function run(engine: Engine, motion: Motion, rows: Output, observers: Observer[], label?: string): Promise<void> {

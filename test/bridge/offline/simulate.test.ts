@@ -205,6 +205,26 @@ describe("telling the user", () => {
     expect((await softarm(["simulate", softened(2e5), ...MOVE])).stderr).toMatch(/inverted at t = 0\.\d+ s/);
   });
 
+  test("the published scheme's growing oscillation is reported, and its result is written all the same", async () => {
+    const published = scratchFile("arm.json", JSON.stringify({ ...BUILT_IN_MODELS.paper, stressGuard: 0 }));
+    const { code, stdout, stderr } = await softarm(["simulate", published, ...MOVE]);
+    expect([code, parseColumns(stdout).t.length]).toEqual([0, 501]);
+    expect(stderr).toMatch(/^softarm: Warning: stressGuard is too low.* by t = 0\.1\d* s[^\n]*\n$/);
+  });
+
+  test("a stiff arm, whose modes alternate because the step cannot follow them, needs no guard", async () => {
+    const arm = BUILT_IN_MODELS.default;
+    const material = { ...arm.material, youngsModulus: 6e11, retardationTime: 0 };
+    const stiff = scratchFile("arm.json", JSON.stringify({ ...arm, material, gravity: 0.01, stressGuard: 0 }));
+    const { tip_vy } = await simulate(stiff, "--start", "unloaded", "--until", "0.1");
+    expect(tip_vy[1] * tip_vy[2]).toBeLessThan(0);
+  });
+
+  test("an encoder's raw angles, which ruin the torque, bring a pointer to replay", async () => {
+    const { code, stderr } = await softarm(["simulate", "default", "--angles", referenceFile("encoder-14bit.csv")]);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/torque alternates.*encoder-14bit.csv.*softarm replay/)]);
+  });
+
   test.for([
     [["--to", "45"], /needs its unit/],
     [["--duration", "2"], /give --to as well/],
