@@ -69,6 +69,8 @@ export interface Drive {
   readonly latency: number;
   /** s: how far ahead of `now()` to keep it supplied */
   readonly horizon: number;
+  /** The device has no queue: it is sent each setpoint when that is due, and goes there from wherever it is. */
+  readonly streamed?: boolean;
   /** The device's own limits, as far as it has told them. */
   readonly limits: Limits;
   /** Switches the position loop on, holding the arm where it is. Rejects with an `InputError` that says why not. */

@@ -13,6 +13,9 @@ export type { MoveResult };
 const STALE_AFTER = 0.25;
 /** ...or this process has not looked for this long. */
 const LONGEST_PAUSE = 1;
+/** Streamed setpoints may run on past a silent motor for this long (s), which is two lost replies, or this far (rad). */
+const BLIND_TIME = 0.13;
+const BLIND_TRAVEL = 0.05;
 /** rad: how far from the motor a trajectory may start */
 const START_TOLERANCE = 0.02;
 /** rad */
@@ -264,12 +267,24 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     const silence = this.#silence.tick();
     if (!this.#run) return;
     const { execution } = this.#run;
-    if (silence > STALE_AFTER) {
+    if (this.#runsBlind(execution, silence)) {
+      execution.withdraw(this.#motor.now());
+      this.#abandon("The motor fell silent, so the move was ended where it was. Check its link.");
+    } else if (silence > STALE_AFTER) {
       void this.#cutShort("fault", "The angle went stale.");
       // With no samples, nothing else would end it.
-      if (this.#motor.now() >= execution.course.end || silence > 10 * STALE_AFTER) this.#finish(undefined);
+      if (this.#motor.now() >= execution.course.end || silence > 10 * STALE_AFTER) {
+        execution.withdraw(this.#motor.now());
+        this.#finish(undefined);
+      }
     }
     if (this.#run) this.#supply(execution);
+  }
+
+  /** A silent motor may be deaf too. One that acts on each setpoint would leap to catch up when it heard again. */
+  #runsBlind({ course }: Execution, silence: number): boolean {
+    if (!this.#motor.drive?.streamed || silence <= BLIND_TIME) return false;
+    return Math.abs(course.at(this.#motor.now()).angle - this.#measured()) > this.#droop + BLIND_TRAVEL;
   }
 
   #supply(execution: Execution): void {

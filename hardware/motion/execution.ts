@@ -67,6 +67,11 @@ export class Execution {
     this.#drive.send(setpoints);
   }
 
+  /** Ends the supply now. A motor that has not been hearing it would leap to the rest when its link came back. */
+  withdraw(now: number): void {
+    this.#drive.send([{ ...this.course.at(now), velocity: 0 }]);
+  }
+
   /** rad, how far a sample is from its setpoint */
   track({ t, angle }: MotorSample): number {
     const error = Math.abs(angle - (this.#sent.at(t)?.angle ?? angle));

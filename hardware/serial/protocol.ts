@@ -1,7 +1,7 @@
 // What a driver is, and what it is given. A driver works in rad, rad/s and N·m at the device's own shaft.
 import type { Limits } from "../../twin/planning/trajectory.ts";
 import type { Clock } from "../clock/clock.ts";
-import type { LinkCounters, Setpoint } from "../motor.ts";
+import type { Drive, LinkCounters, Setpoint } from "../motor.ts";
 
 export interface Reading {
   /** rad */
@@ -66,7 +66,7 @@ export interface Protocol {
   readonly angleWraps: boolean;
   /** whether it counts from wherever it was switched on */
   readonly incremental?: boolean;
-  /** s, as in `Drive`; absent where it can only be listened to */
-  readonly timing?: { readonly latency: number; readonly horizon: number };
+  /** absent where it can only be listened to */
+  readonly timing?: Pick<Drive, "latency" | "horizon" | "streamed">;
   start(wire: Wire): Session | DrivingSession;
 }

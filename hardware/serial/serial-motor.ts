@@ -100,7 +100,7 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
     return this.link.state === "up" && this.#session && "engage" in this.#session ? this.#session : undefined;
   }
 
-  #createDrive(timing: Pick<Drive, "latency" | "horizon">): Drive {
+  #createDrive(timing: NonNullable<Protocol["timing"]>): Drive {
     const { screen } = this.#sampler;
     const limits = (): Limits => this.#gearing.pivotLimits(this.#driving()?.limits ?? {}, screen.angleOffset);
     return {

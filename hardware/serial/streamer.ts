@@ -5,7 +5,7 @@ import type { Wire } from "./protocol.ts";
 type Link = Pick<Wire, "now" | "fault" | "gearRatio">;
 
 /** The `Drive` of a device with no queue of its own: the queue is here, so it can be long and changed at once. */
-export const STREAMED_TIMING = { latency: 0.004, horizon: 1 };
+export const STREAMED_TIMING = { latency: 0.004, horizon: 1, streamed: true };
 
 /** After a pause this long (s), a step this large (rad at the pivot) would throw the arm. */
 const PAUSE = 0.05;

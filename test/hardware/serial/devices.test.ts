@@ -1,6 +1,7 @@
 // Every driver against its emulated device: at work, and with everything that goes wrong on a serial line.
 import { describe, expect, test } from "vitest";
 import { PROTOCOL_NAMES } from "../../../hardware/protocols.ts";
+import { peak } from "../../support/compare.ts";
 import { seededRandom } from "../../support/encoder.ts";
 import { DEGREE, quinticMove } from "../../support/motor-arm.ts";
 import { largestStep, risesStrictly, startRig } from "../../support/rig.ts";
@@ -37,6 +38,23 @@ describe.for(DRIVEN)("%s", (protocol) => {
     expect(largestStep(samples)).toBeLessThan(2 * DEGREE);
     expect(risesStrictly(samples)).toBe(true);
     expect(await move(quinticMove(controller.startAngle, 0, 0.4))).toMatchObject({ outcome: "completed" });
+  });
+
+  test.for([
+    ["a brisk move", LONG_MOVE, 0.3],
+    ["a slow one", quinticMove(0, 3 * DEGREE, 0.8), 0.45],
+  ] as const)("a cable that comes loose for a moment in %s brings back no setpoint", async ([, trajectory, loose]) => {
+    const { cable, emulator, arm, samples, run, begin, finish } = await startRig(protocol, { baud: 1_000_000 });
+    const move = await begin(trajectory);
+    await run(0.4);
+    cable.cut();
+    await run(loose);
+    const leftAt = arm.state.angle;
+    cable.mend();
+    expect(await finish(move.done)).toMatchObject({ outcome: "fault" });
+    await run(0.5);
+    expect(peak(samples.map(({ angle }) => angle)) - leftAt).toBeLessThan(0.01);
+    expect([arm.state.angle, emulator.shaft.servo.power]).toEqual([expect.closeTo(leftAt, 1.7), "on"]);
   });
 
   test("while it only listens, the device is never armed", async () => {
