@@ -115,13 +115,15 @@ class DynamixelSession implements DrivingSession {
       throw new InputError(`Its operating mode is ${mode}. Set it to position control (3 or 4) with Dynamixel Wizard.`);
     }
     const position = present("presentPosition");
+    // Only switching the torque on folds it. A servo that holds just past the end of its turn must not be sent round.
+    const folds = mode === SINGLE_TURN && !settings("torqueEnable");
     const writes = [
       // A tripped watchdog refuses goals until it is cleared.
       this.#write("busWatchdog", 0),
       // The plan is the profile: the servo must not smooth it again.
       this.#write("profileAcceleration", 0),
       this.#write("profileVelocity", 0),
-      this.#write("goalPosition", mode === SINGLE_TURN ? position & (COUNTS_PER_TURN - 1) : position),
+      this.#write("goalPosition", folds ? position & (COUNTS_PER_TURN - 1) : position),
       this.#write("torqueEnable", 1),
       this.#write("busWatchdog", WATCHDOG),
     ];

@@ -113,6 +113,22 @@ test("neither the fold of the position at torque-on nor the wrap of the tick sho
   expect([motor.link.counters.restarts, largestStep(samples.slice(first)) < 0.01]).toEqual([restarts, true]);
 });
 
+test("a servo that holds at the end of its turn, and is read just past it, is not sent round", async () => {
+  const { controller, device, arm, run, finish } = await start();
+  device.receive(encodePacket(1, 3, [64, 0, 1]));
+  device.set("goalPosition", 4095);
+  await run(1);
+  const { tick } = device;
+  device.tick = (time) => {
+    tick.call(device, time);
+    device.set("presentPosition", device.get("presentPosition") + 2);
+  };
+  await run(0.02);
+  await finish(controller.hold());
+  await run(0.2);
+  expect(arm.state.angle).toBeCloseTo(Math.PI, 2);
+});
+
 test("a wrong operating mode is refused, and an overload ends the move by name", async () => {
   const { controller, device, run, begin, finish } = await start();
   device.set("operatingMode", 1);
