@@ -37,7 +37,7 @@ class SimpleFocSession implements DrivingSession {
   readonly #layout = new Layout();
   #engaged = false;
   #lines = 0;
-  /** rad */
+  /** rad, the last that was believed: a line has no checksum, and a damaged one must not become the target */
   #angle = NaN;
   #lastTarget = "";
 
@@ -114,8 +114,9 @@ class SimpleFocSession implements DrivingSession {
     // The port may have been opened in the middle of the first line.
     if (this.#lines++ === 0 || this.#exchange.offer(line)) return;
     if (fields.every((field) => NUMBER.test(field)) && this.#layout.admits(`${fields.length}`)) {
-      this.#angle = Number(fields.at(-1));
-      this.#wire.report({ angle: this.#angle });
+      const [angle, { samples }] = [Number(fields.at(-1)), this.#wire.counters];
+      this.#wire.report({ angle });
+      if (this.#wire.counters.samples > samples) this.#angle = angle;
       return;
     }
     this.#wire.counters.malformed++;

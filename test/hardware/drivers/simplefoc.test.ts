@@ -36,6 +36,17 @@ test("a motor that already holds is never disabled", async () => {
   expect(written().toString()).not.toMatch(/ME0/);
 });
 
+test("a damaged line does not become the angle at which the motor is told to hold", async () => {
+  const { cable, controller, arm, finish } = await startRig("simplefoc");
+  const deliver = cable.onDeviceData;
+  cable.onDeviceData = (bytes) => {
+    if (bytes.toString() === "MC2\n") cable.transmit("0.0000\t2.0000\r\n");
+    deliver(bytes);
+  };
+  await finish(controller.hold());
+  expect(arm.state.angle).toBeCloseTo(0, 2);
+});
+
 test("a wrong letter is named", async () => {
   const { controller, finish } = await startRig("simplefoc", { device: { address: "A" } });
   await expect(finish(controller.hold())).rejects.toThrow(/does not answer "MC".*letter M \(--address\)/);
