@@ -14,13 +14,12 @@ const PRINTED_TIME_UNITS: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6 };
 const QUORUM = 3;
 
 export function linesProtocol(options: DeviceOptions): Protocol {
-  const { timeUnit = 1 } = options;
   return {
     title: "lines of a sketch",
     baud: 115_200,
     angleWraps: true,
-    // millis() and micros() count in 32 bits.
-    clockWrap: timeUnit < 1 ? 2 ** 32 * timeUnit : undefined,
+    // micros() counts in 32 bits, and millis() wraps at a multiple of that, whatever unit either is printed in.
+    clockWrap: 2 ** 32 * 1e-6,
     start: (wire: Wire): Session => new LinesSession(wire, options),
   };
 }

@@ -90,3 +90,15 @@ test("a 12-bit count and micros() both wrap without a step", async (pty) => {
     0,
   ]);
 });
+
+test.for([
+  ["us", 2000],
+  ["ms", 2],
+] as const)("a clock that is printed with its unit, %s, wraps without a restart", async ([unit, step]) => {
+  const { motor, cable, clock, samples, run } = await startHost("lines");
+  let sample = 0;
+  clock.every(0.002, () => cable.transmit(`Time = ${(step * (++sample - 50)) >>> 0} ${unit}, Angle = 30.0 deg\r\n`));
+  await run(0.3);
+  expect(samples[148].t - samples[0].t).toBeCloseTo(148 * 0.002, 6);
+  expect(motor.link.counters.restarts).toBe(0);
+});
