@@ -12,6 +12,8 @@ const PRINTED_ANGLE_UNITS: Record<string, number> = { rad: 1, deg: DEGREE, degre
 const PRINTED_TIME_UNITS: Record<string, number> = { s: 1, ms: 1e-3, us: 1e-6 };
 /** Lines in a row that it takes to believe in a wrong unit. */
 const QUORUM = 3;
+/** Unreadable lines in a row that are more than boot messages. */
+const CHATTER = 20;
 
 export function linesProtocol(options: DeviceOptions): Protocol {
   return {
@@ -33,10 +35,15 @@ class LinesSession implements Session {
   readonly #layout = new Layout();
   #lastTime = NaN;
   #largeAngles = 0;
+  #unreadable = 0;
+  /** The user's labels of several words. In other lines such words mark a boot message. */
+  readonly #phrases: string[];
 
   constructor(wire: Wire, options: DeviceOptions) {
     this.#wire = wire;
+    const { angleColumn, timeColumn } = options;
     this.#options = options;
+    this.#phrases = [angleColumn, timeColumn].flatMap((label) => (label?.includes(" ") ? label.toLowerCase() : []));
     this.#splitter = splitLines((line) => this.#read(line), wire.counters);
   }
 
@@ -45,8 +52,17 @@ class LinesSession implements Session {
   }
 
   #read(line: string): void {
-    const fields = parseFields(line);
-    if (!fields) this.#noteHeader(line);
+    const text = this.#phrases.reduce((text, phrase) => text.replace(phrase, oneWord(phrase)), line.toLowerCase());
+    const fields = parseFields(text);
+    if (!fields) this.#noteHeader(text);
+    this.#unreadable = fields ? 0 : this.#unreadable + 1;
+    // At a wrong baud rate it would not be plain text.
+    if (this.#unreadable === CHATTER && /^[\t -~°]+$/.test(line)) {
+      this.#wire.explain(
+        `Lines such as "${line.slice(0, 80)}" cannot be read. Print a bare number or angle:0.5236, or give a label ` +
+          'of several words as --angle-column "raw angle".',
+      );
+    }
     // The port may have been opened in the middle of the first line.
     if (this.#lines++ === 0) return;
     const reading = fields && this.#interpret(fields);
@@ -57,7 +73,6 @@ class LinesSession implements Session {
   #noteHeader(line: string): void {
     const names = line
       .trim()
-      .toLowerCase()
       .split(/[\s,;:]+/)
       .filter(Boolean);
     const wanted = labelsFor(this.#options.angleColumn, ANGLE_LABELS);
@@ -100,14 +115,21 @@ class LinesSession implements Session {
       this.#wire.warn("The angles are over a turn if they are radians. Give --angle-unit: deg, or rad if they are.");
     }
     if (time - this.#lastTime > 0.25) {
-      this.#wire.explain("The lines' times lie too far apart. If they are not seconds, give --time-unit ms or us.");
+      this.#wire.explain(
+        "The lines' times lie over 0.25 s apart. If their unit is mistaken, give --time-unit ms or us; if not, " +
+          "print more often.",
+      );
     }
     this.#lastTime = time;
   }
 }
 
 function labelsFor(column: string | undefined, usual: readonly string[]): readonly string[] {
-  return column === undefined ? usual : [column.toLowerCase()];
+  return column === undefined ? usual : [oneWord(column.toLowerCase())];
+}
+
+function oneWord(label: string): string {
+  return label.replaceAll(" ", "_");
 }
 
 function findField(fields: LineField[], column: string | undefined, usual: readonly string[]): LineField | undefined {

@@ -45,7 +45,10 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
   #opening?: Promise<void>;
   #session?: Session | DrivingSession;
   /** what this opening of the port has brought */
-  #heard: { bytes: boolean; samples: boolean; explanation?: string } = { bytes: false, samples: false };
+  #heard: { bytes: boolean; readings?: boolean; samples: boolean; explanation?: string } = {
+    bytes: false,
+    samples: false,
+  };
   #traffic = { since: 0, bytesIn: 0, samples: 0 };
   #zeroMoved = false;
 
@@ -160,7 +163,11 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
         const bytes = typeof data === "string" ? Buffer.from(data) : data;
         if (current() && this.#port?.write(bytes)) counters.bytesOut += bytes.length;
       },
-      report: (reading: Reading) => current() && this.#sampler.push(reading),
+      report: (reading: Reading): void => {
+        if (!current()) return;
+        this.#heard.readings = true;
+        this.#sampler.push(reading);
+      },
       explain: (explanation: string): void => {
         this.#heard.explanation = explanation;
       },
@@ -222,7 +229,11 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
     const { path } = this.#options;
     const settings = `--protocol, and that the device runs at ${this.#baud} baud (--baud)`;
     if (!this.#heard.bytes) return `Nothing comes from ${path}. Check its power and wiring, --address, ${settings}.`;
-    return this.#heard.explanation ?? `${path} is talking, but not as the ${this.#protocol.title}. Check ${settings}.`;
+    if (this.#heard.explanation) return this.#heard.explanation;
+    if (this.#heard.readings) {
+      return `The angles from ${path} are too few or too erratic to follow. Send 50 or more a second, and check their unit.`;
+    }
+    return `${path} is talking, but not as the ${this.#protocol.title}. Check ${settings}.`;
   }
 
   #watchTraffic(): void {

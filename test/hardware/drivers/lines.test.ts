@@ -25,6 +25,7 @@ test.for([
   ["Time [ms]: 250, Angle (deg): -90", {}, -90 * DEGREE, 0.25],
   ["t:3 s:4 angle:1e-2 temp:nan state:ok", {}, 0.01, 3],
   ["t:7 Knee:1024", { angleColumn: "knee", timeColumn: "none", angleUnit: Math.PI / 2048 }, Math.PI / 2, undefined],
+  ["Run time: 2 s, Raw Angle: 90 deg", { angleColumn: "raw angle", timeColumn: "Run time" }, 90 * DEGREE, 2],
 ] as const)("reads %j", ([line, options, angle, time]) => {
   expect(read(`.5\r\n${line}\r\n`, options).readings).toEqual([{ angle, time }]);
 });
@@ -58,11 +59,20 @@ test.for([
   ["1 2 3\n", /columns 1, 2, 3\. Say which is the angle with --angle-column/],
   ["knee:1 hip:2\n", /columns knee, hip/],
   ["nan\n", /prints nan/],
+  ["Raw angle: 0.5\n", /Lines such as "Raw angle: 0.5" cannot be read.*--angle-column/],
+  ["\x1b\xfe\n", /is talking, but .* 115200 baud/],
 ])("says why %j gives no samples", async ([line, why]) => {
   const { motor, cable, clock, run } = await startHost("lines");
   clock.every(0.01, () => cable.transmit(line as string));
   await run(2.1);
   expect(motor.link).toMatchObject({ state: "connecting", detail: expect.stringMatching(why) });
+});
+
+test("a sketch that prints twice a second is told to print more often", async () => {
+  const { motor, cable, clock, run } = await startHost("lines");
+  clock.every(0.5, () => cable.transmit("0.52\r\n"));
+  await run(2.1);
+  expect(motor.link.detail).toMatch(/too few .* 50 or more a second/);
 });
 
 test("milliseconds are not taken for seconds, and degrees are questioned", async () => {
