@@ -44,6 +44,13 @@ export interface Move {
   readonly done: Promise<MoveResult>;
 }
 
+interface Engaging {
+  /** Why what was to follow must not. */
+  cancelled?: string;
+  /** Settles when the device has been engaged, or has failed to be. */
+  over?: Promise<unknown>;
+}
+
 /** The one way to move a motor. It refuses what is unsafe, and ends every fault in a stop that holds the arm up. */
 export class MotionController extends EventEmitter<{ change: [] }> {
   /** Why the last move ended in a fault; the next command that is accepted clears it. */
@@ -60,7 +67,7 @@ export class MotionController extends EventEmitter<{ change: [] }> {
   #held?: number;
   /** rad, how far from that setpoint it was when it came to hold it */
   #droop = 0;
-  #engaging?: { cancelled?: string };
+  #engaging?: Engaging;
   #run?: { execution: Execution; done: Promise<MoveResult>; finish(result: MoveResult): void };
 
   constructor(motor: Motor, options: MotionOptions) {
@@ -187,11 +194,13 @@ export class MotionController extends EventEmitter<{ change: [] }> {
 
   async #engage(): Promise<Drive> {
     const drive = this.#motor.drive as Drive;
-    const engaging: { cancelled?: string } = {};
+    const engaging: Engaging = {};
     this.#engaging = engaging;
     try {
       if (this.startAngle !== this.#held) {
-        await drive.engage();
+        const engaged = drive.engage();
+        engaging.over = engaged.catch(() => {});
+        await engaged;
         if (!engaging.cancelled) this.#holdAt(this.#measured());
       }
     } catch (error) {
@@ -205,7 +214,12 @@ export class MotionController extends EventEmitter<{ change: [] }> {
   }
 
   async #cutShort(outcome: "stopped" | "fault", reason: string, offCourse = false): Promise<void> {
-    if (this.#engaging) this.#engaging.cancelled = reason;
+    if (this.#engaging) {
+      this.#engaging.cancelled = reason;
+      // Half way through, a device may be switched off: its port must not be closed then.
+      await this.#engaging.over;
+      return;
+    }
     if (!this.#run) return;
     const { execution, done } = this.#run;
     if (!execution.ending || (offCourse && !execution.offCourse)) {

@@ -85,6 +85,16 @@ describe.for(DRIVEN)("%s", (protocol) => {
     expect([controller.state, controller.fault]).toEqual(["holding", undefined]);
   });
 
+  test("a hold that overtakes a move while the motor is being switched on cancels it, and holds", async () => {
+    const { controller, emulator, arm, run, finish } = await startRig(protocol);
+    const move = controller.execute(MOVE).catch((error) => error);
+    await finish(controller.hold());
+    await run(0.3);
+    expect(await move).toMatchObject({ message: expect.stringMatching(/Nothing was started/) });
+    expect([controller.state, emulator.shaft.servo.power]).toEqual(["holding", "on"]);
+    expect(arm.state.angle).toBeCloseTo(0, 2);
+  });
+
   test("a pause of the host ends the move where it was, with no leap to catch up", async () => {
     const { clock, cable, emulator, arm, run, begin, finish } = await startRig(protocol);
     const move = await begin(LONG_MOVE);
