@@ -1,7 +1,8 @@
 // `softarm move`: one move of one motor, with no twin running and no broker.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { MotionController, type MoveResult } from "../../hardware/motion/controller.ts";
+import { MotionController, type Move, type MoveResult } from "../../hardware/motion/controller.ts";
+import { Refusal } from "../../hardware/motion/refusal.ts";
 import type { Motor, MotorSample } from "../../hardware/motor.ts";
 import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
 import { InputError } from "../../twin/errors.ts";
@@ -19,7 +20,7 @@ import { prepareSurrogate } from "../planning/surrogate.ts";
 import { writeMoveLog } from "./move-log.ts";
 import { openMotor } from "./open.ts";
 import { isUnhurried, planForMotor } from "./planned-move.ts";
-import { readMove } from "./stored-move.ts";
+import { readMove, type StoredMove } from "./stored-move.ts";
 
 /** s that a device is given to start */
 const PATIENCE = 20;
@@ -106,19 +107,29 @@ class Errand {
     void this.#controller.stop();
   }
 
-  async run(model: Model, stored: Trajectory | undefined): Promise<void> {
+  async run(model: Model, stored: StoredMove | undefined): Promise<void> {
     await this.#awaitFreshSamples();
     const trajectory = this.#cancelled ? undefined : (stored ?? this.#plan(model));
     await this.#awaitFreshSamples();
-    if (this.#cancelled || !trajectory) return note("Nothing was moved.");
-    const move = await this.#controller.execute(trajectory);
+    const move = trajectory && (await this.#begin(trajectory));
+    if (!move) return note("Nothing was moved.");
     const { angle, timeStep } = trajectory;
     const seconds = Number(((angle.length - 1) * timeStep).toPrecision(4));
     note(`Moving from ${degrees(angle[0])} to ${degrees(angle[angle.length - 1])} in ${seconds} s. Ctrl-C stops it.`);
     const result = await move.done;
-    const residual = await this.#watch();
+    const residual = await this.#watch(result.outcome === "completed" ? stored?.aftermath : undefined);
     if (this.#options.record !== undefined) await writeMoveLog(this.#options.record, this.#samples, move.start);
     this.#report(result, residual);
+  }
+
+  /** Ctrl-C may also come while the motor is being switched on, and is no failure then either. */
+  async #begin(trajectory: Trajectory): Promise<Move | undefined> {
+    try {
+      return this.#cancelled ? undefined : await this.#controller.execute(trajectory);
+    } catch (error) {
+      if (this.#cancelled && error instanceof Refusal) return undefined;
+      throw error;
+    }
   }
 
   #plan(model: Model): Trajectory {
@@ -142,13 +153,14 @@ class Errand {
   }
 
   /** Lets the motor settle. Returns the peak tip speed meanwhile (m/s), where the arm is simulated and so can be seen. */
-  async #watch(): Promise<number | undefined> {
+  async #watch(seconds = AFTERMATH): Promise<number | undefined> {
     const motor = this.#motor;
     const arm = motor instanceof SimulatedMotor ? motor.servo.plant.arm.state : undefined;
     let residual = 0;
     if (arm) motor.on("sample", () => (residual = Math.max(residual, Math.hypot(arm.tip_vx, arm.tip_vy))));
-    const end = motor.now() + AFTERMATH;
-    while (motor.link.state === "up" && motor.now() < end) await sleep(POLL_MS);
+    const start = motor.now();
+    const end = (): number => start + (this.#cancelled ? AFTERMATH : seconds);
+    while (motor.link.state === "up" && motor.now() < end()) await sleep(POLL_MS);
     return arm && residual;
   }
 

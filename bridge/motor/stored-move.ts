@@ -9,15 +9,21 @@ import { openMotion } from "../offline/motion.ts";
 /** s */
 const LONGEST_MOVE = 3600;
 
+export interface StoredMove extends Trajectory {
+  /** s for which a simulation of the table would run on after the move: its last pause, and a little more */
+  readonly aftermath: number;
+}
+
 /** A table of t,angle rows, such as a plan or a sweep, with the torque that `model` takes along it. */
 export async function readMove(
   model: Model,
   path: string,
   options: LogOptions,
   maxStrain?: number,
-): Promise<Trajectory> {
+): Promise<StoredMove> {
   const { timeStep } = model;
-  const angle = await readAngles(path, options, timeStep);
+  const rows = await readAngles(path, options, timeStep);
+  const angle = Float64Array.from(rows.slice(0, rows.findLastIndex((value) => value !== rows.at(-1)) + 3));
   const at = (row: number): number => angle[Math.min(Math.max(row, 0), angle.length - 1)];
   const velocity = angle.map((_, row) => (at(row + 1) - at(row - 1)) / (2 * timeStep));
   const acceleration = angle.map((_, row) => (at(row + 1) - 2 * at(row) + at(row - 1)) / timeStep ** 2);
@@ -32,15 +38,15 @@ export async function readMove(
     const [percent, time] = [100 * strainLimit, row * timeStep].map((figure) => Number(figure.toPrecision(3)));
     throw new InputError(`${path}: The arm's strain passes ${percent} % (--max-strain), ${time} s into the move.`);
   });
-  return { timeStep, angle, velocity, acceleration, torque };
+  return { timeStep, angle, velocity, acceleration, torque, aftermath: (rows.length - angle.length) * timeStep };
 }
 
-/** One angle a step, between a row of rest at each end. */
-async function readAngles(path: string, { column, unit }: LogOptions, timeStep: number): Promise<Float64Array> {
+/** One angle a step, after a row of rest. The last is repeated. */
+async function readAngles(path: string, { column, unit }: LogOptions, timeStep: number): Promise<number[]> {
   const { startAngle, angles } = await openMotion({ angles: path, column, unit }, timeStep);
   const rows = [startAngle, startAngle];
   for await (const angle of angles) {
     if (rows.push(angle) * timeStep > LONGEST_MOVE) throw new InputError(`${path}: A move may last an hour at most.`);
   }
-  return Float64Array.from(rows.slice(0, rows.findLastIndex((angle) => angle !== rows.at(-1)) + 3));
+  return rows;
 }

@@ -52,11 +52,12 @@ test("move leaves the simulated arm far stiller than the quintic does, and logs 
   expect(angle[200]).toBeCloseTo(Math.PI / 4, 3);
 });
 
-test("move runs a table, in the table's own units", async () => {
-  const table = file("table.csv", "Time (ms);Angle [deg]\n0;0\n100;0\n400;10\n700;-5\n800;-5\n");
+test("move runs a table, in the table's own units, and logs its last pause too", async () => {
+  const table = file("table.csv", "Time (ms);Angle [deg]\n0;0\n100;0\n400;10\n700;-5\n1600;-5\n");
   const log = file("log.csv");
   expect(await softarm(["move", ARM, "--angles", table, "--record", log])).toMatchObject({ code: 0 });
-  const { angle } = readColumns(log);
+  const { t, angle } = readColumns(log);
+  expect(t.at(-1)).toBeGreaterThan(2);
   expect([Math.max(...angle), angle.at(-1)]).toEqual([10, -5].map((degrees) => expect.closeTo(degrees * DEGREE, 2)));
 });
 
