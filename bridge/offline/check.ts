@@ -4,7 +4,7 @@ import { discretise } from "../../twin/element/discretisation.ts";
 import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine } from "../../twin/engine/engine.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
-import { refinedFrequencies } from "../../twin/model/accuracy.ts";
+import { refinedFrequencies, steppingError } from "../../twin/model/accuracy.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { percent } from "../../twin/words.ts";
 import { loadModel, modelFiles } from "../files/model.ts";
@@ -35,6 +35,8 @@ interface Report {
   readonly frequencyErrors: number[] | null;
   readonly dampingRatio: number;
   readonly timeStep: number;
+  /** of the first frequency, by the time step and the stress guard at rest */
+  readonly timeStepError: number;
   readonly stepTime: number;
   readonly realTime: boolean;
 }
@@ -68,6 +70,7 @@ function examine(model: Model): Report {
     frequencyErrors: refined?.map((better, k) => frequencies[k] / better - 1) ?? null,
     dampingRatio: dampingRatio(model, frequencies[0]),
     timeStep: model.timeStep,
+    timeStepError: steppingError(engine, frequencies[0]),
     stepTime,
     realTime: stepTime <= REAL_TIME_SHARE * model.timeStep,
   };
@@ -109,15 +112,13 @@ function describe(report: Report): string {
   ]);
 }
 
-function* warningsOn({ peakStrain, frequencies, frequencyErrors, timeStep, realTime }: Report): Generator<string> {
+function* warningsOn({ peakStrain, frequencyErrors, timeStepError, realTime }: Report): Generator<string> {
   if (peakStrain > VALID_STRAIN) yield `At rest the strain is already past ${STRAIN_LIMIT}.`;
   if (frequencyErrors?.some((error) => error > TOLERABLE_ERROR)) {
     yield "The mesh makes the arm too stiff. Raise mesh.order or refine the mesh; with a geometry, leave out mesh.";
   }
-  // The midpoint rule turns an oscillator by 2 atan(ωτ/2) a step.
-  const halfAngle = Math.PI * frequencies[0] * timeStep;
-  const slowing = 1 - Math.atan(halfAngle) / halfAngle;
-  if (slowing > TOLERABLE_ERROR)
-    yield `The time step slows the first mode by ${percent(slowing, 2)}. Shorten timeStep.`;
+  if (timeStepError > TOLERABLE_ERROR) {
+    yield `With its stress guard, the time step slows the first mode by ${percent(timeStepError, 2)}. Shorten timeStep.`;
+  }
   if (!realTime) yield "It is too slow to run live here. Use --engine surrogate, a coarser mesh or a longer timeStep.";
 }

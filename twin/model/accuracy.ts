@@ -1,6 +1,9 @@
-import { naturalFrequencies } from "../analysis/modes.ts";
+import { naturalFrequencies, naturalModes } from "../analysis/modes.ts";
+import { dot } from "../analysis/vectors.ts";
+import { multiply } from "../element/body.ts";
 import { discretise } from "../element/discretisation.ts";
 import { clampCorners } from "../element/gauges.ts";
+import type { FiniteElementEngine } from "../engine/finite-element.ts";
 import { vertexAt } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { refineAtVertex, refineEverywhere } from "../mesh/refine.ts";
@@ -28,4 +31,13 @@ export function refinedFrequencies(model: Model, count: number): number[] | unde
     for (let layer = 0; layer < CORNER_LAYERS; layer++) mesh = refineAtVertex(mesh, vertexAt(grid.nodes, node), 0.25);
   }
   return naturalFrequencies({ ...model, mesh, order: 3 }, count);
+}
+
+/** The share of the first mode's `frequency` (Hz) that stepping loses, with the engine's stress guard as it stands. */
+export function steppingError({ model, data }: FiniteElementEngine, frequency: number): number {
+  const [{ shape }] = naturalModes(model, 1);
+  const guardedMass = dot(shape, multiply(discretise(model).pattern, data.inertia, shape));
+  // The midpoint rule turns an oscillator by 2 atan(ωτ/2) a step.
+  const halfAngle = Math.PI * frequency * model.timeStep;
+  return 1 - Math.atan(halfAngle / Math.sqrt(guardedMass)) / halfAngle;
 }

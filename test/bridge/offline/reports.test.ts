@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
+import { createEngine } from "../../../twin/engine/create.ts";
 import { BUILT_IN_MODELS } from "../../../twin/model/built-in.ts";
+import { createModel } from "../../../twin/model/create.ts";
 import { softarm } from "../../support/cli.ts";
 import { scratchFile } from "../../support/scratch-file.ts";
 
@@ -35,5 +37,27 @@ test("check warns of a strain, a time step and a pace that will not do", async (
     realTime: false,
     warnings: [expect.stringContaining("strain is already past"), expect.stringContaining("too slow")],
   });
-  expect((await check({ timeStep: 0.02 })).warnings[0]).toMatch(/slows the first mode by 7\.\d %/);
+  expect((await check({ timeStep: 0.02 })).warnings[0]).toMatch(/slows the first mode by 8\.9 %/);
+});
+
+test("check finds how much the stress guard slows a steel strip, as a count of its swings does", async () => {
+  const material = { density: 7800, youngsModulus: 2e11, poissonRatio: 0.3 };
+  const strip = { geometry: { length: 0.5, height: 0.001 }, thickness: 0.03, material, payload: 0.02 };
+  const report = await json("check", scratchFile("strip.json", JSON.stringify(strip)));
+  expect(report.warnings[0]).toMatch(/slows the first mode by 2\.\d %/);
+
+  const frequencyAt = (timeStep: number) => {
+    const arm = createEngine(createModel({ ...strip, timeStep }));
+    const rest = arm.state.tip_uy;
+    arm.tipForce[1] = 1e-4;
+    arm.reset(0);
+    arm.tipForce[1] = 0;
+    const crossings = [];
+    for (let before = 1; crossings.length < 11; before = arm.state.tip_uy - rest) {
+      arm.step(0);
+      if (before * (arm.state.tip_uy - rest) < 0) crossings.push(arm.state.t);
+    }
+    return 5 / (crossings[10] - crossings[0]);
+  };
+  expect(report.timeStepError).toBeCloseTo(1 - frequencyAt(0.002) / frequencyAt(0.0004), 2);
 });
