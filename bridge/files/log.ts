@@ -4,7 +4,7 @@ import { InputError } from "../../twin/errors.ts";
 import { fileError, inFile } from "./errors.ts";
 import { commentIn } from "./log/cells.ts";
 import { Doubts } from "./log/doubts.ts";
-import { findLayout, type Layout, type Wanted } from "./log/layout.ts";
+import { findLayout, type Layout, nearMisses, type Wanted } from "./log/layout.ts";
 import { type Lines, readLines } from "./log/lines.ts";
 import { type Row, RowParser } from "./log/rows.ts";
 import { note } from "./notes.ts";
@@ -130,6 +130,7 @@ class Reader {
     this.isRecording = ours.some((comment) => comment.includes("recording"));
     if (layout.headings.length === 0 && !request.column)
       onNote(`It has no header; its columns are taken as ${required}.`);
+    for (const remark of nearMisses(layout, request)) onNote(remark);
   }
 
   *read({ lines, rest }: Lines): Generator<Row<string>> {

@@ -26,7 +26,7 @@ export function matchHeading(name: string, heading: string, { column }: LogOptio
   // A unit may follow with no bracket. In a heading that an option names in full, it must stand apart.
   for (let cut = 1; cut < heading.length; cut++) {
     const unit = heading.slice(cut).replace(/^[\s_,/]*(in\s)?/i, "");
-    const parted = /^[\s_,/°]/.test(heading.slice(cut));
+    const parted = /^[\s_,/°˚]/.test(heading.slice(cut));
     if ((whole ? parted : titles.includes(bare(heading.slice(0, cut)))) && unitSize(name, unit)) return unit;
   }
   return whole ? "" : undefined;

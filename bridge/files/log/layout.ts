@@ -50,11 +50,29 @@ export function findLayout(lines: readonly string[], wanted: Wanted): Layout {
     return { delimiter: data.delimiter, headings: [], skip: data.line, width: data.cells.length, columns };
   }
   const { delimiter, line, cells } = header;
+  // Between spaces no cell can be empty, so nothing shows which of the words head no column.
+  if (delimiter === " " && data && cells.length > data.cells.length) {
+    throw new InputError(
+      `Line ${line + 1}: there are ${cells.length} headings above ${data.cells.length} numbers. ` +
+        "Write each heading as one word, or part the columns by commas or tabs.",
+    );
+  }
   const below = splitCells(lines[line + 1] ?? "", delimiter) ?? [];
   const isUnit = (cell: string): boolean => cell === "-" || names.some((name) => unitSize(name, cell));
   const hasUnitRow = !below.some(isNumeric) && below.some(isUnit);
   const columns = names.flatMap((name) => locate(name, header, hasUnitRow ? below : [], wanted));
   return { delimiter, headings: cells, skip: line + (hasUnitRow ? 2 : 1), width: cells.length, columns };
+}
+
+/** Remarks on optional quantities that were not found, although a heading such as "Motor angle" suggests them. */
+export function nearMisses({ headings, columns }: Layout, { optional = [] }: Wanted): string[] {
+  const unread = headings.filter((_, index) => !columns.some((column) => column.index === index));
+  return optional.flatMap((name) => {
+    const heading = unread.find((text) => bare(text).includes(bare(name)));
+    if (heading === undefined || columns.some((column) => column.name === name)) return [];
+    const number = headings.indexOf(heading) + 1;
+    return `${JSON.stringify(heading)} is not read. If it holds ${name}, give --column ${name}=${number}.`;
+  });
 }
 
 function isNumeric(cell: string): boolean {
@@ -99,7 +117,7 @@ function findHeader(lines: readonly string[], names: string[], wanted: Wanted, d
     // Spaces part the headings only if they part the numbers too: "time (ms)" is one heading.
     const rows = splittings(comment ?? text, line).filter((row) => row.delimiter !== " " || data?.delimiter === " ");
     return rows.flatMap((row) => {
-      const cells = row.delimiter === " " ? joinUnits(row.cells) : row.cells;
+      const cells = row.delimiter === " " ? joinUnits(row.cells, names, wanted) : row.cells;
       const fits = row.delimiter === data?.delimiter && cells.length === data.cells.length;
       const count = countNamed(names, cells, wanted);
       // Names count most; then having the data's shape, being no comment, and having several cells.
@@ -111,19 +129,24 @@ function findHeader(lines: readonly string[], names: string[], wanted: Wanted, d
   return candidates.toSorted((a, b) => b.score - a.score || b.line - a.line)[0];
 }
 
-function joinUnits(words: readonly string[]): string[] {
-  return words
-    .join("\n")
-    .replace(/\n(?=[([])/g, " ")
-    .split("\n");
+/** Gives each unit back to its heading: `time (ms)`, `angle deg`. */
+function joinUnits(words: readonly string[], names: string[], wanted: Wanted): string[] {
+  const cells: string[] = [];
+  for (const word of words) {
+    const joined = `${cells.at(-1)} ${word}`;
+    const isUnit = /^[([]/.test(word) || names.some((name) => matchHeading(name, joined, wanted) === word);
+    if (isUnit && cells.length > 0) cells[cells.length - 1] = joined;
+    else cells.push(word);
+  }
+  return cells;
 }
 
 function locate(name: string, { cells, line }: Row, unitRow: readonly string[], wanted: Wanted): Column[] {
   const numbered = columnNumber(name, cells.length, wanted);
   const found =
     numbered ?? cells.flatMap((cell, index) => (matchHeading(name, cell, wanted) === undefined ? [] : [index]));
-  // Our own name outranks an alias, so that a log may hold both t and timestamp.
-  const exact = found.filter((index) => bare(cells[index]) === bare(name));
+  // Our own name outranks an alias, so that a log may hold both t and timestamp. T may be a temperature.
+  const exact = found.filter((index) => bare(cells[index]) === bare(name) && cells[index] !== "T");
   const indices = exact.length > 0 ? exact : found;
   const list = (headings: readonly string[]): string => headings.map((cell) => JSON.stringify(cell)).join(", ");
   if (indices.length > 1) {

@@ -32,13 +32,13 @@ function unitsOf(name: string): Units {
   return UNITS_BY_NAME.find(([pattern]) => pattern.test(name))?.[1] ?? {};
 }
 
-/** One spelling for "N·m", "Nm" and "N m", for "m/s²" and "m/s^2", and so on. */
+/** One spelling for "N·m", "Nm" and "N m", for "m/s²" and "m/s^2", for "°" and its look-alikes, and so on. */
 function plain(unit: string): string {
   const lowered = unit.normalize("NFKD").toLowerCase();
   return lowered
     .replace(/[\s()[\]·⋅*.^_-]/g, "")
     .replace("μ", "u")
-    .replace(/°|^o$/, "deg");
+    .replace(/°|^o$|\u030a/, "deg");
 }
 
 /** The size in SI of a unit of the quantity `name`, if it is one. */

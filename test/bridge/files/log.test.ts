@@ -32,6 +32,7 @@ describe("files as people save them", () => {
     ["tabs and decimal commas", GERMAN.replaceAll(";", "\t")],
     ["quoted decimal commas", GERMAN.replace(/[^;\n]+/g, '"$&"').replaceAll(";", ",")],
     ["aligned spaces", "  time (s)   angle [rad]\n  0       0\n  0.002   0.125\n  0.006  −0.25\n"],
+    ["spaces, and units as words", "Time ms Angle mrad Current\n0 0 7\n2 125 7\n6 -250 7\n"],
     ["titles", `sep=;\nAngle, run 3 of 12;\nTime;14:02:11\nRate;500\n\n${GERMAN}`],
     ["a title with numbers", `Gains,12,0.5\n${PLAIN}`],
     ["blank rows and empty columns", PLAIN.replaceAll("\n", ",\n\n , ,\n")],
@@ -52,7 +53,7 @@ describe("files as people save them", () => {
     expect(await read(content, options)).toEqual({ ...VALUES, notes: [] });
   });
 
-  test.for(["angle [deg]", "Angle (°)", "angle_deg", "Angle in degrees", "angleDeg"])(
+  test.for(["angle [deg]", "Angle (°)", "angle˚", "angle_deg", "Angle in degrees", "angleDeg"])(
     "%s is in degrees",
     async (name) => {
       expect((await read(`t,${name}\n0,45\n`)).angle).toEqual([Math.PI / 4]);
@@ -67,6 +68,13 @@ describe("files as people save them", () => {
 
   test("two bare columns are taken in order, and the user is told", async () => {
     expect(await read(PLAIN.slice(8))).toEqual({ ...VALUES, notes: [expect.stringContaining("no header")] });
+  });
+
+  test("a heading that suggests an optional quantity is not passed over in silence", async () => {
+    const notes: string[] = [];
+    const path = scratchFile("log.csv", "t,Motor angle,torque,Torque limit\n0,0.5,1,2\n");
+    await readLog(path, { required: ["t"], optional: ["angle", "torque"], onNote: (note) => notes.push(note) });
+    expect(notes).toEqual([expect.stringMatching(/"Motor angle" is not read.*--column angle=2/)]);
   });
 
   test("a long file reads the same wherever its chunks end", async () => {
@@ -85,6 +93,8 @@ describe("refusals", () => {
     ["t,angle\n", /no rows of numbers/],
     ["t,position\n0,0\n", /Line 1: there is no column "angle" among "t", "position".*--column angle=/],
     ["t,angle (deg),angle (rad)\n0,0,0\n", /could each be angle/],
+    ["Time,Angle,T\n0,0,21.5\n", /"Time", "T" could each be t/],
+    ["Sample no t angle load\n1 0 0 7\n", /Line 1: there are 5 headings above 4 numbers/],
     ["t,angle (counts)\n0,0\n", /unit "counts".*--unit angle=/],
     ["0,0,0\n", /Line 1: the numbers start with no header/],
     [`${PLAIN}0.008,oops\n`, /log.csv: Line 5: angle is "oops"/],
