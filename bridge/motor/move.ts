@@ -147,7 +147,8 @@ class Errand {
       this.#samples = [];
       await sleep(POLL_MS);
       fresh = link.state === "up" ? fresh + 1 : 0;
-      if (fresh * POLL_MS > 1000 * FRESH && this.#samples.length > 0) return;
+      const isStale = this.#samples.length === 0 || this.#controller.refusal()?.code === "stale";
+      if (fresh * POLL_MS > 1000 * FRESH && !isStale) return;
       if (polls * POLL_MS > 1000 * PATIENCE) throw new InputError(`No angle came in ${PATIENCE} s. Nothing was moved.`);
     }
   }
