@@ -4,23 +4,39 @@ import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { reductionOf } from "../reduction/cache.ts";
 import { degrees } from "../words.ts";
+import { Family } from "./family.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { describeLimit, mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
 import type { Motion } from "./motion.ts";
 import { Optimiser } from "./optimal.ts";
 import { ImpossibleMoveError, LONGEST_MOVE, type PlanMethod } from "./request.ts";
 import { shapedMotion, shaperDelay } from "./shapers.ts";
+import { Stillness } from "./stillness.ts";
 
 const LEAST_STEPS = 6;
 /** With fewer steps to a period, it is the step that keeps a move from being quicker. */
 const COARSE_PERIOD = 10;
 /** The shortest time is found to within this share. */
 const PRECISION = 0.01;
+/** In a dip, a quintic that is quicker by this share leaves so many times as much. Elsewhere it is about 1.5 times. */
+const DIP_WIDTH = 0.08;
+const DIP_DEPTH = 2.5;
 
 interface AttemptOptions {
   readonly full?: Engine;
   readonly isAmple?: boolean;
   readonly near?: Float64Array;
+}
+
+/** A move, and what keeps it from being quicker. */
+interface Found {
+  readonly motion: Motion;
+  readonly obstacle?: Obstacle;
+}
+
+interface Failure {
+  readonly steps: number;
+  readonly obstacle?: Obstacle;
 }
 
 export class Timing {
@@ -64,41 +80,64 @@ export class Timing {
     return this.search(leastSteps).motion;
   }
 
-  /** Brackets and bisects on the surrogate, then lengthens the move until the full model agrees. */
-  private search(leastSteps: number): { motion: Motion; obstacle?: Obstacle } {
+  /** Brackets and bisects on the surrogate, then lengthens the move by as little as the full model asks. */
+  private search(leastSteps: number): Found {
     const bound = this.kinematicBound();
-    let tooFew = Math.max(leastSteps, bound.steps) - 1;
-    let obstacle = leastSteps <= bound.steps ? bound.obstacle : undefined;
+    const fewest = Math.max(leastSteps, bound.steps);
+    const failures: Failure[] = [
+      { steps: fewest - 1, obstacle: leastSteps <= bound.steps ? bound.obstacle : undefined },
+    ];
+    const failureBelow = (steps: number): Failure =>
+      failures.reduce((nearest, each) => (each.steps < steps && each.steps > nearest.steps ? each : nearest));
     let near: Float64Array | undefined;
     const tryOut = (steps: number, full?: Engine): Motion | undefined => {
-      if (steps * this.timeStep > LONGEST_MOVE) throw this.hopeless(obstacle ?? bound.obstacle);
+      if (steps * this.timeStep > LONGEST_MOVE) throw this.hopeless(failureBelow(steps).obstacle ?? bound.obstacle);
       // The checked attempt starts afresh, as it will when the user asks for this time.
       const attempt = this.attempt(steps, full ? { full } : { near });
       if ("motion" in attempt) {
         near = attempt.points;
         return attempt.motion;
       }
-      [tooFew, obstacle] = [steps, attempt.obstacle];
+      failures.push({ steps, obstacle: attempt.obstacle });
       return undefined;
     };
+    const shorten = (motion: Motion, full?: Engine): Found => {
+      const enough = motion.angle.length - 1;
+      const { steps: tooFew, obstacle } = failureBelow(enough);
+      if (enough - tooFew > Math.max(PRECISION * enough, 1)) {
+        // The guess is seldom far too long, and hopeless attempts are the dearest.
+        const steps = Math.max(Math.ceil((tooFew + enough) / 2), Math.floor(0.88 * enough));
+        return shorten(tryOut(steps, full) ?? motion, full);
+      }
+      const before = Math.floor((1 - DIP_WIDTH) * tooFew);
+      const quicker = obstacle === "period" && before >= fewest && this.dips(tooFew, before) && tryOut(before, full);
+      return quicker ? shorten(quicker, full) : { motion, obstacle };
+    };
 
-    let enough = leastSteps > bound.steps ? leastSteps : this.guess(bound.steps);
-    let motion = tryOut(enough);
+    let steps = leastSteps > bound.steps ? leastSteps : this.guess(bound.steps);
+    let motion = tryOut(steps);
     while (!motion) {
-      enough = Math.ceil(1.4 * enough);
-      motion = tryOut(enough);
+      steps = Math.ceil(1.4 * steps);
+      motion = tryOut(steps);
     }
-    while (enough - tooFew > Math.max(PRECISION * enough, 1)) {
-      // The guess is seldom far too long, and hopeless attempts are the dearest.
-      const steps = Math.max(Math.ceil((tooFew + enough) / 2), Math.floor(0.88 * enough));
-      const quicker = tryOut(steps);
-      if (quicker) [enough, motion] = [steps, quicker];
+    const found = shorten(motion);
+    if (!this.full) return found;
+    steps = found.motion.angle.length - 1;
+    for (let growth = PRECISION; ; steps = Math.ceil(steps * (1 + growth)), growth *= 1.5) {
+      const checked = tryOut(steps, this.full);
+      if (checked) return shorten(checked, this.full);
     }
-    for (let growth = PRECISION; this.full; enough = Math.ceil(enough * (1 + growth)), growth *= 1.5) {
-      const checked = tryOut(enough, this.full);
-      if (checked) return { motion: checked, obstacle };
+  }
+
+  /** Where the quintic happens to leave little, the standard of stillness dips: a failure there rules out nothing quicker. */
+  private dips(steps: number, before: number): boolean {
+    const standard = (each: number): number => new Stillness(new Family(this.leg, each)).standard;
+    try {
+      return this.method === "optimal" && standard(before) > DIP_DEPTH * standard(steps);
+    } catch (error) {
+      if (error instanceof DivergenceError) return false;
+      throw error;
     }
-    return { motion, obstacle };
   }
 
   /** About the steps that the shortest move takes: a rigid arm's, and most of a period. */

@@ -113,6 +113,25 @@ describe("the shortest move", () => {
       expect(() => plan(arm, { to, limits, duration: factor * result.duration })).not.toThrow();
   });
 
+  test("is sought beyond a time at which the quintic happens to leave nothing", () => {
+    // That time is 0.23 s, and no plan leaves 0.5 % of nothing.
+    const request = { to, limits: { maxTorque: 1500 } };
+    const result = plan(arm, request);
+    expect(result.duration).toBeLessThan(0.21);
+    expect(result.outcome.residual / result.plain.residual).toBeLessThan(0.005);
+    expect(plan(arm, { ...request, duration: 0.23 }).outcome.peakTorque).toBeLessThanOrEqual(1500);
+  });
+
+  test("is no longer than need be, where the full model asks for far more time than the surrogate", () => {
+    const model = createModel({
+      geometry: { length: 0.234, height: 0.029, slotLength: 0.0379, slotHeight: 0.00968 },
+      thickness: 0.029,
+      material: { density: 1270, youngsModulus: 2.77e6, poissonRatio: 0.49 },
+    });
+    const works = plan(model, { to: -1.35, duration: 0.26 });
+    expect(refusal({ to: -1.35, duration: 0.02 }, model).shortestDuration).toBeLessThanOrEqual(works.duration);
+  });
+
   test("is within 15 % of the bang-bang time, which only a rigid arm could make", () => {
     expect(plan(arm, { to, limits: { maxAcceleration: 20 } }).duration / (2 * Math.sqrt(to / 20))).toBeLessThan(1.15);
   });
