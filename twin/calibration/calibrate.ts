@@ -8,6 +8,7 @@ import { HOPELESS_FIT, misfits, POOR_FIT } from "./misfit.ts";
 import { estimatePivot, longestStretch } from "./pivot.ts";
 import { type Experiment, predict } from "./prediction.ts";
 import { type Refined, refine } from "./refine.ts";
+import { samplingNotes } from "./sampling.ts";
 import { from, SIGNIFICANT, scanZero, searchHanging, searchReleased } from "./search.ts";
 import { mean, rms, subtract, whiteNoise } from "./statistics.ts";
 import { Family, type Unknowns } from "./unknowns.ts";
@@ -98,7 +99,7 @@ export function calibrate(model: Model, measurements: Measurements, options: Cal
     ...estimates(model, family, asked, refined),
     start: { kind, time: log.origin + (unknowns.release ?? searched.begin) },
     channels,
-    notes: [...notes, ...judge(channels)],
+    notes: [...notes, ...judge(channels), ...samplingNotes(searched, unknowns)],
   };
 }
 

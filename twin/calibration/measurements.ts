@@ -124,7 +124,7 @@ function unwrap(angles: Float64Array): Float64Array {
   });
 }
 
-/** Hampel's filter: drops what lies far from its neighbours' median, such as a camera's lost marker. */
+/** Hampel's filter: drops what lies far from its neighbours' median, and the runs of a camera's lost marker. */
 function withoutSpikes({ t, values }: Series): Series {
   if (t.length < FEWEST_SAMPLES) return { t, values };
   const steps = differences(values).map(Math.abs);
@@ -136,5 +136,18 @@ function withoutSpikes({ t, values }: Series): Series {
     const [low, middle, high] = [1, 2, 3].map((quarter) => near[(quarter * near.length) >> 2]);
     return Number(Math.abs(value - middle) <= usual + 5 * (high - low));
   });
+  for (const run of lostRuns(values, steps)) sound.fill(0, ...run);
   return { t: t.filter((_, i) => sound[i]), values: values.filter((_, i) => sound[i]) };
+}
+
+/** A marker that stays lost outvotes its neighbours. It reads as one value, with a leap to it and a leap back. */
+function* lostRuns(values: Float64Array, steps: Float64Array): Generator<[first: number, end: number]> {
+  // Of the changes alone, since a slow sensor's value may be repeated in every row until its next.
+  const changes = steps.filter((step) => step > 0);
+  const leap = 3 * quantile(changes, 0.95);
+  for (let first = 1, end = 2; end < values.length; first = end++) {
+    while (values[end] === values[first]) end++;
+    const [to, back] = [values[first] - values[first - 1], values[first] - values[end]];
+    if (end - first > 1 && to * back > 0 && Math.min(Math.abs(to), Math.abs(back)) > leap) yield [first, end];
+  }
 }

@@ -139,7 +139,8 @@ function ringingFrom(channels: readonly Channel[], until: number): number | unde
     return { t, offsets, peak, clarity: t.length < FEWEST_SAMPLES ? 0 : peak / whiteNoise(values) || 0 };
   });
   const [{ t, offsets, peak, clarity }] = ranked(views, (view) => -view.clarity);
-  if (clarity < 6) return undefined;
+  // No least clarity: at a few samples to a period, a clear swing passes for noise. In true noise, little is cut off.
+  if (clarity === 0) return undefined;
   const far = offsets.findIndex((offset) => Math.abs(offset) >= 0.7 * peak);
   const crossing = offsets.findIndex((offset, i) => i > far && offset * offsets[far] < 0);
   return crossing > 0 && crossing <= t.length - FEWEST_SAMPLES ? t[crossing] : undefined;

@@ -53,6 +53,13 @@ describe("stiffness and damping", () => {
     expect(Math.abs(damping.error)).toBeLessThan(1e-4);
   });
 
+  test("come with a note of the modulus' bias, where the time step is coarse for the arm", () => {
+    const coarse = { ...arm, timeStep: 0.008, stressGuard: 0 };
+    const { modulus, notes } = recover(coarse, measure(plucked, CAMERA), 1);
+    const [, bias] = /timeStep of 0.008 s .* about (\d+) % too high/.exec(notes.join()) ?? [];
+    expect(Math.abs(100 * modulus.error - Number(bias))).toBeLessThan(0.6);
+  });
+
   test("an accelerometer turns with the tip and feels gravity", () => {
     const { channels } = recover(arm, measure(moved, { noise: { angle: 0, accel_x: 0, accel_y: 0 } }));
     for (const { offset, residual, measured } of channels) {
@@ -82,6 +89,13 @@ describe("a real sensor's log", () => {
     expectRecovered(result);
     expect(result.channels[0].offset).toBeCloseTo(1.25, 3);
     expect(result.notes).toEqual(["tip_uy has 1 wild value, left out.", "angle has 1 wild value, left out."]);
+  });
+
+  test("may lose its marker for many frames in a row", () => {
+    const log = measure(moved, USUAL_SENSORS);
+    const result = recover(arm, { ...log, tip_uy: log.tip_uy.fill(0, 400, 440) });
+    expectRecovered(result);
+    expect(result.notes).toEqual(["tip_uy has 40 wild values, left out."]);
   });
 
   test("is used from where the angle is known, if that went missing during the move", () => {
@@ -122,6 +136,16 @@ describe("a ring-down", () => {
   test("whose log begins just before the release is not put a whole swing earlier", () => {
     const result = recover(arm, measure(released, { ...CAMERA, every: 5 }), 3, { start: "unloaded" });
     expect(result.start).toEqual({ kind: "release", time: expect.closeTo(0, 2) });
+  });
+
+  test("that hardly fades is found at four frames to a swing, and its alias is named", () => {
+    const lively = withMaterial(arm, { retardationTime: 0.0002 });
+    const tip_uy = [...Array(500).fill(0), ...trueLog(lively, 3, { start: "unloaded" }).tip_uy];
+    const log = { t: tip_uy.map((_, row) => row * arm.timeStep), tip_uy };
+    const result = recover(lively, measure(log, { noise: { tip_uy: 2e-5 }, every: 15 }), 1, { start: "unloaded" });
+    expectRecovered(result);
+    expect(result.start).toEqual({ kind: "release", time: expect.closeTo(1, 2) });
+    expect(result.notes).toEqual([expect.stringMatching(/^At 33.3 samples a second, a swing at .* looks like one at/)]);
   });
 
   test("may start in mid-swing", () => {

@@ -1,0 +1,29 @@
+// What the log's sample rate and the model's time step do to a fit. Neither shows in its residuals or its intervals.
+import { samplePeriod } from "./measurements.ts";
+import type { Experiment } from "./prediction.ts";
+import { FREQUENCY_SPAN, type Unknowns } from "./unknowns.ts";
+
+/** A smaller share of the modulus is not worth a note. */
+const NOTABLE_BIAS = 0.01;
+
+export function* samplingNotes({ family, channels }: Experiment, unknowns: Unknowns): Generator<string> {
+  const figure = (value: number, digits = 3): number => Number(value.toPrecision(digits));
+  const { timeStep } = family.model;
+  // The midpoint rule turns a mode's phase by 2 atan(ωτ/2) in a step, and that is what the fit has matched to the log.
+  const omega = family.omega(unknowns);
+  const seen = (2 / timeStep) * Math.atan((omega * timeStep) / 2);
+  const frequency = seen / (2 * Math.PI);
+
+  const rate = 1 / Math.min(...channels.map(samplePeriod));
+  const alias = Math.abs(rate - frequency);
+  if (Math.abs(Math.log((2 * Math.PI * alias) / family.omega({}))) < Math.log(FREQUENCY_SPAN)) {
+    yield `At ${figure(rate)} samples a second, a swing at ${figure(frequency)} Hz looks like one at ${figure(alias)} Hz. ` +
+      "If you cannot rule that out, log faster.";
+  }
+
+  const bias = (omega / seen) ** 2 - 1;
+  if (bias > NOTABLE_BIAS) {
+    yield `A timeStep of ${timeStep} s slows a swing at ${figure(frequency)} Hz, and the fit makes up for that with a ` +
+      `modulus that is about ${figure(100 * bias, 1)} % too high. For the rubber's own, fit with a smaller timeStep.`;
+  }
+}
