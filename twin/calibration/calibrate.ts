@@ -99,7 +99,7 @@ export function calibrate(model: Model, measurements: Measurements, options: Cal
     ...estimates(model, family, asked, refined),
     start: { kind, time: log.origin + (unknowns.release ?? searched.begin) },
     channels,
-    notes: [...notes, ...judge(channels), ...samplingNotes(searched, unknowns)],
+    notes: [...notes, ...judge(channels), ...samplingNotes(refined)],
   };
 }
 

@@ -1,16 +1,17 @@
 // What the log's sample rate and the model's time step do to a fit. Neither shows in its residuals or its intervals.
 import { samplePeriod } from "./measurements.ts";
-import type { Experiment } from "./prediction.ts";
-import { FREQUENCY_SPAN, type Unknowns } from "./unknowns.ts";
+import type { Refined } from "./refine.ts";
+import { FREQUENCY_SPAN } from "./unknowns.ts";
 
 /** A smaller share of the modulus is not worth a note. */
 const NOTABLE_BIAS = 0.01;
 
-export function* samplingNotes({ family, channels }: Experiment, unknowns: Unknowns): Generator<string> {
+export function* samplingNotes({ fit, determined }: Refined): Generator<string> {
+  const { family, channels } = fit.comparison.experiment;
   const figure = (value: number, digits = 3): number => Number(value.toPrecision(digits));
   const { timeStep } = family.model;
   // The midpoint rule turns a mode's phase by 2 atan(ωτ/2) in a step, and that is what the fit has matched to the log.
-  const omega = family.omega(unknowns);
+  const omega = family.omega(fit.unknowns);
   const seen = (2 / timeStep) * Math.atan((omega * timeStep) / 2);
   const frequency = seen / (2 * Math.PI);
 
@@ -22,7 +23,7 @@ export function* samplingNotes({ family, channels }: Experiment, unknowns: Unkno
   }
 
   const bias = (omega / seen) ** 2 - 1;
-  if (bias > NOTABLE_BIAS) {
+  if (determined.logOmega !== undefined && bias > NOTABLE_BIAS) {
     yield `A timeStep of ${timeStep} s slows a swing at ${figure(frequency)} Hz, and the fit makes up for that with a ` +
       `modulus that is about ${figure(100 * bias, 1)} % too high. For the rubber's own, fit with a smaller timeStep.`;
   }
