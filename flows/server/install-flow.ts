@@ -3,6 +3,7 @@ import { isUtf8 } from "node:buffer";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { fileError } from "../../bridge/files/errors.ts";
 import { InputError } from "../../twin/errors.ts";
 import { FLOW_VERSION, type FlowNode, VERSION_VARIABLE } from "../flow-format.ts";
 
@@ -67,8 +68,13 @@ export function installFlow(folder: string, shipped: FlowNode[]): Installation {
     writeFlow(installedPath, shipped);
   };
   if (!existsSync(flowPath)) {
-    mkdirSync(folder, { recursive: true });
-    install(shipped);
+    try {
+      mkdirSync(folder, { recursive: true });
+      install(shipped);
+    } catch (error) {
+      const { message } = fileError(error, "write", folder) as Error;
+      throw new InputError(`${message} Choose another folder with --dashboard-dir.`);
+    }
     return "installed";
   }
   const flow = readFlow(flowPath);

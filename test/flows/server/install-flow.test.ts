@@ -62,6 +62,10 @@ test("flows that we never installed are left alone", () => {
   expect(readFlow(join(folder, FLOW_FILE))).toEqual(first);
 });
 
+test("a folder that cannot be made is refused with the option that changes it", () => {
+  expect(() => installFlow(userFolder().path, first)).toThrow(/a file of that name is in the way.*--dashboard-dir/);
+});
+
 test("an upgrade that was cut short between its two files is finished", () => {
   const { folder, path } = userFolder(() => second);
   expect(installFlow(folder, second)).toBe("current");
