@@ -69,7 +69,10 @@ export class Arm {
     const { source, settings, recorder, connection } = this.setup;
     this.parts = { source, settings, recorder, pilot, link: motor.link, feed: this.feed, inbox: this.inbox };
     await Promise.all([this.takeSamples(motor), this.takeCommands(pilot), this.watchForNamesake()]);
-    connection.on("up", () => this.introduce());
+    connection.on("up", () => {
+      this.health.noteProblem("The broker is back. What was sent while it was away is lost.");
+      this.introduce();
+    });
     pilot.on("change", () => this.publishStatus());
     this.stopReporting = systemClock.every(STATUS_PERIOD, () => this.requestReport());
     this.introduce();

@@ -13,6 +13,8 @@ import type { Report, SolverSettings } from "./solver/protocol.ts";
 const LAGGING = 0.1;
 /** s of lag that a warm-up or a busy moment does not reach */
 const OVERLOADED = 2;
+/** s. A step that seems to take this long had a pause of the process in it, which spoils the mean. */
+const PAUSED_STEP = 1;
 /** s without an angle that count as stale */
 const STALE = 0.5;
 /** s for which the state tells of a divergence, and the message of any passing problem */
@@ -128,7 +130,10 @@ function lastingProblem({ link, recorder, feed, settings }: Parts, report: Repor
   if (report.samplePeriod > DOUBTFUL_PERIOD || (!report.state && report.counts.outliers > DOUBTFUL_SAMPLES)) {
     return "The samples are too far apart to follow an arm. Is t in seconds, and the angle in radians?";
   }
-  if (feed.lag > OVERLOADED && report.stepTime > settings.model.timeStep) {
+  if (!report.state && report.counts.repeated > DOUBTFUL_SAMPLES) {
+    return "The samples all have the same t. Give each its own time in seconds, or send bare angles.";
+  }
+  if (feed.lag > OVERLOADED && report.stepTime > settings.model.timeStep && report.longestStep < PAUSED_STEP) {
     return "The twin cannot keep up: a step takes longer than the time step. Try --engine surrogate.";
   }
   return recorder?.failure ?? link.warning;

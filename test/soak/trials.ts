@@ -38,6 +38,7 @@ export const brokerRestart = (trial: Trial) =>
     await until(() => arm.seen.geometry.length > 0 && arm.states.length > 0);
     const { counters, t = NaN } = await arm.status(({ counters }) => counters.unpublished > 0);
     assert.equal(counters.steps, Math.round(500 * t) - 1, "a step was lost");
+    await until(() => rig.twin.output().includes("The broker is back"));
     assert.ok(arm.states[0].t >= counters.unpublished / 500, "old states were sent after the reconnection");
     await until(() => arm.send("load", "?") && arm.status().then(({ counters }) => counters.bad_messages > 0));
     return { growth: rig.memory() - before };
