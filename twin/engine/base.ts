@@ -31,6 +31,9 @@ export abstract class BaseEngine implements Engine {
   }
 
   reset(angle: number, { start = "static", time = 0 }: ResetOptions = {}): void {
+    if (start !== "static" && start !== "unloaded") {
+      throw new InputError(`start is ${JSON.stringify(start)}; it must be "static" or "unloaded".`);
+    }
     this.nextAngle = angle;
     this.checkInputs();
     this.settle(start);

@@ -1,6 +1,7 @@
 import { dynamicModulus } from "../analysis/dynamic-modulus.ts";
 import { naturalFrequencies } from "../analysis/modes.ts";
 import { InputError } from "../errors.ts";
+import { checkMesh } from "../mesh/check.ts";
 import { boundsOf, contains, describePoint, distance, midpoint, vertexAt } from "../mesh/geometry.ts";
 import { automaticMesh } from "../mesh/graded.ts";
 import { checkMeshSize } from "../mesh/limits.ts";
@@ -22,6 +23,8 @@ export function createModel(description: ModelDescription, mesh?: Mesh): Model {
   const { thickness, gravity, pivot, payload, timeStep, stressGuard } = checked;
   const { dampingRatio, retardationTime = 0, ...elastic } = checked.material;
   const order = checked.mesh?.order ?? (checked.geometry && !checked.mesh?.size ? 3 : 2);
+  // A file's reader has checked its mesh already, in the drawing's terms.
+  if (mesh && !checked.mesh?.file) checkMesh(mesh);
   const arm = mesh ?? meshGeometry(checked, order);
   checkMeshSize(arm.triangles.length / 3, order, "Use a coarser mesh or a lower mesh.order.");
   checkUnits(checked, arm);

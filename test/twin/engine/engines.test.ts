@@ -110,3 +110,8 @@ test("a very stiff arm moves as the rigid one does", () => {
   for (const name of ["tip_ux", "tip_vy", "force_y"])
     expect(rmsError(stiff[name], rigid[name]), name).toBeLessThan(0.02);
 });
+
+test("a misspelt start is refused, and not taken for unloaded", () => {
+  const engine = createEngine(tinyArm(1));
+  expect(() => engine.reset(0, { start: "Static" as "static" })).toThrow(/start is "Static"; it must be "static" or/);
+});

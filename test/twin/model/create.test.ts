@@ -76,3 +76,23 @@ test("a damping ratio shows as that logarithmic decrement in a ring-down, payloa
   const crests = v.filter((value, k) => value > v[k - 1] && value > v[k + 1] && value > 0);
   expect(Math.log(crests[1] / crests[5]) / (4 * 2 * Math.PI)).toBeCloseTo(0.03, 3);
 });
+
+test.for<[object, RegExp]>([
+  [{ vertices: [0, 0, 1, 0, 1, 1, 0, 1] }, /vertices must be a Float64Array/],
+  [{ triangles: Int32Array.of(1, 2, 3, 1, 3, 4) }, /triangles must be .* from 0 to 3/],
+  [{ triangles: Int32Array.of(0, 2, 1, 0, 3, 2) }, /triangle 0 does not run anticlockwise/],
+  [{ triangles: Int32Array.of(0, 2, 3) }, /a vertex that is in no triangle/],
+  [{ clampEdges: new Int32Array() }, /no clampEdges/],
+  [{ clampEdges: Int32Array.of(1, 3) }, /not joined to the clamp/],
+  [{ tipEdges: undefined }, /tipEdges must be an Int32Array/],
+])("a mesh of the user's own is refused with its fault: $1", ([fault, message]) => {
+  const description = { thickness: 1, material: { density: 1000, youngsModulus: 1e6, poissonRatio: 0.3 } };
+  const square = {
+    vertices: Float64Array.of(0, 0, 1, 0, 1, 1, 0, 1),
+    triangles: Int32Array.of(0, 1, 2, 0, 2, 3),
+    clampEdges: Int32Array.of(3, 0),
+    tipEdges: Int32Array.of(1, 2),
+  };
+  expect(createModel(description, square).tip).toEqual([1, 0]);
+  expect(() => createModel(description, { ...square, ...fault })).toThrow(message);
+});

@@ -1,0 +1,27 @@
+import { InputError } from "../errors.ts";
+import { signedArea, vertexAt } from "./geometry.ts";
+import type { Mesh } from "./mesh.ts";
+import { indexSides, looseTriangles } from "./sides.ts";
+
+/** Refuses a mesh from a library's user that is not what `Mesh` says. Later, it would fail with the wrong cause. */
+export function checkMesh(mesh: Mesh): void {
+  const { vertices, triangles, clampEdges } = mesh;
+  if (!(vertices instanceof Float64Array && vertices.length % 2 === 0 && vertices.every(Number.isFinite))) {
+    throw new InputError("The mesh's vertices must be a Float64Array of x and y, in m.");
+  }
+  const count = vertices.length / 2;
+  for (const name of ["triangles", "clampEdges", "tipEdges"] as const) {
+    const [list, each] = [mesh[name], name === "triangles" ? 3 : 2];
+    if (list instanceof Int32Array && list.length % each === 0 && list.every((n) => n >= 0 && n < count)) continue;
+    throw new InputError(`The mesh's ${name} must be an Int32Array of ${each} vertices each, from 0 to ${count - 1}.`);
+  }
+  if (new Set(triangles).size < count) throw new InputError("The mesh has a vertex that is in no triangle.");
+  if (clampEdges.length === 0) throw new InputError("The mesh has no clampEdges, so nothing holds the arm.");
+  for (let first = 0; first < triangles.length; first += 3) {
+    const [a, b, c] = [0, 1, 2].map((corner) => vertexAt(vertices, triangles[first + corner]));
+    if (signedArea(a, b, c) <= 0) throw new InputError(`The mesh's triangle ${first / 3} does not run anticlockwise.`);
+  }
+  const ownerOf = indexSides(mesh, (vertex) => `vertex ${vertex}`);
+  const [loose] = looseTriangles(mesh, ownerOf);
+  if (loose !== undefined) throw new InputError(`The mesh's triangle ${loose} is not joined to the clamp.`);
+}
