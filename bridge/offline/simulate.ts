@@ -46,7 +46,7 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
   const engine = withResidual(physics, residual);
   engine.reset(motion.startAngle, { start: options.start, time: motion.startTime });
 
-  const watches = [new RippleWatch(physics, options.angles), new ValidityWatch()];
+  const watches = [new RippleWatch(physics, options.angles !== undefined), new ValidityWatch()];
   const figure = plot ? new (await import("./figure.ts")).SimulationFigure(model, motion) : undefined;
   const produce = async (rows: Output, ...more: Observer[]): Promise<void> => {
     const observers = [...watches, ...(figure ? [figure] : []), ...more];

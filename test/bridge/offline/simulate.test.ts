@@ -122,6 +122,13 @@ describe("--angles", () => {
     expect(rmsError(ours.torque, move.torque)).toBeLessThan(0.02);
   });
 
+  test("a jump in the acceleration, and so in a rigid arm's torque, is not taken for noise", async () => {
+    const bangBang = (t: number) => (t < 0.1 ? 25 * t ** 2 : 0.5 - 25 * (0.2 - t) ** 2);
+    const lines = Array.from({ length: 101 }, (_, k) => `${k / 500},${bangBang(k / 500)}\n`);
+    const { torque } = await simulate("default", "--engine", "rigid", "--angles", table(lines));
+    expect(torque[45] - torque[55]).toBeGreaterThan(peak(torque));
+  });
+
   test("a few corner points, piped in, are never overshot", () => {
     const args = [CLI, "simulate", "default", "--engine", "rigid", "--angles", "-", "--unit", "t=ms,angle=deg"];
     const input = "t;angle\n0;0\n100;0\n200;30\n900;31\n1000;31\n";
@@ -222,7 +229,7 @@ describe("telling the user", () => {
 
   test("an encoder's raw angles, which ruin the torque, bring a pointer to replay", async () => {
     const { code, stderr } = await softarm(["simulate", "default", "--angles", referenceFile("encoder-14bit.csv")]);
-    expect([code, stderr]).toEqual([0, expect.stringMatching(/torque alternates.*encoder-14bit.csv.*softarm replay/)]);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/torque alternates.*softarm replay/)]);
   });
 
   test.for([
