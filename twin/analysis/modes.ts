@@ -1,6 +1,7 @@
 import { bodyOf, multiply } from "../element/body.ts";
-import { DivergenceError, InputError } from "../errors.ts";
+import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
+import type { Pattern } from "../solver/pattern.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 import { stiffenedFrequency } from "./dynamic-modulus.ts";
 import { symmetricEigenpairs } from "./eigen.ts";
@@ -17,6 +18,8 @@ export interface Mode {
 
 const MOST_ITERATIONS = 100;
 const TOLERANCE = 1e-11;
+/** Of the first mode's ω². Roundings mostly cancel: up to here, ribbons keep within 0.5 % of beam theory. */
+const MOST_NOISE = 0.1;
 
 /** Hz, the lowest `count` natural frequencies of the unloaded arm, without damping. Creep stiffens them. */
 export function naturalFrequencies(model: Model, count: number): number[] {
@@ -32,9 +35,9 @@ export function naturalModes(model: Model, count: number): Mode[] {
     throw new InputError(`This mesh has from 1 to ${2 * freeCount} modes, not ${count}.`);
   }
   const system = new SparseSystem(pattern);
-  if (!system.factorise(linearStiffness(body), body.mass, 0)) {
-    throw new DivergenceError("The arm's stiffness is singular: some part of the mesh is not held by the clamp.");
-  }
+  const K = linearStiffness(body);
+  // A model's mesh is joined to its clamp, so only rounding can make K singular.
+  if (!system.factorise(K, body.mass, 0)) throw tooSlender();
 
   // Any start will do that no mode is orthogonal to.
   let trials = Array.from({ length: Math.min(2 * count + 4, 2 * freeCount) }, (_, k): Float64Array => {
@@ -51,6 +54,7 @@ export function naturalModes(model: Model, count: number): Mode[] {
     const values = pairs.slice(0, count).map(({ value }) => value);
     const settled = values.every((value, k) => Math.abs(value - previous[k]) <= TOLERANCE * value);
     if (settled || iteration === MOST_ITERATIONS) {
+      if (roundingNoise(pattern, K, trials[0]) * values[0] > MOST_NOISE) throw tooSlender();
       return values.map((value, k) => ({
         frequency: 1 / (2 * Math.PI * Math.sqrt(value)),
         shape: oriented(trials[k], body.levers),
@@ -58,6 +62,23 @@ export function naturalModes(model: Model, count: number): Mode[] {
     }
     previous = values;
   }
+}
+
+/** rad²/s², about the most that the rounding of K's entries can move a mode's ω²: ε Σ Kᵢᵢ φᵢ². */
+function roundingNoise({ rowStarts, freeCount }: Pattern, K: Float64Array, shape: Float64Array): number {
+  let sum = 0;
+  for (let node = 0; node < freeCount; node++) {
+    const diagonal = 4 * (rowStarts[node + 1] - 1);
+    sum += K[diagonal] * shape[2 * node] ** 2 + K[diagonal + 3] * shape[2 * node + 1] ** 2;
+  }
+  return Number.EPSILON * sum;
+}
+
+function tooSlender(): InputError {
+  return new InputError(
+    "The arm is so slender that its bending stiffness is lost in rounding. Check its dimensions; in plane strain, " +
+      "a poissonRatio further from 0.5 helps.",
+  );
 }
 
 /** An eigenvector's sign turns on rounding. This fixes it by a field of no symmetry, so that all machines agree. */

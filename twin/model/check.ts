@@ -18,6 +18,9 @@ const SYNONYMS = new Map([
   ["mass", "payload"],
 ]);
 
+/** Of the arm's size. The automatic mesh is graded down to its thinnest part, which below this takes minutes. */
+const THINNEST_PART = 1e-6;
+
 export function checkDescription(description: unknown): CheckedDescription {
   const version = valueAt(description, ["version"]);
   if (typeof version === "number" && version > MODEL_VERSION) {
@@ -89,6 +92,16 @@ function* slotConflicts({ geometry }: CheckedDescription): Generator<string> {
   const { length, height, slotLength = 0, slotHeight = 0 } = geometry;
   if (slotLength >= length) yield `geometry.slotLength is ${slotLength}; it must be below the length, ${length}.`;
   if (slotHeight >= height) yield `geometry.slotHeight is ${slotHeight}; it must be below the height, ${height}.`;
+  const thinnest = THINNEST_PART * Math.max(length, height);
+  for (const [key, size, whole] of [
+    ["slotLength", slotLength, length],
+    ["slotHeight", slotHeight, height],
+  ] as const) {
+    const part = Math.min(size, whole - size);
+    if (part > 0 && part < thinnest) {
+      yield `geometry.${key} is ${size}; the slot and the rubber beside it must each be a millionth of the arm or more.`;
+    }
+  }
   if (slotLength > 0 === slotHeight > 0) return;
   const [given, lacking] =
     slotLength > 0 ? (["slotLength", "slotHeight"] as const) : (["slotHeight", "slotLength"] as const);

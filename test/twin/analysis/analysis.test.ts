@@ -40,6 +40,12 @@ test("an arm that its own weight crushes is refused, with what to check", () => 
   expect(() => createEngine(withMaterial(tinyArm(2), { youngsModulus: 6 }))).toThrow(/collapses.*youngsModulus \(Pa\)/);
 });
 
+test.for([1e-3, 1e-4])("a ribbon %f as high as long is refused, since rounding would set its frequency", (height) => {
+  const material = { density: 1000, youngsModulus: 1e8, poissonRatio: 0.495 };
+  const model = createModel({ geometry: { length: 1, height }, thickness: 0.03, material });
+  expect(() => naturalFrequencies(model, 1)).toThrow(/so slender .* lost in rounding/);
+});
+
 test("asking for more modes than the mesh has, or for a wrong displacement, is refused", () => {
   expect(() => naturalFrequencies(tinyArm(1), 500)).toThrow(/from 1 to \d+ modes, not 500/);
   expect(() => portHamiltonianSystem(tinyArm(1)).coupling(new Float64Array(3))).toThrow("has 3 values");

@@ -46,6 +46,8 @@ test.for<[object, string | RegExp]>([
   [{ geometry: undefined }, /geometry is missing.*mesh\.file/],
   [{ geometry: { ...geometry, slotLength: 0.1 } }, "geometry.slotHeight is missing"],
   [{ geometry: { ...geometry, slotLength: 0.1, slotHeight: 0.04 } }, "slotHeight is 0.04; it must be below the height"],
+  [{ geometry: { ...geometry, slotLength: 1e-12, slotHeight: 0.02 } }, /slotLength is 1e-12; .* a millionth/],
+  [{ geometry: { ...geometry, slotLength: 0.1, slotHeight: 0.03999999 } }, /slotHeight is 0.03999999; .* a millionth/],
   [{ geometry: { length: 300, height: 40 } }, /geometry.length is 300; .* in m/],
   [{ mesh: { file: "arm.msh" } }, "geometry and mesh.file are both given"],
   [{ mesh: { scale: 0.001 } }, "applies only to a mesh.file"],
