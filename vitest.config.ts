@@ -1,11 +1,25 @@
 import { defineConfig } from "vitest/config";
 
+// No test asserts on time, so these only end a hang, however slow the machine.
+const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+/** Tests that only compute, and so can take every core. The others leave one to the processes that they start. */
+const COMPUTING = ["test/twin/**/*.test.ts", "test/bridge/{calibration,learning,offline,planning,replay}/*.test.ts"];
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
     globalSetup: "test/support/setup.ts",
-    // No test asserts on time, so these only end a hang, however slow the machine.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    projects: [
+      { test: { ...patience, name: "computing", include: COMPUTING, maxWorkers: "100%", sequence: { groupOrder: 1 } } },
+      {
+        test: {
+          ...patience,
+          name: "system",
+          include: ["test/**/*.test.ts"],
+          exclude: COMPUTING,
+          sequence: { groupOrder: 2 },
+        },
+      },
+    ],
   },
 });
