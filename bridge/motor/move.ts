@@ -1,5 +1,4 @@
 // `softarm move`: one move of one motor, with no twin running and no broker.
-
 import { setTimeout as sleep } from "node:timers/promises";
 import { MotionController, type Move, type MoveResult } from "../../hardware/motion/controller.ts";
 import { Refusal } from "../../hardware/motion/refusal.ts";

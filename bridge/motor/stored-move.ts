@@ -3,6 +3,7 @@ import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { InputError } from "../../twin/errors.ts";
 import type { Model } from "../../twin/model/model.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
+import { percent } from "../../twin/words.ts";
 import type { LogOptions } from "../cli/file-options.ts";
 import { openMotion } from "../offline/motion.ts";
 
@@ -35,8 +36,10 @@ export async function readMove(
   const torque = angle.map((value, row) => {
     if (row > 0) arm.step(value);
     if (arm.state.peak_strain <= strainLimit) return arm.state.torque;
-    const [percent, time] = [100 * strainLimit, row * timeStep].map((figure) => Number(figure.toPrecision(3)));
-    throw new InputError(`${path}: The arm's strain passes ${percent} % (--max-strain), ${time} s into the move.`);
+    const time = Number((row * timeStep).toPrecision(3));
+    throw new InputError(
+      `${path}: The arm's strain passes ${percent(strainLimit)} (--max-strain), ${time} s into the move.`,
+    );
   });
   return { timeStep, angle, velocity, acceleration, torque, aftermath: (rows.length - angle.length) * timeStep };
 }

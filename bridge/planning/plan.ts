@@ -1,5 +1,4 @@
 // `softarm plan`
-
 import { largest } from "../../twin/analysis/vectors.ts";
 import { createEngine } from "../../twin/engine/create.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";

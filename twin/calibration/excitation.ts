@@ -9,6 +9,7 @@ import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { quintic } from "../planning/quintic.ts";
 import type { Limits, Trajectory } from "../planning/trajectory.ts";
+import { percent } from "../words.ts";
 import { turned } from "./prediction.ts";
 import type { Curve } from "./spline.ts";
 import { mean, ranked } from "./statistics.ts";
@@ -60,7 +61,7 @@ const STANDARD_GRAVITY = 9.81;
 
 const FORMATS = {
   torque: (value: number): string => `${Number(value.toPrecision(3))} N·m`,
-  strain: (value: number): string => `${Number((100 * value).toPrecision(3))} %`,
+  strain: (value: number): string => percent(value),
 };
 
 /** The largest sweep that keeps to the limits, even if the modulus is out by a factor of three and nothing damps. */

@@ -1,4 +1,6 @@
 // What the log's sample rate and the model's time step do to a fit. Neither shows in its residuals or its intervals.
+
+import { percent } from "../words.ts";
 import { samplePeriod } from "./measurements.ts";
 import type { Refined } from "./refine.ts";
 import { FREQUENCY_SPAN } from "./unknowns.ts";
@@ -8,7 +10,7 @@ const NOTABLE_BIAS = 0.01;
 
 export function* samplingNotes({ fit, determined }: Refined): Generator<string> {
   const { family, channels } = fit.comparison.experiment;
-  const figure = (value: number, digits = 3): number => Number(value.toPrecision(digits));
+  const figure = (value: number): number => Number(value.toPrecision(3));
   const { timeStep } = family.model;
   // The midpoint rule turns a mode's phase by 2 atan(ωτ/2) in a step, and that is what the fit has matched to the log.
   const omega = family.omega(fit.unknowns);
@@ -25,6 +27,6 @@ export function* samplingNotes({ fit, determined }: Refined): Generator<string> 
   const bias = (omega / seen) ** 2 - 1;
   if (determined.logOmega !== undefined && bias > NOTABLE_BIAS) {
     yield `A timeStep of ${timeStep} s slows a swing at ${figure(frequency)} Hz, and the fit makes up for that with a ` +
-      `modulus that is about ${figure(100 * bias, 1)} % too high. For the rubber's own, fit with a smaller timeStep.`;
+      `modulus that is about ${percent(bias, 1)} too high. For the rubber's own, fit with a smaller timeStep.`;
   }
 }

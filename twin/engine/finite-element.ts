@@ -61,9 +61,13 @@ export class FiniteElementEngine extends BaseEngine {
   readField(field: Field): void {
     field.displacement.set(this.data.displacement);
     field.velocity.set(this.data.velocity);
+    field.stress.set(averageAtNodes(this.body.grid, this.totalStress()));
+  }
+
+  /** @internal [points × 3] Pa, S and the Maxwell branch's Q together */
+  totalStress(): Float64Array {
     const { grid } = this.body;
-    const stress = addScaled(fromPairs(grid, this.data.stress), 1, fromPairs(grid, this.data.creepStress));
-    field.stress.set(averageAtNodes(grid, stress));
+    return addScaled(fromPairs(grid, this.data.stress), 1, fromPairs(grid, this.data.creepStress));
   }
 
   protected advance(): void {

@@ -1,9 +1,8 @@
 import { tangentStiffness } from "../analysis/stiffness.ts";
-import { addScaled, largest, scaled } from "../analysis/vectors.ts";
+import { largest, scaled } from "../analysis/vectors.ts";
 import { bodyOf } from "../element/body.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 import type { FiniteElementEngine } from "./finite-element.ts";
-import { fromPairs } from "./layout.ts";
 
 /** Of the run's greatest speed. Runs that the oscillation has put out by 3 % or more reach over 0.3. */
 const HARMFUL_RIPPLE = 0.2;
@@ -63,7 +62,7 @@ export class InstabilityWatch {
   private isUnstable(): boolean {
     const { model, data } = this.engine;
     const body = bodyOf(model);
-    const S = addScaled(fromPairs(body.grid, data.stress), 1, fromPairs(body.grid, data.creepStress));
+    const S = this.engine.totalStress();
     // With no elasticity, the tangent is the geometric stiffness alone.
     const geometric = tangentStiffness({ ...body, lambda: 0, mu: 0 }, new Float64Array(4 * body.volumes.length), S);
     this.system ??= new SparseSystem(body.grid.pattern);

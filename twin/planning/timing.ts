@@ -1,5 +1,4 @@
 // How long a move takes: the time asked for if that works, or else the shortest that does.
-
 import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { reductionOf } from "../reduction/cache.ts";

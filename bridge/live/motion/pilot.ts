@@ -1,5 +1,4 @@
 // Carries out the commands that have been let in: it asks the planner, and hands the plan to the motion controller.
-
 import { EventEmitter } from "node:events";
 import { MotionController } from "../../../hardware/motion/controller.ts";
 import { Refusal } from "../../../hardware/motion/refusal.ts";
