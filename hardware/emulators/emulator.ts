@@ -7,7 +7,7 @@ import { DynamixelEmulator } from "./dynamixel.ts";
 import { emulateLines } from "./lines.ts";
 import { NativeEmulator } from "./native.ts";
 import { ODriveEmulator } from "./odrive.ts";
-import { DEVICE_TICK, type Device, Shaft, type Transmit } from "./shaft.ts";
+import { DEVICE_TICK, type Device, Shaft, type ShaftOptions, type Transmit } from "./shaft.ts";
 import { SimpleFocEmulator } from "./simplefoc.ts";
 
 /** s: a real device's clock loses no time when this computer is busy */
@@ -21,17 +21,66 @@ const DEVICES: Readonly<Record<ProtocolName, (shaft: Shaft, transmit: Transmit, 
   dynamixel: (shaft, transmit, id) => new DynamixelEmulator(shaft, transmit, id),
 };
 
-export interface EmulatorOptions extends BenchOptions {
+export interface EmulatorOptions extends BenchOptions, ShaftOptions {
   readonly address?: string;
-  readonly gearRatio?: number;
   readonly clock?: Clock;
 }
 
-/** A device that is switched on. Give what reaches it to `device.receive`. */
-export interface Emulator {
-  readonly device: Device;
+/** A device that is switched on, and what can happen to it on a bench. */
+export class Emulator {
   readonly shaft: Shaft;
-  stop(): void;
+  /** A restart replaces it. */
+  device: Device;
+  readonly stop: () => void;
+  private readonly boot: () => Device;
+  /** the device's clock */
+  private ticks = 0;
+
+  constructor(shaft: Shaft, clock: Clock, boot: () => Device) {
+    this.shaft = shaft;
+    this.boot = boot;
+    this.device = boot();
+    this.stop = pace(clock, DEVICE_TICK, CATCH_UP, () => this.tick());
+  }
+
+  /** Takes what reaches the device. */
+  receive(bytes: Uint8Array): void {
+    if (this.running) this.device.receive(bytes);
+  }
+
+  /** Takes one `DEVICE_TICK`. Its own timer calls this until `stop`. */
+  tick(): void {
+    if (this.running) this.device.tick(++this.ticks * DEVICE_TICK);
+    else this.shaft.advance();
+  }
+
+  /** Switches the motor's supply. A device on USB runs on, and its motor pulls again as soon as the supply is back. */
+  setSupply(on: boolean): void {
+    const wasRunning = this.running;
+    this.shaft.servo.supplied = on;
+    if (this.running && !wasRunning) this.restart();
+  }
+
+  /** Resets the device: it lets go of the arm, forgets what it was told, and its clock starts from zero. */
+  restart(): void {
+    this.shaft.release();
+    this.ticks = 0;
+    this.device = this.boot();
+  }
+
+  /** Holds the shaft fast, or frees it. */
+  setBlocked(blocked: boolean): void {
+    this.shaft.servo.plant.blocked = blocked;
+  }
+
+  /** Moves the device's clock on, or back, by `seconds` in which nothing happens. */
+  jumpClock(seconds: number): void {
+    this.ticks += Math.round(seconds / DEVICE_TICK);
+  }
+
+  private get running(): boolean {
+    return this.shaft.supplied || !this.device.sharesSupply;
+  }
 }
 
 /** The same arm, with a time step that divides a device's tick. */
@@ -48,7 +97,5 @@ export function startEmulator(
 ): Emulator {
   const { clock = systemClock, address } = options;
   const shaft = new Shaft(createServo(arm, options), clock, options);
-  const device = DEVICES[protocol](shaft, (data) => transmit(Buffer.from(data)), address);
-  let ticks = 0;
-  return { device, shaft, stop: pace(clock, DEVICE_TICK, CATCH_UP, () => device.tick(++ticks * DEVICE_TICK)) };
+  return new Emulator(shaft, clock, () => DEVICES[protocol](shaft, (data) => transmit(Buffer.from(data)), address));
 }

@@ -5,25 +5,38 @@ import type { Servo, Target } from "../simulation/servo.ts";
 /** s: every emulated device runs its loop, and streams its samples, at this period */
 export const DEVICE_TICK = 0.002;
 
+/** rad at the pivot: an error at which the simulated servo gives all its torque */
+const SATURATING_ERROR = 0.02;
+
+export interface ShaftOptions {
+  readonly gearRatio?: number;
+  readonly encoderBits?: number;
+  /** rad at the shaft: what an absolute sensor reads when the arm is level; 0 by default */
+  readonly sensorOffset?: number;
+}
+
 /** A simulated servo as a device's own electronics see it: from the motor's side of the gearing. */
 export class Shaft {
   readonly servo: Servo;
   readonly gearRatio: number;
-  readonly #clock: Clock;
-  readonly #encoderBits?: number;
-  #steppedAt: number;
+  /** rad, what the sensor reads when the arm is level. Every angle here includes it. */
+  sensorOffset: number;
+  private readonly clock: Clock;
+  private readonly encoderBits?: number;
+  private steppedAt: number;
 
-  constructor(servo: Servo, clock: Clock, options: { gearRatio?: number; encoderBits?: number }) {
+  constructor(servo: Servo, clock: Clock, options: ShaftOptions) {
     this.servo = servo;
     this.gearRatio = options.gearRatio ?? 1;
-    this.#clock = clock;
-    this.#encoderBits = options.encoderBits;
-    this.#steppedAt = clock.now();
+    this.sensorOffset = options.sensorOffset ?? 0;
+    this.clock = clock;
+    this.encoderBits = options.encoderBits;
+    this.steppedAt = clock.now();
   }
 
   /** rad, as the encoder read it at the last tick */
   get angle(): number {
-    return quantise(this.servo.plant.angle * this.gearRatio, this.#encoderBits);
+    return this.read(this.servo.plant.angle);
   }
 
   /** rad/s */
@@ -33,13 +46,28 @@ export class Shaft {
 
   /** rad, where the position loop is told to be */
   get reference(): number {
-    return this.servo.target.angle * this.gearRatio;
+    return this.servo.target.angle * this.gearRatio + this.sensorOffset;
+  }
+
+  /** Whether the motor has its supply, such as the 12 V of its bridge. */
+  get supplied(): boolean {
+    return this.servo.supplied;
+  }
+
+  /** Makes the sensor read zero where the shaft is now, as an incremental encoder does when its board starts. */
+  countFromHere(): void {
+    this.sensorOffset = -this.servo.plant.angle * this.gearRatio;
+  }
+
+  /** Makes the sensor read within the turn from `lowest` (rad), as an absolute one does when its board starts. */
+  countWithinTurn(lowest = 0): void {
+    this.sensorOffset -= 2 * Math.PI * Math.floor((this.angle - lowest) / (2 * Math.PI));
   }
 
   /** rad, as the encoder reads it between ticks, for a device that is asked at any moment */
   angleNow(): number {
-    const elapsed = Math.min(this.#clock.now() - this.#steppedAt, DEVICE_TICK);
-    return quantise(this.servo.plant.angle * this.gearRatio + this.velocity * elapsed, this.#encoderBits);
+    const elapsed = Math.min(this.clock.now() - this.steppedAt, DEVICE_TICK);
+    return this.read(this.servo.plant.angle + this.servo.plant.velocity * elapsed);
   }
 
   /** Takes one tick, at whose end `target` holds; without one, it keeps its place. */
@@ -49,20 +77,26 @@ export class Shaft {
     for (let left = substeps - 1; left >= 0; left--) {
       servo.target = target
         ? {
-            angle: (target.angle - target.velocity * left * servo.plant.timeStep) / gearRatio,
+            angle: (target.angle - this.sensorOffset - target.velocity * left * servo.plant.timeStep) / gearRatio,
             velocity: target.velocity / gearRatio,
             torque: target.torque * gearRatio,
           }
         : { ...servo.target, velocity: 0 };
       servo.step();
     }
-    this.#steppedAt = this.#clock.now();
+    this.steppedAt = this.clock.now();
   }
 
   /** Takes one tick of a cascaded loop, which asks for the speed `gain` × error + feed-forward, up to `maxSpeed`. */
   chase(goal: Target, gain: number, maxSpeed: number): void {
+    const { servo } = this;
+    if (!servo.supplied || servo.plant.blocked) {
+      // A cascade works from the measured angle: once the shaft can turn again, it catches up at `maxSpeed`.
+      const lead = Math.min(Math.max(servo.target.angle - servo.plant.angle, -SATURATING_ERROR), SATURATING_ERROR);
+      servo.target = { ...servo.target, angle: servo.plant.angle + lead };
+    }
     const wanted = gain * (goal.angle - this.reference) + goal.velocity;
-    const velocity = this.servo.power === "on" ? Math.min(Math.max(wanted, -maxSpeed), maxSpeed) : 0;
+    const velocity = servo.power === "on" ? Math.min(Math.max(wanted, -maxSpeed), maxSpeed) : 0;
     this.advance({ angle: this.reference + velocity * DEVICE_TICK, velocity, torque: goal.torque });
   }
 
@@ -70,10 +104,16 @@ export class Shaft {
   release(): void {
     if (this.servo.power === "on") this.servo.power = "off";
   }
+
+  private read(pivotAngle: number): number {
+    return quantise(pivotAngle * this.gearRatio + this.sensorOffset, this.encoderBits);
+  }
 }
 
-/** A device at the far end of a serial line. */
+/** A device at the far end of a serial line. A restart makes a new one on the same shaft. */
 export interface Device {
+  /** Its electronics run on the motor's supply, not on USB: without it the device is silent, and it then restarts. */
+  readonly sharesSupply?: boolean;
   receive(bytes: Uint8Array): void;
   /** Takes one `DEVICE_TICK`, which ends at `time` (s since it was switched on). */
   tick(time: number): void;

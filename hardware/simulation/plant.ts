@@ -21,9 +21,11 @@ export class Plant {
   velocity = 0;
   /** N·m, what the motor gave over the last step */
   motorTorque: number;
+  /** Something holds the shaft fast, whatever the motor gives. */
+  blocked = false;
   /** N·m·s/rad, ∂T_arm/∂w */
-  #slope = NaN;
-  #steps = 0;
+  private slope = NaN;
+  private steps = 0;
 
   constructor(arm: Engine, rotor: Rotor) {
     this.arm = arm;
@@ -43,19 +45,24 @@ export class Plant {
 
   /** Takes a step in which the motor gives `torque − damping × w`, as far as its limit lets it. */
   step(torque: number, damping: number): void {
+    if (this.blocked) {
+      this.motorTorque = this.limited(torque);
+      this.stepLocked();
+      return;
+    }
     const { arm, rotor, angle, timeStep, velocity } = this;
     const coasting = arm.trialTorque(angle + timeStep * velocity);
-    if (this.#steps++ % STEPS_PER_SLOPE === 0) {
-      this.#slope = (arm.trialTorque(angle + timeStep * (velocity + PROBE)) - coasting) / PROBE;
+    if (this.steps++ % STEPS_PER_SLOPE === 0) {
+      this.slope = (arm.trialTorque(angle + timeStep * (velocity + PROBE)) - coasting) / PROBE;
     }
     // All but the motor and dry friction: push − resistance × w
-    const heft = rotor.inertia / timeStep + this.#slope;
-    const push = heft * velocity - coasting;
-    const resistance = heft + rotor.viscousFriction;
+    const impedance = rotor.inertia / timeStep + this.slope;
+    const push = impedance * velocity - coasting;
+    const resistance = impedance + rotor.viscousFriction;
 
-    const free = this.#slip(push + torque) / (resistance + damping);
-    this.motorTorque = Math.min(Math.max(torque - damping * free, -rotor.torqueLimit), rotor.torqueLimit);
-    this.velocity = this.#slip(push + this.motorTorque) / resistance;
+    const free = this.slip(push + torque) / (resistance + damping);
+    this.motorTorque = this.limited(torque - damping * free);
+    this.velocity = this.slip(push + this.motorTorque) / resistance;
     arm.step(angle + timeStep * this.velocity);
   }
 
@@ -65,8 +72,12 @@ export class Plant {
     this.arm.step(this.angle);
   }
 
+  private limited(torque: number): number {
+    return Math.min(Math.max(torque, -this.rotor.torqueLimit), this.rotor.torqueLimit);
+  }
+
   /** What dry friction leaves of a torque. */
-  #slip(torque: number): number {
+  private slip(torque: number): number {
     return Math.sign(torque) * Math.max(Math.abs(torque) - this.rotor.dryFriction, 0);
   }
 }

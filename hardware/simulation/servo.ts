@@ -19,21 +19,23 @@ export class Servo {
   target: Target;
   /** `parked` is how a bench starts: the arm is propped up until the motor is first switched on. */
   power: "parked" | "on" | "off" = "parked";
+  /** Without its supply the motor gives no torque, although its loop may be on and knows nothing of it. */
+  supplied = true;
   /** N·m/rad and N·m·s/rad */
-  readonly #stiffness: number;
-  readonly #damping: number;
+  private readonly stiffness: number;
+  private readonly damping: number;
   /** N·m */
-  #integral: number;
+  private integral: number;
   /** rad/s, the target's at the start of the step */
-  #lastVelocity = 0;
+  private lastVelocity = 0;
 
   constructor(plant: Plant) {
     const inertia = massProperties(plant.arm.model).inertia + plant.rotor.inertia;
     this.plant = plant;
     this.target = { angle: plant.angle, velocity: 0, torque: 0 };
-    this.#stiffness = inertia * BANDWIDTH ** 2;
-    this.#damping = 2 * DAMPING_RATIO * inertia * BANDWIDTH;
-    this.#integral = plant.motorTorque;
+    this.stiffness = inertia * BANDWIDTH ** 2;
+    this.damping = 2 * DAMPING_RATIO * inertia * BANDWIDTH;
+    this.integral = plant.motorTorque;
   }
 
   /** Switches the loop on, at the present angle. */
@@ -44,27 +46,27 @@ export class Servo {
 
   /** Takes a new feed-forward torque without a kick: the integral gives up what it was carrying of it. */
   handOver(torque: number): void {
-    this.#integral -= torque - this.target.torque;
+    this.integral -= torque - this.target.torque;
     this.target = { ...this.target, torque };
   }
 
   /** Takes a step that ends where `target` holds. */
   step(): void {
-    if (this.power === "on") this.#regulate();
-    else if (this.power === "off") this.plant.step(0, 0);
-    else this.plant.stepLocked();
+    if (this.power === "parked") this.plant.stepLocked();
+    else if (this.power === "on" && this.supplied) this.regulate();
+    else this.plant.step(0, 0);
   }
 
-  #regulate(): void {
+  private regulate(): void {
     const { plant, target } = this;
     const { timeStep, rotor } = plant;
-    const meanVelocity = (this.#lastVelocity + target.velocity) / 2;
-    this.#lastVelocity = target.velocity;
+    const meanVelocity = (this.lastVelocity + target.velocity) / 2;
+    this.lastVelocity = target.velocity;
     // T = k (φ* − φ − τ w) + c (w* − w) + integral + feed-forward
-    const feedback = this.#stiffness * (target.angle - plant.angle) + this.#damping * meanVelocity;
-    plant.step(feedback + this.#integral + target.torque, this.#stiffness * timeStep + this.#damping);
+    const feedback = this.stiffness * (target.angle - plant.angle) + this.damping * meanVelocity;
+    plant.step(feedback + this.integral + target.torque, this.stiffness * timeStep + this.damping);
     if (Math.abs(plant.motorTorque) < rotor.torqueLimit) {
-      this.#integral += (this.#stiffness * (target.angle - plant.angle) * timeStep) / INTEGRAL_TIME;
+      this.integral += (this.stiffness * (target.angle - plant.angle) * timeStep) / INTEGRAL_TIME;
     }
   }
 }

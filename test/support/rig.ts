@@ -48,14 +48,21 @@ export async function startHost(protocol: ProtocolName, options: HostOptions = {
   };
 }
 
+export interface RigOptions extends HostOptions {
+  device?: EmulatorOptions;
+  /** rad, at which the arm is propped up when the device is switched on */
+  startAngle?: number;
+}
+
 /** The same with the protocol's emulated device at the other end, once the link is up. */
-export async function startRig(protocol: ProtocolName, options: HostOptions & { device?: EmulatorOptions } = {}) {
+export async function startRig(protocol: ProtocolName, options: RigOptions = {}) {
   const host = await startHost(protocol, options);
   const { cable, clock, motor } = host;
   const arm = createEngine(benchModel);
+  if (options.startAngle) arm.reset(options.startAngle);
   const switchOn = () => {
     const emulator = startEmulator(protocol, arm, cable.transmit, { ...options.device, clock });
-    cable.onDeviceData = (bytes) => emulator.device.receive(bytes);
+    cable.onDeviceData = (bytes) => emulator.receive(bytes);
     return emulator;
   };
   const emulator = switchOn();
