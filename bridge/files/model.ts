@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { dirname, relative, resolve, sep } from "node:path";
 import { InputError } from "../../twin/errors.ts";
+import { createModel } from "../../twin/factory/model.ts";
 import { type GmshOptions, readGmsh } from "../../twin/mesh/gmsh/read.ts";
 import type { Mesh } from "../../twin/mesh/mesh.ts";
 import { BUILT_IN_MODELS, isBuiltIn } from "../../twin/model/built-in.ts";
 import { checkDescription } from "../../twin/model/check.ts";
-import { createModel } from "../../twin/model/create.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { MODEL_VERSION, type ModelDescription } from "../../twin/model/schema.ts";
 import { naming } from "./errors.ts";

@@ -1,7 +1,7 @@
 // `softarm learn`: trains a residual, judges it on the samples that were held out, and keeps it only if it is better.
 import { statSync } from "node:fs";
-import { createEngine } from "../../twin/engine/create.ts";
 import { InputError } from "../../twin/errors.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { withResidual } from "../../twin/residual/engine.ts";
 import { checkResidual, type Residual } from "../../twin/residual/format.ts";

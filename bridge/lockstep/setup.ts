@@ -1,8 +1,8 @@
 // What a lockstep is made from. A recording names it, so that `replay` can make the same one.
 import { createHash } from "node:crypto";
-import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine, EngineKind } from "../../twin/engine/engine.ts";
 import { DivergenceError } from "../../twin/errors.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { Observer } from "../../twin/observer/observer.ts";
 import { withResidual } from "../../twin/residual/engine.ts";

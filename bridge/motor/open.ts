@@ -1,8 +1,8 @@
 import type { Motor } from "../../hardware/motor.ts";
 import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
-import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine } from "../../twin/engine/engine.ts";
 import { DivergenceError, InputError } from "../../twin/errors.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import type { MotorOptions } from "../cli/motor-options.ts";
 import { loadModel } from "../files/model.ts";

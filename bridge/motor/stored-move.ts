@@ -1,6 +1,6 @@
-import { createEngine } from "../../twin/engine/create.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { InputError } from "../../twin/errors.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 import { percent } from "../../twin/words.ts";

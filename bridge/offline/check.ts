@@ -1,10 +1,10 @@
+import { refinedFrequencies, steppingError } from "../../twin/accuracy/discretisation.ts";
 import { massProperties } from "../../twin/analysis/inertia.ts";
 import { naturalFrequencies } from "../../twin/analysis/modes.ts";
 import { discretise } from "../../twin/element/discretisation.ts";
-import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine } from "../../twin/engine/engine.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
-import { refinedFrequencies, steppingError } from "../../twin/model/accuracy.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { percent } from "../../twin/words.ts";
 import { loadModel, modelFiles } from "../files/model.ts";

@@ -2,9 +2,9 @@
 import { basename } from "node:path";
 import { discretise } from "../../twin/element/discretisation.ts";
 import { displayTriangles } from "../../twin/element/display.ts";
-import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine, EngineKind, Field } from "../../twin/engine/engine.ts";
 import { createField } from "../../twin/engine/field.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import { outlineOf } from "../../twin/mesh/outline.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { type Panel, renderFigure, type Series } from "../plot/figure.ts";

@@ -1,6 +1,6 @@
-import { dynamicModulus } from "../../twin/analysis/dynamic-modulus.ts";
 import { naturalFrequencies } from "../../twin/analysis/modes.ts";
 import { discretise } from "../../twin/element/discretisation.ts";
+import { dynamicModulus } from "../../twin/material/relaxation.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { percent } from "../../twin/words.ts";
 import { loadModel, modelFiles } from "../files/model.ts";

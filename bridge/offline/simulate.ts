@@ -1,6 +1,6 @@
-import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine, EngineKind } from "../../twin/engine/engine.ts";
 import { InputError } from "../../twin/errors.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import { withResidual } from "../../twin/residual/engine.ts";
 import { formatState, STATE_HEADER } from "../files/csv.ts";
 import { loadModel, modelFiles } from "../files/model.ts";

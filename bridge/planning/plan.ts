@@ -1,9 +1,10 @@
 // `softarm plan`
-import { largest } from "../../twin/analysis/vectors.ts";
-import { createEngine } from "../../twin/engine/create.ts";
+
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { InputError } from "../../twin/errors.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
+import { largest } from "../../twin/numerics/vectors.ts";
 import { type Plan, plan } from "../../twin/planning/planner.ts";
 import type { PlanMethod, PlanRequest, Waypoint } from "../../twin/planning/request.ts";
 import type { Limits } from "../../twin/planning/trajectory.ts";

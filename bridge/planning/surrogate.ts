@@ -1,5 +1,5 @@
+import { surrogateError } from "../../twin/accuracy/surrogate.ts";
 import type { Model } from "../../twin/model/model.ts";
-import { surrogateError } from "../../twin/reduction/accuracy.ts";
 import { contentKey, reductionOf } from "../../twin/reduction/cache.ts";
 import { percent } from "../../twin/words.ts";
 import { diskStore } from "./cache.ts";

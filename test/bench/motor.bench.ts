@@ -6,7 +6,7 @@ import { PROTOCOL_NAMES } from "../../hardware/protocols.ts";
 import type { PortHandlers, PortOpener } from "../../hardware/serial/port.ts";
 import { SerialMotor } from "../../hardware/serial/serial-motor.ts";
 import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
-import { createEngine } from "../../twin/engine/create.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import { ManualClock } from "../support/manual-clock.ts";
 import { medianSeconds, report } from "./measure.ts";
 

@@ -1,5 +1,5 @@
 import { Plant } from "../../hardware/simulation/plant.ts";
-import { createEngine } from "../../twin/engine/create.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import { Board } from "./board.ts";
 import { benchModel } from "./motor-arm.ts";
 import { type HostOptions, startHost } from "./rig.ts";

@@ -2,8 +2,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadModel } from "../../bridge/files/model.ts";
-import { createEngine } from "../../twin/engine/create.ts";
 import type { Engine, EngineKind } from "../../twin/engine/engine.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { quintic } from "../../twin/planning/quintic.ts";
 import { softarm } from "./cli.ts";

@@ -1,5 +1,5 @@
-import { createEngine } from "../../twin/engine/create.ts";
-import { createModel } from "../../twin/model/create.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
+import { createModel } from "../../twin/factory/model.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 
 /** A silicone arm of 0.3 kg, such as a bench motor carries, on a mesh that is cheap to step. */

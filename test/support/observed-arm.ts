@@ -1,8 +1,9 @@
 // A real arm, its sensors, and two twins of it: one that is corrected and one that is not.
-import { createEngine } from "../../twin/engine/create.ts";
+
 import type { Engine, EngineKind } from "../../twin/engine/engine.ts";
 import type { State } from "../../twin/engine/state.ts";
 import { AngleEstimator } from "../../twin/estimator/estimator.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import type { CHANNELS, Measurement } from "../../twin/observer/measurement.ts";
 import { Observer } from "../../twin/observer/observer.ts";

@@ -5,7 +5,7 @@ import { MotionController } from "../../hardware/motion/controller.ts";
 import type { MotorSample } from "../../hardware/motor.ts";
 import type { ProtocolName } from "../../hardware/protocols.ts";
 import type { SerialMotorOptions } from "../../hardware/serial/serial-motor.ts";
-import { createEngine } from "../../twin/engine/create.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 import { Cable } from "./cable.ts";
 import { ManualClock } from "./manual-clock.ts";

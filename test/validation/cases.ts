@@ -1,9 +1,9 @@
 // Cases that the validation page and the tests both measure.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { createEngine } from "../../twin/engine/create.ts";
 import type { ResetOptions } from "../../twin/engine/engine.ts";
 import { STATE_COLUMNS } from "../../twin/engine/state.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import type { ModelDescription } from "../../twin/model/schema.ts";
 import { quintic } from "../../twin/planning/quintic.ts";

@@ -6,10 +6,10 @@ import { mapPoint } from "../../twin/element/mapping.ts";
 import { MASS_RULE } from "../../twin/element/quadrature.ts";
 import { createField } from "../../twin/engine/field.ts";
 import { FiniteElementEngine } from "../../twin/engine/finite-element.ts";
+import { createModel } from "../../twin/factory/model.ts";
 import type { ElementOrder } from "../../twin/mesh/mesh.ts";
 import { outlineOf } from "../../twin/mesh/outline.ts";
 import { uniformMesh } from "../../twin/mesh/slotted.ts";
-import { createModel } from "../../twin/model/create.ts";
 
 const [LAMBDA, MU] = [6e5, 4e5];
 const MATERIAL = { density: 1000, youngsModulus: 1.04e6, poissonRatio: 0.3 };

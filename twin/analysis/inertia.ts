@@ -1,7 +1,7 @@
 import { bodyOf, multiply } from "../element/body.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
-import { dot } from "./vectors.ts";
+import { dot } from "../numerics/vectors.ts";
 
 /** The arm and its payload as a rigid body. */
 export interface MassProperties {

@@ -1,12 +1,12 @@
 import { bodyOf, multiply } from "../element/body.ts";
 import { InputError } from "../errors.ts";
+import { stiffenedFrequency } from "../material/relaxation.ts";
 import type { Model } from "../model/model.ts";
+import { symmetricEigenpairs } from "../numerics/eigen.ts";
+import { combine, dot, OrthonormalBasis, scaled } from "../numerics/vectors.ts";
 import type { Pattern } from "../solver/pattern.ts";
 import { SparseSystem } from "../solver/sparse.ts";
-import { stiffenedFrequency } from "./dynamic-modulus.ts";
-import { symmetricEigenpairs } from "./eigen.ts";
 import { linearStiffness } from "./stiffness.ts";
-import { combine, dot, OrthonormalBasis, scaled } from "./vectors.ts";
 
 /** A small free vibration of the unloaded arm. */
 export interface Mode {

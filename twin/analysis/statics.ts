@@ -1,9 +1,9 @@
 import type { Body } from "../element/body.ts";
 import { gradientOf, greenStrain, internalForce, isInverted, stressOf, symmetricProduct } from "../element/tensors.ts";
 import { DivergenceError } from "../errors.ts";
+import { addScaled, largest, scaled } from "../numerics/vectors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 import { tangentStiffness } from "./stiffness.ts";
-import { addScaled, largest, scaled } from "./vectors.ts";
 
 const MOST_ITERATIONS = 40;
 /** Of the arm's reach. Newton's method converges quadratically, so the error left is far smaller. */

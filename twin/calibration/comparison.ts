@@ -1,8 +1,9 @@
 // Turns the difference between a log and a prediction into residuals of equal weight.
-import { symmetricEigenpairs } from "../analysis/eigen.ts";
-import { addScaled, combine, dot } from "../analysis/vectors.ts";
+
 import type { EngineKind } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
+import { symmetricEigenpairs } from "../numerics/eigen.ts";
+import { addScaled, combine, dot } from "../numerics/vectors.ts";
 import type { Channel } from "./measurements.ts";
 import { type Experiment, predict } from "./prediction.ts";
 import { centred, noiseSource, rms, subtract } from "./statistics.ts";

@@ -1,12 +1,12 @@
 // A sweep of the pivot through the first mode, for making a log to calibrate from.
 import { massProperties } from "../analysis/inertia.ts";
-import { largest } from "../analysis/vectors.ts";
-import { createEngine } from "../engine/create.ts";
 import type { EngineKind } from "../engine/engine.ts";
 import { DivergenceError, InputError } from "../errors.ts";
+import { createEngine } from "../factory/engine.ts";
 import { distance } from "../mesh/geometry.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
+import { largest } from "../numerics/vectors.ts";
 import { quintic } from "../planning/quintic.ts";
 import type { Limits, Trajectory } from "../planning/trajectory.ts";
 import { percent } from "../words.ts";

@@ -1,9 +1,9 @@
 import { naturalModes } from "../analysis/modes.ts";
-import { largest } from "../analysis/vectors.ts";
 import { bodyOf } from "../element/body.ts";
 import { type Probe, readProbe } from "../element/probe.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
+import { largest } from "../numerics/vectors.ts";
 import { centred } from "./statistics.ts";
 
 /** The lowest mode of the unloaded arm, as seen at its tip. */

@@ -1,7 +1,7 @@
 // Levenberg and Marquardt's method within bounds, with slopes from the surrogate even when it fits the full model.
 import { Matrix, solve } from "ml-matrix";
-import { combine, dot, largest } from "../analysis/vectors.ts";
 import type { EngineKind } from "../engine/engine.ts";
+import { combine, dot, largest } from "../numerics/vectors.ts";
 import type { Binned, Comparison } from "./comparison.ts";
 import { subtract } from "./statistics.ts";
 import { namesOf, type Range, type Unknown, type Unknowns } from "./unknowns.ts";

@@ -1,6 +1,7 @@
 // Repeats a log's experiment on an engine, and reads the engine as the log's sensors would.
-import { createEngine } from "../engine/create.ts";
+
 import type { Engine, EngineKind } from "../engine/engine.ts";
+import { createEngine } from "../factory/engine.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { FirstMode } from "./first-mode.ts";
 import type { Channel, ChannelName } from "./measurements.ts";

@@ -1,5 +1,5 @@
 // From the right valley to its floor: frees what was asked for, and holds again what the log cannot determine.
-import { dot } from "../analysis/vectors.ts";
+import { dot } from "../numerics/vectors.ts";
 import { type Binned, Comparison } from "./comparison.ts";
 import { costOf, evaluate, type Fit, minimise, rangesOf } from "./least-squares.ts";
 import type { Experiment } from "./prediction.ts";

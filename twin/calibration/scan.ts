@@ -1,5 +1,5 @@
 // The cost of a fit has a narrow valley at the right frequency and ripples elsewhere, so every frequency is tried first.
-import { OrthonormalBasis } from "../analysis/vectors.ts";
+import { OrthonormalBasis } from "../numerics/vectors.ts";
 import type { Binned, Comparison } from "./comparison.ts";
 import { samplePeriod } from "./measurements.ts";
 import type { Experiment } from "./prediction.ts";

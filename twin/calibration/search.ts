@@ -1,6 +1,7 @@
 // Finds how the log began, and the valley in which its best fit lies.
-import { largest } from "../analysis/vectors.ts";
+
 import { DivergenceError, InputError } from "../errors.ts";
+import { largest } from "../numerics/vectors.ts";
 import { Comparison } from "./comparison.ts";
 import { costOf, evaluate, type Fit, minimise } from "./least-squares.ts";
 import { between, type Channel, FEWEST_SAMPLES } from "./measurements.ts";

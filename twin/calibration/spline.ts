@@ -1,6 +1,6 @@
 // A smoothing spline (Eilers and Marx's P-spline): quintic B-splines on even knots, with a penalty on the fourth
 // differences of their coefficients. It acts as an eighth-order low-pass filter with no delay, on any sample times.
-import { dot } from "../analysis/vectors.ts";
+import { dot } from "../numerics/vectors.ts";
 
 /** Coefficients that one time depends on, and so the width of the normal equations' band. */
 const WIDTH = 6;

@@ -1,5 +1,5 @@
 // How far a fitted value may be from the truth.
-import { combine, dot } from "../analysis/vectors.ts";
+import { combine, dot } from "../numerics/vectors.ts";
 import { type Binned, concatenate, type Weigh } from "./comparison.ts";
 import { evaluate, type Fit, moved, NUDGE, rangesOf, slopes, solveNormal } from "./least-squares.ts";
 import { mean, noiseSource, subtract } from "./statistics.ts";

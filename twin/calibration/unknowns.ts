@@ -1,6 +1,8 @@
 // The numbers that a fit varies, and the model that they stand for.
-import { dynamicModulus, stiffenedFrequency } from "../analysis/dynamic-modulus.ts";
-import type { Creep, Model } from "../model/model.ts";
+
+import type { Creep } from "../material/material.ts";
+import { dynamicModulus, stiffenedFrequency } from "../material/relaxation.ts";
+import type { Model } from "../model/model.ts";
 import { type FirstMode, firstMode } from "./first-mode.ts";
 
 /**

@@ -1,4 +1,4 @@
-import type { Material } from "../model/model.ts";
+import type { Material } from "../material/material.ts";
 
 /** Pa, the constants of C:E = 2μE + λ tr(E) I in the plane. */
 export interface Lame {

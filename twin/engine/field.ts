@@ -1,5 +1,4 @@
 import { pseudoInverse } from "ml-matrix";
-import { addScaled, rotated } from "../analysis/vectors.ts";
 import type { Body } from "../element/body.ts";
 import { type Discretisation, discretise } from "../element/discretisation.ts";
 import { displayTriangles } from "../element/display.ts";
@@ -7,6 +6,7 @@ import { shapeAt } from "../element/lagrange.ts";
 import { STRESS_RULES } from "../element/quadrature.ts";
 import type { ElementOrder } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
+import { addScaled, rotated } from "../numerics/vectors.ts";
 import type { Field } from "./engine.ts";
 
 /** The nodes of a field, and flat triangles between them for drawing. */

@@ -1,10 +1,10 @@
 import { solveStatic } from "../analysis/statics.ts";
-import { addScaled, rotated } from "../analysis/vectors.ts";
 import { type Body, bodyLoad, bodyOf } from "../element/body.ts";
 import { gradientOf, greenStrain, internalForce, stressOf } from "../element/tensors.ts";
 import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
+import { addScaled, rotated } from "../numerics/vectors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 import { BaseEngine } from "./base.ts";
 import type { Field } from "./engine.ts";

@@ -1,6 +1,6 @@
 import { tangentStiffness } from "../analysis/stiffness.ts";
-import { largest, scaled } from "../analysis/vectors.ts";
 import { bodyOf } from "../element/body.ts";
+import { largest, scaled } from "../numerics/vectors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 import type { FiniteElementEngine } from "./finite-element.ts";
 

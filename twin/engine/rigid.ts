@@ -1,8 +1,8 @@
 import { type MassProperties, massProperties } from "../analysis/inertia.ts";
-import { rotated } from "../analysis/vectors.ts";
 import { type Body, bodyOf } from "../element/body.ts";
 import { readProbe } from "../element/probe.ts";
 import type { Model } from "../model/model.ts";
+import { rotated } from "../numerics/vectors.ts";
 import { BaseEngine } from "./base.ts";
 import type { Field } from "./engine.ts";
 import { placeInWorld } from "./field.ts";

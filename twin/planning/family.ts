@@ -1,4 +1,4 @@
-import { addScaled, scaled } from "../analysis/vectors.ts";
+import { addScaled, scaled } from "../numerics/vectors.ts";
 import type { Leg } from "./leg.ts";
 import type { Motion } from "./motion.ts";
 import { type Affine, valuesOf } from "./penalties.ts";

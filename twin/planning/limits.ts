@@ -1,4 +1,4 @@
-import { largest } from "../analysis/vectors.ts";
+import { largest } from "../numerics/vectors.ts";
 import type { Motion, Response } from "./motion.ts";
 import type { Limits } from "./trajectory.ts";
 

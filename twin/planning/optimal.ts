@@ -1,8 +1,9 @@
 // The move of least jerk that leaves the arm still and keeps the limits: Gauss-Newton on the nonlinear surrogate.
-import { addScaled, largest, scaled } from "../analysis/vectors.ts";
+
 import { discretise } from "../element/discretisation.ts";
 import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
+import { addScaled, largest, scaled } from "../numerics/vectors.ts";
 import { Family } from "./family.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { mostExceeded, type Obstacle, peaksOf } from "./limits.ts";

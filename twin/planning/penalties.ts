@@ -1,6 +1,6 @@
 // Least squares with bands: each sample costs nothing inside its band, and its squared distance from it outside.
-import { factorDense, GrowingCholesky } from "../analysis/cholesky.ts";
-import { addCombination, addScaled, dot } from "../analysis/vectors.ts";
+import { factorDense, GrowingCholesky } from "../numerics/cholesky.ts";
+import { addCombination, addScaled, dot } from "../numerics/vectors.ts";
 
 export interface Band {
   readonly low: number;

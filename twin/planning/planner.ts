@@ -1,8 +1,8 @@
-import { largest } from "../analysis/vectors.ts";
 import type { Engine } from "../engine/engine.ts";
 import { FiniteElementEngine } from "../engine/finite-element.ts";
 import { VALID_STRAIN } from "../engine/state.ts";
 import type { Model } from "../model/model.ts";
+import { largest } from "../numerics/vectors.ts";
 import { SurrogateEngine } from "../reduction/surrogate.ts";
 import { type Holding, Leg, type Setting } from "./leg.ts";
 import { describeLimit, describeValue, mostExceeded, peaksOf, RATE_LIMITS } from "./limits.ts";

@@ -1,5 +1,5 @@
 // Input shaping: the quintic, added to delayed copies of itself so that their first-mode vibrations cancel.
-import type { Material } from "../model/model.ts";
+import type { Material } from "../material/material.ts";
 import type { Motion } from "./motion.ts";
 import { quintic } from "./quintic.ts";
 

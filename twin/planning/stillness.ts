@@ -1,4 +1,4 @@
-import { addScaled, dot, largest } from "../analysis/vectors.ts";
+import { addScaled, dot, largest } from "../numerics/vectors.ts";
 import type { Family } from "./family.ts";
 import { type Response, speedsOf } from "./motion.ts";
 import { valuesOf } from "./penalties.ts";

@@ -1,5 +1,5 @@
 // What the optimiser minimises. The quintic's jerk costs 1, and each other term is weighed against that.
-import { combine, scaled } from "../analysis/vectors.ts";
+import { combine, scaled } from "../numerics/vectors.ts";
 import type { Family } from "./family.ts";
 import type { Obstacle, RateLimit } from "./limits.ts";
 import type { Response } from "./motion.ts";

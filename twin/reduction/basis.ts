@@ -1,8 +1,8 @@
-import { symmetricEigenpairs } from "../analysis/eigen.ts";
 import { naturalModes } from "../analysis/modes.ts";
-import { combine, dot, OrthonormalBasis } from "../analysis/vectors.ts";
 import type { Body } from "../element/body.ts";
 import { gradientOf, greenStrain, internalForce, stressOf, symmetricProduct } from "../element/tensors.ts";
+import { symmetricEigenpairs } from "../numerics/eigen.ts";
+import { combine, dot, OrthonormalBasis } from "../numerics/vectors.ts";
 import { takeSnapshots } from "./snapshots.ts";
 
 /** The surrogate's size. twin/kernels/assembly/reduced.ts is unrolled for these. */

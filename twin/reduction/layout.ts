@@ -1,7 +1,8 @@
 // Lays a reduction out in the kernels' memory. twin/kernels/assembly/reduced.ts gives each variable's meaning.
-import { scaled } from "../analysis/vectors.ts";
+
 import { type TimeConstants, timeConstants } from "../engine/layout.ts";
 import type { Model } from "../model/model.ts";
+import { scaled } from "../numerics/vectors.ts";
 import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
 import { REFERENCE_MODULUS, type Reduction } from "./reduction.ts";
 

@@ -1,5 +1,4 @@
 import { massProperties } from "../analysis/inertia.ts";
-import { dot, OrthonormalBasis, rotated } from "../analysis/vectors.ts";
 import { type Body, bodyOf, multiply } from "../element/body.ts";
 import { strainGauges } from "../element/gauges.ts";
 import { largestPrincipal } from "../element/material.ts";
@@ -7,6 +6,7 @@ import { readProbe } from "../element/probe.ts";
 import { gradientOf, stressOf, symmetricProduct } from "../element/tensors.ts";
 import { elementStresses } from "../engine/guard.ts";
 import type { Model } from "../model/model.ts";
+import { dot, OrthonormalBasis, rotated } from "../numerics/vectors.ts";
 import { type Basis, chooseBasis, SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
 
 /** Pa. Every reduction is made at this modulus and scaled afterwards, so that one serves any stiffness. */

@@ -1,12 +1,12 @@
 import type { Mode } from "../analysis/modes.ts";
 import { solveStatic } from "../analysis/statics.ts";
 import { linearStiffness } from "../analysis/stiffness.ts";
-import { combine, dot, largest, rotated, scaled } from "../analysis/vectors.ts";
 import { type Body, multiply } from "../element/body.ts";
 import { strainGauges } from "../element/gauges.ts";
 import { largestPrincipal } from "../element/material.ts";
 import { gradientOf, symmetricProduct } from "../element/tensors.ts";
 import { DivergenceError } from "../errors.ts";
+import { combine, dot, largest, rotated, scaled } from "../numerics/vectors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 
 const SNAPSHOT_COUNT = 16;

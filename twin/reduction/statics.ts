@@ -1,6 +1,6 @@
-import { factorDense } from "../analysis/cholesky.ts";
 import { stepLoad } from "../analysis/statics.ts";
-import { addScaled, combine, dot, largest } from "../analysis/vectors.ts";
+import { factorDense } from "../numerics/cholesky.ts";
+import { addScaled, combine, dot, largest } from "../numerics/vectors.ts";
 import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
 import type { Reduction } from "./reduction.ts";
 

@@ -1,4 +1,3 @@
-import { addScaled, combine, dot, rotated, scaled } from "../analysis/vectors.ts";
 import { type Body, bodyOf } from "../element/body.ts";
 import { stressOf } from "../element/tensors.ts";
 import { type Accounts, BaseEngine } from "../engine/base.ts";
@@ -7,6 +6,7 @@ import { averageAtNodes, placeInWorld } from "../engine/field.ts";
 import { GUARD_MARGIN } from "../engine/guard.ts";
 import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
 import type { Model } from "../model/model.ts";
+import { addScaled, combine, dot, rotated, scaled } from "../numerics/vectors.ts";
 import { SHAPE_COUNT } from "./basis.ts";
 import { reductionOf } from "./cache.ts";
 import { changingPart, type ReducedLayout, reducedLayout, stiffnessScale } from "./layout.ts";

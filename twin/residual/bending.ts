@@ -1,5 +1,5 @@
-import { dynamicModulus } from "../analysis/dynamic-modulus.ts";
 import type { State } from "../engine/state.ts";
+import { dynamicModulus } from "../material/relaxation.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { SurrogateEngine } from "../reduction/surrogate.ts";
 

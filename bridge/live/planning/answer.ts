@@ -1,4 +1,4 @@
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
 import { checkResidual } from "../../../twin/residual/format.ts";

@@ -4,7 +4,7 @@ import { Pilot } from "../../../bridge/live/motion/pilot.ts";
 import { answer } from "../../../bridge/live/planning/answer.ts";
 import { type Planner, planRequestSchema } from "../../../bridge/live/planning/request.ts";
 import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { plan } from "../../../twin/planning/planner.ts";
 import { benchModel } from "../../support/motor-arm.ts";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import { BUILT_IN_MODELS } from "../../../twin/model/built-in.ts";
-import { createModel } from "../../../twin/model/create.ts";
 import { softarm } from "../../support/cli.ts";
 import { scratchFile } from "../../support/scratch-file.ts";
 

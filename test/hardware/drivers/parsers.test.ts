@@ -7,7 +7,7 @@ import { encodeFrame } from "../../../hardware/drivers/native-frame.ts";
 import { withChecksum } from "../../../hardware/drivers/odrive-line.ts";
 import { startEmulator } from "../../../hardware/emulators/emulator.ts";
 import { PROTOCOL_NAMES, type ProtocolName } from "../../../hardware/protocols.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { ManualClock } from "../../support/manual-clock.ts";
 import { benchModel } from "../../support/motor-arm.ts";
 import { cuts, feedInPieces, hex, SEEDED, startSession } from "../../support/session.ts";

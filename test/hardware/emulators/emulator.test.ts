@@ -1,7 +1,7 @@
 // What can happen to any emulated device on a bench, shown on the sketch that prints its time and angle.
 import { expect, test } from "vitest";
 import { startEmulator } from "../../../hardware/emulators/emulator.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { ManualClock } from "../../support/manual-clock.ts";
 import { benchModel } from "../../support/motor-arm.ts";
 

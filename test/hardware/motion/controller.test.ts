@@ -3,7 +3,7 @@ import { MotionController, type MotionOptions } from "../../../hardware/motion/c
 import { tightest } from "../../../hardware/motion/limits.ts";
 import type { MotorSample, Setpoint } from "../../../hardware/motor.ts";
 import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { peak } from "../../support/compare.ts";
 import { ManualClock } from "../../support/manual-clock.ts";
 import { benchModel, DEGREE, quinticMove } from "../../support/motor-arm.ts";

@@ -3,8 +3,8 @@ import { MotionController } from "../../../hardware/motion/controller.ts";
 import { Plant } from "../../../hardware/simulation/plant.ts";
 import { rotorFor } from "../../../hardware/simulation/rotor.ts";
 import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
-import { createModel } from "../../../twin/model/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import { ManualClock } from "../../support/manual-clock.ts";
 import { BENCH_ARM, benchModel, DEGREE, quinticMove } from "../../support/motor-arm.ts";
 

@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
 import { portHamiltonianSystem } from "../../../twin/analysis/port-hamiltonian.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
-import { createModel } from "../../../twin/model/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import { drive, slenderArm, tinyArm, withMaterial } from "../../support/arms.ts";
 import { peak } from "../../support/compare.ts";
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { calibrate } from "../../../twin/calibration/calibrate.ts";
-import { createModel } from "../../../twin/model/create.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { type Log, measure, trueLog, withMaterial } from "../../support/arm-log.ts";
 import { guessAt, recover, SILICONE, sweptLog, USUAL_SENSORS } from "../../support/calibration.ts";

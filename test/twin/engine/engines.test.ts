@@ -2,9 +2,9 @@
 import { describe, expect, test } from "vitest";
 import { bodyOf } from "../../../twin/element/body.ts";
 import { readProbe } from "../../../twin/element/probe.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
 import { ENGINE_KINDS } from "../../../twin/engine/engine.ts";
 import { createField } from "../../../twin/engine/field.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { defaultArm, drive, tinyArm, withMaterial } from "../../support/arms.ts";
 import { peak, peakError, rmsError } from "../../support/compare.ts";

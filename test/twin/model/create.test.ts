@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { InputError } from "../../../twin/errors.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import { uniformMesh } from "../../../twin/mesh/slotted.ts";
-import { createModel } from "../../../twin/model/create.ts";
 import type { ModelDescription } from "../../../twin/model/schema.ts";
 import { sampleRun } from "../../validation/cases.ts";
 

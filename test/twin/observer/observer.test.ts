@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
-import { createModel } from "../../../twin/model/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import type { Measurement } from "../../../twin/observer/measurement.ts";
 import { Observer } from "../../../twin/observer/observer.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";

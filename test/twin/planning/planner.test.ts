@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
-import { createModel } from "../../../twin/model/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { detune } from "../../../twin/planning/leg.ts";
 import { type Plan, plan } from "../../../twin/planning/planner.ts";

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
+import { surrogateError } from "../../../twin/accuracy/surrogate.ts";
 import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
 import { createField } from "../../../twin/engine/field.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
-import { surrogateError } from "../../../twin/reduction/accuracy.ts";
 import { reductionOf } from "../../../twin/reduction/cache.ts";
 import { LookAhead } from "../../../twin/reduction/look-ahead.ts";
 import { SurrogateEngine } from "../../../twin/reduction/surrogate.ts";

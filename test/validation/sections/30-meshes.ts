@@ -1,8 +1,8 @@
 import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
 import { discretise } from "../../../twin/element/discretisation.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import { BUILT_IN_MODELS } from "../../../twin/model/built-in.ts";
-import { createModel } from "../../../twin/model/create.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import type { ModelDescription } from "../../../twin/model/schema.ts";
 import { CONVERGED_ARMS, linearSag } from "../cases.ts";

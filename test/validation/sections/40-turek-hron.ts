@@ -1,5 +1,5 @@
 import { loadModel } from "../../../bridge/files/model.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { readColumns, referenceFile, sharedFile } from "../../support/files.ts";
 import { sampleRun, TUREK_HRON, verticalError } from "../cases.ts";
 import { digits, figure, percent, type Section, table } from "../page.ts";

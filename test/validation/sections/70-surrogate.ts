@@ -1,4 +1,4 @@
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { DEGREE, drive } from "../../support/arms.ts";
 import { peakError, rmsError, tipVelocityError } from "../../support/compare.ts";

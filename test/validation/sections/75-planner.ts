@@ -1,5 +1,5 @@
 import { compareMethods, comparisonFigure } from "../../../bridge/planning/figure.ts";
-import { createEngine } from "../../../twin/engine/create.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { detune } from "../../../twin/planning/leg.ts";
 import { respond, speedsOf } from "../../../twin/planning/motion.ts";
 import { type Plan, plan } from "../../../twin/planning/planner.ts";

@@ -1,6 +1,6 @@
 import type { Panel } from "../../../bridge/plot/figure.ts";
 import { calibrate } from "../../../twin/calibration/calibrate.ts";
-import { createModel } from "../../../twin/model/create.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import { type Log, trueLog } from "../../support/arm-log.ts";
 import { ringDown, SILICONE } from "../../support/calibration.ts";
 import { readColumns, sharedFile } from "../../support/files.ts";

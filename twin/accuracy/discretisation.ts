@@ -1,5 +1,4 @@
 import { naturalFrequencies, naturalModes } from "../analysis/modes.ts";
-import { dot } from "../analysis/vectors.ts";
 import { multiply } from "../element/body.ts";
 import { discretise } from "../element/discretisation.ts";
 import { clampCorners } from "../element/gauges.ts";
@@ -7,7 +6,8 @@ import type { FiniteElementEngine } from "../engine/finite-element.ts";
 import { vertexAt } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { refineAtVertex, refineEverywhere } from "../mesh/refine.ts";
-import type { Model } from "./model.ts";
+import type { Model } from "../model/model.ts";
+import { dot } from "../numerics/vectors.ts";
 
 /** Up to this many cubic triangles, the comparison takes seconds. */
 const MOST_TRIANGLES = 12_000;

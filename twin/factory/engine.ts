@@ -1,9 +1,9 @@
+import { ENGINE_KINDS, type Engine, type EngineKind } from "../engine/engine.ts";
+import { FiniteElementEngine } from "../engine/finite-element.ts";
+import { RigidEngine } from "../engine/rigid.ts";
 import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { SurrogateEngine } from "../reduction/surrogate.ts";
-import { ENGINE_KINDS, type Engine, type EngineKind } from "./engine.ts";
-import { FiniteElementEngine } from "./finite-element.ts";
-import { RigidEngine } from "./rigid.ts";
 
 /** An engine for a model, hanging at rest at angle 0. */
 export function createEngine(model: Model, kind?: "fe"): FiniteElementEngine;

@@ -1,15 +1,15 @@
-import { dynamicModulus } from "../analysis/dynamic-modulus.ts";
 import { naturalFrequencies } from "../analysis/modes.ts";
 import { InputError } from "../errors.ts";
+import { dynamicModulus } from "../material/relaxation.ts";
 import { checkMesh } from "../mesh/check.ts";
 import { boundsOf, contains, describePoint, distance, midpoint, vertexAt } from "../mesh/geometry.ts";
 import { automaticMesh } from "../mesh/graded.ts";
 import { checkMeshSize } from "../mesh/limits.ts";
 import type { ElementOrder, Mesh, Vector } from "../mesh/mesh.ts";
 import { uniformMesh } from "../mesh/slotted.ts";
-import { checkDescription } from "./check.ts";
-import type { Model } from "./model.ts";
-import type { CheckedDescription, ModelDescription } from "./schema.ts";
+import { checkDescription } from "../model/check.ts";
+import type { Model } from "../model/model.ts";
+import type { CheckedDescription, ModelDescription } from "../model/schema.ts";
 
 /** m. A soft arm longer than this was surely drawn in millimetres. */
 const LONGEST_ARM = 20;

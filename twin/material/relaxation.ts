@@ -1,4 +1,4 @@
-import type { Creep } from "../model/model.ts";
+import type { Creep } from "./material.ts";
 
 /** The standard linear solid's modulus at ω, over the relaxed one: 1 + r·iωT / (1 + iωT). */
 export function dynamicModulus(creep: Creep | undefined, omega: number): { storage: number; loss: number } {

@@ -1,10 +1,10 @@
-import { dot } from "../analysis/vectors.ts";
 import type { Engine } from "../engine/engine.ts";
 import { FiniteElementEngine } from "../engine/finite-element.ts";
 import { VALID_STRAIN } from "../engine/state.ts";
 import type { Model } from "../model/model.ts";
+import { dot } from "../numerics/vectors.ts";
 import { quintic } from "../planning/quintic.ts";
-import { SurrogateEngine } from "./surrogate.ts";
+import { SurrogateEngine } from "../reduction/surrogate.ts";
 
 /** How far the surrogate is from the full model, on a brisk quintic move and the swings after it. */
 export interface SurrogateError {
