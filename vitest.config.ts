@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config";
 const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 
 /** Tests that only compute, and so can take every core. The others leave one to the processes that they start. */
-const COMPUTING = ["test/twin/**/*.test.ts", "test/bridge/{calibration,learning,offline,planning,replay}/*.test.ts"];
+const COMPUTING = ["test/twin/**/*.test.ts", "test/bridge/cli/!(motor).test.ts"];
 
 export default defineConfig({
   test: {

@@ -1,30 +1,36 @@
 #!/usr/bin/env node
-// The `softarm` command. Declarations are light; each action imports its own code, so that --help is instant.
+// The `softarm` command. It loads only the command that was named, so that each starts quickly.
 import { createRequire } from "node:module";
 import { Command } from "commander";
-import { declareCalibrationCommands } from "./commands/calibration.ts";
-import { declareDemoCommand } from "./commands/demo.ts";
-import { declareLearningCommand } from "./commands/learning.ts";
-import { declareLiveCommands } from "./commands/live.ts";
-import { declareMotorCommands } from "./commands/motor.ts";
-import { declareOfflineCommands } from "./commands/offline.ts";
-import { declarePlanningCommands } from "./commands/planning.ts";
-import { declareReplayCommand } from "./commands/replay.ts";
-import { describeFailure } from "./failure.ts";
+import { describeFailure } from "../live/runtime/failure.ts";
+
+/** What each command does, in the order of the help. `commands/NAME.ts` declares the rest. */
+const COMMANDS: Readonly<Record<string, string>> = {
+  demo: "run the twin on a simulated motor, with a broker and the live dashboard",
+  simulate: "compute the arm's response to a move, and write its state at each step as CSV",
+  modes: "list the natural frequencies of the unloaded arm",
+  check: "report a model's mass, sag, strain and accuracy, and whether it runs in real time here",
+  replay: "run measured angles, or a recording, through the estimator and the twin",
+  run: "run the twin in lockstep with a motor, and publish its state over MQTT",
+  planner: "plan moves for all the twins on a broker, sharing the work with other planners",
+  plan: "find a move that leaves the arm still, and write its angle, velocity, acceleration and torque as CSV",
+  ports: "list the serial ports",
+  move: "plan a move that leaves the arm still, and run it on a motor",
+  emulate: "put the simulated motor on a serial port, speaking a real device's protocol",
+  calibrate: "fit the arm's stiffness and damping to a log, and write the fitted model file",
+  excite: "write a safe sweep through the first mode, for making a log to calibrate from",
+  learn: "train a small network on what the physics lacks, such as backlash, and write it for --residual",
+};
 
 const { version, description } = createRequire(import.meta.url)("softarm-twin/package.json");
 const program = new Command("softarm").description(description).version(version);
-
-declareDemoCommand(program);
-declareOfflineCommands(program);
-declareReplayCommand(program);
-declareLiveCommands(program);
-declarePlanningCommands(program);
-declareMotorCommands(program);
-declareCalibrationCommands(program);
-declareLearningCommand(program);
+const named = process.argv.slice(2).find((word) => Object.hasOwn(COMMANDS, word));
 
 try {
+  for (const [name, purpose] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(purpose);
+    if (name === named) (await import(`./commands/${name}.js`)).declare(command);
+  }
   await program.parseAsync();
 } catch (error) {
   console.error(`softarm: ${describeFailure(error)}`);

@@ -1,10 +1,6 @@
 // CSV as we write it: one header, and numbers that read back as the very same doubles.
 import { STATE_COLUMNS, type State } from "../../twin/engine/state.ts";
-
-/** A time without the noise of summing steps, such as 0.006000000000000001. Epoch times need every digit. */
-export function formatTime(t: number): string {
-  return String(Math.abs(t) < 1e6 ? Number(t.toPrecision(15)) : t);
-}
+import { formatTime } from "../../twin/words.ts";
 
 /** One line of a table whose first column is the time. */
 export function formatRow(t: number, values: readonly number[]): string {

@@ -2,10 +2,10 @@
 import { statSync } from "node:fs";
 import { InputError } from "../../twin/errors.ts";
 import { fileError, inFile } from "./errors.ts";
+import { type Lines, readLines } from "./lines.ts";
 import { commentIn } from "./log/cells.ts";
 import { Doubts } from "./log/doubts.ts";
 import { findLayout, type Layout, nearMisses, type Wanted } from "./log/layout.ts";
-import { type Lines, readLines } from "./log/lines.ts";
 import { type Row, RowParser } from "./log/rows.ts";
 import { note } from "./notes.ts";
 import { startProgress } from "./progress.ts";

@@ -29,3 +29,13 @@ export function startProgress(label: string | undefined, total: number): Progres
     stop: () => bar.stop(),
   };
 }
+
+/** Runs `work` under a bar. It reports the share that it has done, from 0 to 1. */
+export function withProgress<Result>(label: string, work: (update: (done: number) => void) => Result): Result {
+  const progress = startProgress(label, 1);
+  try {
+    return work(progress.update);
+  } finally {
+    progress.stop();
+  }
+}

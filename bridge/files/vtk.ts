@@ -1,6 +1,6 @@
 // VTK's XML formats, as text: an unstructured grid for each frame, and a collection that gives the frames their times.
 import type { Discretisation } from "../../twin/element/discretisation.ts";
-import { formatTime } from "./csv.ts";
+import { formatTime } from "../../twin/words.ts";
 
 /** By order: VTK_TRIANGLE, VTK_QUADRATIC_TRIANGLE and VTK_LAGRANGE_TRIANGLE, whose nodes stand as ours do. */
 const CELL_TYPES = { 1: 5, 2: 22, 3: 69 };

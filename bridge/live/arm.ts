@@ -1,23 +1,23 @@
 // One arm on the main thread: it joins a motor, a solver and the broker.
 import { systemClock } from "../../hardware/clock/clock.ts";
 import type { Motor } from "../../hardware/motor.ts";
-import type { Input } from "../lockstep/input.ts";
-import type { Payload } from "../messages/catalogue.ts";
-import { decode } from "../messages/decode.ts";
-import { angleSchema, loadSchema, measurementSchema } from "../messages/inputs.ts";
-import type { StateSample } from "../messages/outputs.ts";
-import { type OnlineStatus, STATUS_PERIOD, statusSchema } from "../messages/status.ts";
-import { type TopicName, topicOf } from "../messages/topics.ts";
+import type { Input } from "../../twin/lockstep/input.ts";
+import type { Recorder } from "../files/recording.ts";
 import type { Connection } from "../mqtt/connection.ts";
-import type { Recorder } from "../replay/recorder.ts";
+import { Inbox } from "../mqtt/inbox.ts";
+import type { Payload } from "../mqtt/messages/catalogue.ts";
+import { decode } from "../mqtt/messages/decode.ts";
+import { angleSchema, loadSchema, measurementSchema } from "../mqtt/messages/inputs.ts";
+import type { StateSample } from "../mqtt/messages/outputs.ts";
+import { type OnlineStatus, STATUS_PERIOD, statusSchema } from "../mqtt/messages/status.ts";
+import { type TopicName, topicOf } from "../mqtt/messages/topics.ts";
 import { ArrivalStamps } from "./arrival.ts";
-import { deferred } from "./deferred.ts";
 import { Feed } from "./feed.ts";
 import { Health, type Parts } from "./health.ts";
-import { Inbox } from "./inbox.ts";
 import { Commands } from "./motion/commands.ts";
 import { MqttMotor } from "./motion/mqtt-motor.ts";
 import type { Pilot } from "./motion/pilot.ts";
+import { deferred } from "./runtime/deferred.ts";
 import type { SolverPool } from "./solver/pool.ts";
 import type { FromSolver, Report, SolverSettings, ToSolver } from "./solver/protocol.ts";
 

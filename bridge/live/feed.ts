@@ -1,6 +1,6 @@
 // The bounded queue between an arm's inputs and its solver, which has one batch at a time.
 import type { Clock } from "../../hardware/clock/clock.ts";
-import type { Input } from "../lockstep/input.ts";
+import type { Input } from "../../twin/lockstep/input.ts";
 
 /** s of host time. A twin that is this far behind gives its backlog up. */
 export const LONGEST_LAG = 10;

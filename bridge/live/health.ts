@@ -2,10 +2,10 @@
 import { randomUUID } from "node:crypto";
 import type { Clock } from "../../hardware/clock/clock.ts";
 import type { Link } from "../../hardware/motor.ts";
-import type { OnlineStatus } from "../messages/status.ts";
-import type { Recorder } from "../replay/recorder.ts";
+import type { Recorder } from "../files/recording.ts";
+import type { Inbox } from "../mqtt/inbox.ts";
+import type { OnlineStatus } from "../mqtt/messages/status.ts";
 import type { Feed } from "./feed.ts";
-import type { Inbox } from "./inbox.ts";
 import type { Pilot } from "./motion/pilot.ts";
 import type { Report, SolverSettings } from "./solver/protocol.ts";
 

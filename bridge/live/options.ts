@@ -1,19 +1,9 @@
 // What `softarm run` can be told. Only types, so that declaring the command loads nothing.
 import type { EngineKind } from "../../twin/engine/engine.ts";
-import type { MotionFlags, MotorOptions } from "../cli/motor-options.ts";
-import type { DashboardFlags } from "../dashboard/options.ts";
-
-/** How to reach a broker. */
-export interface BrokerOptions {
-  /** mqtt://, mqtts://, ws:// or wss://; without it, an embedded broker starts */
-  readonly broker?: string;
-  readonly username?: string;
-  readonly password?: string;
-  /** PEM files: the authority to trust, and this client's certificate and key */
-  readonly ca?: string;
-  readonly cert?: string;
-  readonly key?: string;
-}
+import type { BrokerOptions } from "../mqtt/address.ts";
+import type { DashboardFlags } from "./dashboard/start.ts";
+import type { MotionFlags, MotorOptions } from "./motor/options.ts";
+import type { Service } from "./runtime/service.ts";
 
 /** The names are those that Commander gives the flags. */
 export interface RunOptions extends BrokerOptions, Partial<MotorOptions>, MotionFlags, Partial<DashboardFlags> {
@@ -43,14 +33,6 @@ export interface RunOptions extends BrokerOptions, Partial<MotorOptions>, Motion
   readonly alarmTipSpeed?: number;
   /** Show no live values on the terminal. */
   readonly quiet?: boolean;
-}
-
-/** Something that runs until it is closed. */
-export interface Service {
-  /** Settles once it has ended: resolves after `close`, rejects if it failed by itself. */
-  readonly done: Promise<void>;
-  /** Frees everything. It may be called twice. */
-  close(): Promise<void>;
 }
 
 /** Twins that are running. `close` brings any move to a controlled stop, and says `offline`. */

@@ -4,24 +4,24 @@ import { systemClock } from "../../hardware/clock/clock.ts";
 import type { Motor } from "../../hardware/motor.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { InputError } from "../../twin/errors.ts";
-import { limitsOf } from "../cli/motor-options.ts";
-import { checkAccess } from "../dashboard/access.ts";
 import { note } from "../files/notes.ts";
-import { loadSetup, provenanceOf } from "../lockstep/setup.ts";
-import { ARM_ID_RULE, isArmId, topicOf } from "../messages/topics.ts";
-import { openMotor, refuseMotorOptions } from "../motor/open.ts";
+import { Recorder } from "../files/recording.ts";
+import { loadSetup, provenanceOf } from "../files/setup.ts";
+import { checkAccess } from "../mqtt/access.ts";
 import { type BrokerAddress, resolveAddress } from "../mqtt/address.ts";
 import { Connection } from "../mqtt/connection.ts";
-import { Recorder } from "../replay/recorder.ts";
+import { ARM_ID_RULE, isArmId, topicOf } from "../mqtt/messages/topics.ts";
 import { Arm } from "./arm.ts";
-import { Closers } from "./closers.ts";
-import { deferred } from "./deferred.ts";
 import { MqttMotor } from "./motion/mqtt-motor.ts";
 import { Pilot } from "./motion/pilot.ts";
+import { openMotor, refuseMotorOptions } from "./motor/open.ts";
+import { limitsOf } from "./motor/options.ts";
 import type { Run, RunOptions } from "./options.ts";
 import { FleetPlanner } from "./planning/fleet.ts";
 import type { Planner } from "./planning/request.ts";
 import { PlanningThread } from "./planning/thread.ts";
+import { Closers } from "./runtime/closers.ts";
+import { deferred } from "./runtime/deferred.ts";
 import { SolverPool } from "./solver/pool.ts";
 import type { SolverSettings } from "./solver/protocol.ts";
 import { Terminal } from "./terminal.ts";
@@ -154,7 +154,7 @@ function recordingPath({ record, id: ids }: Options, id: string): string | undef
 }
 
 async function openDashboard({ options, address }: Shared, closers: Closers): Promise<string> {
-  const { startDashboard } = await import("../dashboard/start.ts");
+  const { startDashboard } = await import("./dashboard/start.ts");
   const { url } = closers.add(await startDashboard({ ...options, id: options.id[0], broker: address }));
   note(`The dashboard is at ${url}`);
   return url;

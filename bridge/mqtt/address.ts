@@ -2,10 +2,21 @@
 import { readFileSync } from "node:fs";
 import { InputError } from "../../twin/errors.ts";
 import { fileError } from "../files/errors.ts";
-import type { BrokerOptions } from "../live/options.ts";
 
 const SCHEMES = ["mqtt:", "mqtts:", "ws:", "wss:"];
 const SECURE_SCHEMES = ["mqtts:", "wss:"];
+
+/** How to reach a broker. */
+export interface BrokerOptions {
+  /** mqtt://, mqtts://, ws:// or wss://; without it, an embedded broker starts */
+  readonly broker?: string;
+  readonly username?: string;
+  readonly password?: string;
+  /** PEM files: the authority to trust, and this client's certificate and key */
+  readonly ca?: string;
+  readonly cert?: string;
+  readonly key?: string;
+}
 
 export interface BrokerAddress {
   /** It holds no user name or password, so it may be shown. */

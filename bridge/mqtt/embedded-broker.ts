@@ -2,10 +2,10 @@
 import { createServer } from "node:net";
 import type { Duplex } from "node:stream";
 import { Aedes, type AedesOptions, type AedesPublishPacket } from "aedes";
-import { checkAccess, listen, samePassword } from "../dashboard/access.ts";
 import { note } from "../files/notes.ts";
-import { parseTopic } from "../messages/topics.ts";
+import { checkAccess, listen, samePassword } from "./access.ts";
 import { limitSocket } from "./limited-socket.ts";
+import { parseTopic } from "./messages/topics.ts";
 
 const USUAL_PORT = 1883;
 const MEGABYTE = 2 ** 20;

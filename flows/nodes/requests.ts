@@ -1,9 +1,9 @@
 // The plan node and the command node: each message becomes a request, and goes on when the twin has answered.
 import { randomUUID } from "node:crypto";
 import type { NodeAPI } from "node-red";
-import { type CommandMessage, commandSchema, type ReplyMessage } from "../../bridge/messages/commands.ts";
-import { decode } from "../../bridge/messages/decode.ts";
-import { ARM_ID_RULE, isArmId } from "../../bridge/messages/topics.ts";
+import { type CommandMessage, commandSchema, type ReplyMessage } from "../../bridge/mqtt/messages/commands.ts";
+import { decode } from "../../bridge/mqtt/messages/decode.ts";
+import { ARM_ID_RULE, isArmId } from "../../bridge/mqtt/messages/topics.ts";
 import { type ArmConfig, type ArmMessage, type ArmNode, readSetting, registerArmNode } from "./arm-node.ts";
 
 /** A plan moves nothing, so it is safe to ask again when a worker has died. A command is never sent twice. */

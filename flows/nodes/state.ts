@@ -1,6 +1,6 @@
 // The state node: the twin's hundreds of states a second, at a rate that a flow can take.
 import type { NodeAPI } from "node-red";
-import type { StateSample } from "../../bridge/messages/outputs.ts";
+import type { StateSample } from "../../bridge/mqtt/messages/outputs.ts";
 import {
   type ArmConfig,
   type ArmNode,

@@ -1,7 +1,7 @@
 // The status node: the twin's health on one output, its alarms on the other.
 import type { NodeAPI, NodeStatusFill } from "node-red";
-import type { StatusMessage } from "../../bridge/messages/status.ts";
-import { ANY_ARM } from "../../bridge/messages/topics.ts";
+import type { StatusMessage } from "../../bridge/mqtt/messages/status.ts";
+import { ANY_ARM } from "../../bridge/mqtt/messages/topics.ts";
 import { type ArmNode, armMessage, followArms, registerArmNode, showUntilSilent } from "./arm-node.ts";
 
 function summarise(status: StatusMessage): [NodeStatusFill, string] {

@@ -1,5 +1,5 @@
 // Thins a stream of states for a chart, and loses no peak.
-import type { StateSample } from "../../bridge/messages/outputs.ts";
+import type { StateSample } from "../../bridge/mqtt/messages/outputs.ts";
 
 export type Quantity = Exclude<keyof StateSample, "t" | "ahead">;
 /** sensor time in s, and a value */

@@ -2,7 +2,7 @@
 import { createHmac, randomBytes } from "node:crypto";
 import { type IncomingMessage, Server, type ServerResponse, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
-import { isLoopback, samePassword } from "../../bridge/dashboard/access.ts";
+import { isLoopback, samePassword } from "../../bridge/mqtt/access.ts";
 
 interface Refusal {
   readonly status: 401 | 403;

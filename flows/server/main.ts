@@ -1,8 +1,8 @@
 // Node-RED's process, as `startDashboard` runs it: it is told its launch, answers once, and ends with its parent.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { describeFailure } from "../../bridge/cli/failure.ts";
-import type { LaunchOutcome } from "../../bridge/dashboard/launch.ts";
+import type { LaunchOutcome } from "../../bridge/live/dashboard/launch.ts";
+import { describeFailure } from "../../bridge/live/runtime/failure.ts";
 
 function answer(outcome: LaunchOutcome): void {
   process.send?.(outcome, () => "failure" in outcome && process.exit(1));

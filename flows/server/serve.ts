@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import express from "express";
 import RED from "node-red";
-import { listen } from "../../bridge/dashboard/access.ts";
-import type { Launch } from "../../bridge/dashboard/launch.ts";
+import type { Launch } from "../../bridge/live/dashboard/launch.ts";
+import { listen } from "../../bridge/mqtt/access.ts";
 import { GatedServer } from "./gate.ts";
 import { installFlow, readFlow } from "./install-flow.ts";
 import { createSettings, EDITOR_PATH, PALETTE } from "./settings.ts";

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Launch } from "../../bridge/dashboard/launch.ts";
+import type { Launch } from "../../bridge/live/dashboard/launch.ts";
 import { FLOW_FILE } from "./install-flow.ts";
 
 export const EDITOR_PATH = "/editor";

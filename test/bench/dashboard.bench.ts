@@ -1,7 +1,7 @@
 // The demo with its page open for five minutes: no step may be lost, and memory must stay flat.
 import { setTimeout as sleep } from "node:timers/promises";
 import { connectAsync } from "mqtt";
-import type { OnlineStatus } from "../../bridge/messages/status.ts";
+import type { OnlineStatus } from "../../bridge/mqtt/messages/status.ts";
 import { launchBrowser, openPage, serveDashboard } from "../support/dashboard.ts";
 import { childrenOf, processorTime, residentMemory } from "../support/processes.ts";
 import { findTool } from "../support/tools.ts";

@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { getHeapStatistics } from "node:v8";
 import { loadModel } from "../../bridge/files/model.ts";
-import { loadResidual } from "../../bridge/learning/file.ts";
+import { loadResidual } from "../../bridge/files/residual.ts";
 import { createEngine } from "../../twin/factory/engine.ts";
 import { Observer } from "../../twin/observer/observer.ts";
 import { withResidual } from "../../twin/residual/engine.ts";

@@ -1,7 +1,7 @@
 // The AsyncAPI description of the topics, from the schemas that check the messages.
 import { z } from "zod";
-import { TOPICS, type Topic } from "../../bridge/messages/catalogue.ts";
-import { ARM_ID_RULE, type TopicName, topicOf } from "../../bridge/messages/topics.ts";
+import { TOPICS, type Topic } from "../../bridge/mqtt/messages/catalogue.ts";
+import { ARM_ID_RULE, type TopicName, topicOf } from "../../bridge/mqtt/messages/topics.ts";
 import product from "../../package.json" with { type: "json" };
 import type { Reference } from "./documents.ts";
 

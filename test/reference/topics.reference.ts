@@ -1,9 +1,9 @@
 // docs/topics.md: its tables of fields come from the schemas that check the messages, and so cannot drift from them.
 import { z } from "zod";
-import { LARGEST_MESSAGE, RATE_LIMITS } from "../../bridge/live/inbox.ts";
-import { TOPICS } from "../../bridge/messages/catalogue.ts";
-import { MAX_BATCH } from "../../bridge/messages/inputs.ts";
-import { TOPIC_NAMES, type TopicName } from "../../bridge/messages/topics.ts";
+import { LARGEST_MESSAGE, RATE_LIMITS } from "../../bridge/mqtt/inbox.ts";
+import { TOPICS } from "../../bridge/mqtt/messages/catalogue.ts";
+import { MAX_BATCH } from "../../bridge/mqtt/messages/inputs.ts";
+import { TOPIC_NAMES, type TopicName } from "../../bridge/mqtt/messages/topics.ts";
 import { table } from "../validation/page.ts";
 import type { Reference } from "./documents.ts";
 

@@ -1,8 +1,9 @@
 // A long stretch of simulated time: random moves, read by a noisy 12-bit encoder, through the lockstep.
-import { Lockstep } from "../../bridge/lockstep/lockstep.ts";
+
 import type { Engine } from "../../twin/engine/engine.ts";
 import { createField } from "../../twin/engine/field.ts";
 import { createEngine } from "../../twin/factory/engine.ts";
+import { Lockstep } from "../../twin/lockstep/lockstep.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { quintic } from "../../twin/planning/quintic.ts";
 import { difference, peak, rmsError } from "../support/compare.ts";

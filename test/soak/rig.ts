@@ -1,7 +1,7 @@
 // A twin in a process of its own, with a sensor that streams to it and a client that counts what comes back.
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Closers } from "../../bridge/live/closers.ts";
+import { Closers } from "../../bridge/live/runtime/closers.ts";
 import { noisyEncoder } from "../support/encoder.ts";
 import { ROOT } from "../support/files.ts";
 import { startMosquitto } from "../support/mosquitto.ts";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { createTerminalPair, type TerminalPair } from "../../bridge/motor/terminal-pair.ts";
+import { createTerminalPair, type TerminalPair } from "../../bridge/live/motor/terminal-pair.ts";
 import { openPort, type Port, type PortHandlers, type PortOpener } from "../../hardware/serial/port.ts";
 import { InputError } from "../../twin/errors.ts";
 import { scratchFolder } from "./files.ts";

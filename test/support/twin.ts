@@ -4,9 +4,9 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import type { Socket } from "node:net";
 import mqtt, { type IClientOptions, type IClientPublishOptions } from "mqtt";
-import type { ReplyMessage } from "../../bridge/messages/commands.ts";
-import type { StateSample } from "../../bridge/messages/outputs.ts";
-import type { OnlineStatus } from "../../bridge/messages/status.ts";
+import type { ReplyMessage } from "../../bridge/mqtt/messages/commands.ts";
+import type { StateSample } from "../../bridge/mqtt/messages/outputs.ts";
+import type { OnlineStatus } from "../../bridge/mqtt/messages/status.ts";
 import { CLI } from "./cli.ts";
 import { until } from "./wait.ts";
 

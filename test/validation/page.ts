@@ -1,7 +1,7 @@
 // What a section of docs/validation.md is made with. Each file in sections/ has a `Section` as its default export.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { type Figure, renderFigure } from "../../bridge/plot/figure.ts";
+import { type Figure, renderFigure } from "../../bridge/plots/figure.ts";
 import { ROOT } from "../support/files.ts";
 
 export interface Section {

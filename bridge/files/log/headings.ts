@@ -1,5 +1,12 @@
-import type { LogOptions } from "../../cli/file-options.ts";
 import { unitSize } from "./units.ts";
+
+/** What --column and --unit say of a log. */
+export interface LogOptions {
+  /** The heading, or the number from 1, of the column that holds each quantity. */
+  readonly column?: Readonly<Record<string, string>>;
+  /** Each quantity's unit, or a factor that turns it into SI. */
+  readonly unit?: Readonly<Record<string, string>>;
+}
 
 const LONGEST_HEADING = 100;
 

@@ -1,8 +1,7 @@
 // Finds, among a file's first lines, the delimiter, the header, and the column and unit of each quantity.
 import { InputError } from "../../../twin/errors.ts";
-import type { LogOptions } from "../../cli/file-options.ts";
 import { commentIn, DELIMITERS, splitCells } from "./cells.ts";
-import { bare, matchHeading } from "./headings.ts";
+import { bare, type LogOptions, matchHeading } from "./headings.ts";
 import { readNumber, readTimestamp } from "./numbers.ts";
 import { unitNames, unitSize } from "./units.ts";
 

@@ -1,6 +1,7 @@
 // The `command` topic: which requests are let in, and the one reply to each.
 import { z } from "zod";
 import { Refusal, type RefusalCode } from "../../../hardware/motion/refusal.ts";
+import type { Inbox } from "../../mqtt/inbox.ts";
 import {
   type CommandMessage,
   commandSchema,
@@ -9,9 +10,8 @@ import {
   type Refusal as Reason,
   type ReplyMessage,
   requestIdSchema,
-} from "../../messages/commands.ts";
-import { decode } from "../../messages/decode.ts";
-import type { Inbox } from "../inbox.ts";
+} from "../../mqtt/messages/commands.ts";
+import { decode } from "../../mqtt/messages/decode.ts";
 import { Overdue, type Pilot } from "./pilot.ts";
 
 /** bytes. Anything up to this size is read even in a flood, in case it is a stop. */

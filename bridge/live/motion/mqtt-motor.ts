@@ -8,7 +8,7 @@ import { STREAMED_TIMING, Streamer } from "../../../hardware/serial/streamer.ts"
 import { SampleCounts } from "../../../twin/estimator/counts.ts";
 import { LATE_WINDOW, Screen } from "../../../twin/estimator/screen.ts";
 import type { Sample } from "../../../twin/estimator/track.ts";
-import type { SetpointMessage } from "../../messages/outputs.ts";
+import type { SetpointMessage } from "../../mqtt/messages/outputs.ts";
 
 export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   readonly link = createLink();

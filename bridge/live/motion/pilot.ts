@@ -3,13 +3,13 @@ import { EventEmitter } from "node:events";
 import { MotionController } from "../../../hardware/motion/controller.ts";
 import { Refusal } from "../../../hardware/motion/refusal.ts";
 import type { Motor } from "../../../hardware/motor.ts";
+import { isUnhurried } from "../../../twin/planning/motor-move.ts";
 import type { Limits } from "../../../twin/planning/trajectory.ts";
 import { degrees } from "../../../twin/words.ts";
-import { limitsOf, type MotionFlags } from "../../cli/motor-options.ts";
-import type { Setup } from "../../lockstep/setup.ts";
-import type { CommandMessage, PlanMessage } from "../../messages/commands.ts";
-import type { MotionStatus } from "../../messages/status.ts";
-import { isUnhurried } from "../../motor/planned-move.ts";
+import type { Setup } from "../../files/setup.ts";
+import type { CommandMessage, PlanMessage } from "../../mqtt/messages/commands.ts";
+import type { MotionStatus } from "../../mqtt/messages/status.ts";
+import { limitsOf, type MotionFlags } from "../motor/options.ts";
 import type { Planner } from "../planning/request.ts";
 import { Wander } from "./wander.ts";
 

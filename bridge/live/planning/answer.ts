@@ -1,10 +1,10 @@
 import { createEngine } from "../../../twin/factory/engine.ts";
 import type { Model } from "../../../twin/model/model.ts";
+import { planForMotor } from "../../../twin/planning/motor-move.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
 import { checkResidual } from "../../../twin/residual/format.ts";
-import type { PlanMessage } from "../../messages/commands.ts";
-import { planForMotor } from "../../motor/planned-move.ts";
-import { prepareSurrogate } from "../../planning/surrogate.ts";
+import { prepareSurrogate } from "../../files/surrogate.ts";
+import type { PlanMessage } from "../../mqtt/messages/commands.ts";
 import type { PlanRequest } from "./request.ts";
 
 /** Plans a move, and checks it on the full model. */

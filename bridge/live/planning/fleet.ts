@@ -1,9 +1,9 @@
 // Hands plans to the workers on the broker. Without workers, or without an answer, it plans by itself.
 import { randomUUID } from "node:crypto";
 import type { Model } from "../../../twin/model/model.ts";
-import type { PlanMessage } from "../../messages/commands.ts";
-import { decode } from "../../messages/decode.ts";
 import type { Connection } from "../../mqtt/connection.ts";
+import type { PlanMessage } from "../../mqtt/messages/commands.ts";
+import { decode } from "../../mqtt/messages/decode.ts";
 import { JOBS, type Job, RESULTS, resultSchema, WORKERS } from "./jobs.ts";
 import { modelToText } from "./model-text.ts";
 import { fromOutcome, type Outcome, type Planner, type PlanRequest } from "./request.ts";

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { InputError } from "../../../twin/errors.ts";
 import type { Model } from "../../../twin/model/model.ts";
-import { moveFields, type PlanMessage, planSchema } from "../../messages/commands.ts";
+import { moveFields, type PlanMessage, planSchema } from "../../mqtt/messages/commands.ts";
 
 const limit = z.number().optional();
 

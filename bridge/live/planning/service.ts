@@ -2,11 +2,11 @@
 import { randomUUID } from "node:crypto";
 import { InputError } from "../../../twin/errors.ts";
 import { note } from "../../files/notes.ts";
-import { decode } from "../../messages/decode.ts";
-import { resolveAddress } from "../../mqtt/address.ts";
+import { type BrokerOptions, resolveAddress } from "../../mqtt/address.ts";
 import { Connection } from "../../mqtt/connection.ts";
-import { deferred } from "../deferred.ts";
-import type { BrokerOptions, Service } from "../options.ts";
+import { decode } from "../../mqtt/messages/decode.ts";
+import { deferred } from "../runtime/deferred.ts";
+import type { Service } from "../runtime/service.ts";
 import { type Job, jobSchema, RESULTS, type Result, SHARED_JOBS, WORKERS } from "./jobs.ts";
 import type { Outcome } from "./request.ts";
 import { PlanningThread } from "./thread.ts";

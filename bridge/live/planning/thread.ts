@@ -2,8 +2,8 @@
 import { once } from "node:events";
 import type { Worker } from "node:worker_threads";
 import type { Model } from "../../../twin/model/model.ts";
-import type { PlanMessage } from "../../messages/commands.ts";
-import { startThread } from "../thread.ts";
+import type { PlanMessage } from "../../mqtt/messages/commands.ts";
+import { startThread } from "../runtime/thread.ts";
 import { modelToText } from "./model-text.ts";
 import { fromOutcome, type Outcome, type Planner, type PlanRequest } from "./request.ts";
 

@@ -1,10 +1,10 @@
 // One arm inside a solver's thread: its lockstep, and the messages that come of it.
 import { copyState, type State } from "../../../twin/engine/state.ts";
-import { Alarms } from "../../lockstep/alarms.ts";
-import type { Input } from "../../lockstep/input.ts";
-import type { Lockstep, LockstepListener } from "../../lockstep/lockstep.ts";
-import { createLockstep, onSurrogate } from "../../lockstep/setup.ts";
-import type { StateSample } from "../../messages/outputs.ts";
+import { Alarms } from "../../../twin/lockstep/alarms.ts";
+import type { Input } from "../../../twin/lockstep/input.ts";
+import type { Lockstep, LockstepListener } from "../../../twin/lockstep/lockstep.ts";
+import { createLockstep, onSurrogate } from "../../files/setup.ts";
+import type { StateSample } from "../../mqtt/messages/outputs.ts";
 import { Forecast } from "./forecast.ts";
 import type { FromSolver, Report, SolverSettings } from "./protocol.ts";
 import { Shapes } from "./shape.ts";

@@ -2,7 +2,7 @@
 import type { Engine } from "../../../twin/engine/engine.ts";
 import { DivergenceError } from "../../../twin/errors.ts";
 import { LookAhead } from "../../../twin/reduction/look-ahead.ts";
-import type { StateSample } from "../../messages/outputs.ts";
+import type { StateSample } from "../../mqtt/messages/outputs.ts";
 
 /** Steps between a failure and the next attempt. */
 const REST_STEPS = 500;

@@ -1,7 +1,7 @@
 // The solvers' threads, seen from the main one. The serial port must stay here, for its library crashes in a worker.
 import { availableParallelism } from "node:os";
 import type { Worker } from "node:worker_threads";
-import { startThread } from "../thread.ts";
+import { startThread } from "../runtime/thread.ts";
 import type { Addressed, FromSolver, ToSolver } from "./protocol.ts";
 
 /** A solver's garbage dies at once. Left alone, its young generation would swell and shrink by 40 MB for nothing. */

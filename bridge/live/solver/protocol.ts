@@ -1,10 +1,10 @@
 // What passes between the main thread and a solver's. Each message names its arm by a number.
 import type { SampleCounts } from "../../../twin/estimator/counts.ts";
-import type { AlarmLimits } from "../../lockstep/alarms.ts";
-import type { Input } from "../../lockstep/input.ts";
-import type { Lockstep } from "../../lockstep/lockstep.ts";
-import type { Setup } from "../../lockstep/setup.ts";
-import type { AlarmMessage, StateSample } from "../../messages/outputs.ts";
+import type { AlarmLimits } from "../../../twin/lockstep/alarms.ts";
+import type { Input } from "../../../twin/lockstep/input.ts";
+import type { Lockstep } from "../../../twin/lockstep/lockstep.ts";
+import type { Setup } from "../../files/setup.ts";
+import type { AlarmMessage, StateSample } from "../../mqtt/messages/outputs.ts";
 
 export interface SolverSettings extends Setup {
   readonly alarmLimits: AlarmLimits;

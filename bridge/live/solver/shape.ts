@@ -5,7 +5,7 @@ import type { Engine, Field } from "../../../twin/engine/engine.ts";
 import { createField } from "../../../twin/engine/field.ts";
 import type { State } from "../../../twin/engine/state.ts";
 import type { Model } from "../../../twin/model/model.ts";
-import type { GeometryMessage, ShapeMessage } from "../../messages/outputs.ts";
+import type { GeometryMessage, ShapeMessage } from "../../mqtt/messages/outputs.ts";
 
 /** Lengths are rounded to about this part of the arm's size. */
 const LENGTH_DIGITS = 5;

@@ -1,5 +1,5 @@
 // The picture of the arm: a dial about the pivot, the stressed body, the rigid arm's outline and the tip's trail.
-import type { GeometryMessage, ShapeMessage } from "../../../bridge/messages/outputs.ts";
+import type { GeometryMessage, ShapeMessage } from "../../../bridge/mqtt/messages/outputs.ts";
 import { outlineOf } from "../../../twin/mesh/outline.ts";
 import { DEGREE } from "../page/format.ts";
 import { BANDS, fillContours } from "./contours.ts";

@@ -1,5 +1,5 @@
 // Notes every arm's status, and at each tick sends the list for the picker.
-import type { StatusMessage } from "../../../bridge/messages/status.ts";
+import type { StatusMessage } from "../../../bridge/mqtt/messages/status.ts";
 import { type Context, type FlowMessage, keptMap } from "./context.ts";
 
 /** A picker is of no use with more. */

@@ -1,5 +1,5 @@
 // A plan is for an arm at rest. The simulated one is brought to rest first; a real one moves at the click, or never.
-import type { OnlineStatus } from "../../../bridge/messages/status.ts";
+import type { OnlineStatus } from "../../../bridge/mqtt/messages/status.ts";
 import type { History } from "./history.ts";
 import { peakBetween } from "./residual.ts";
 import { LEAST_TRAVEL } from "./trial.ts";

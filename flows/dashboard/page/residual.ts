@@ -1,5 +1,5 @@
 // Measures the vibration that a move left, from the twin's own states.
-import type { PlanMessage } from "../../../bridge/messages/commands.ts";
+import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
 import type { Point } from "../../nodes/thinning.ts";
 
 /** s after the move's end before the tip's speed counts as vibration: a motor runs a little behind its setpoints. */

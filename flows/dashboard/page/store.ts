@@ -1,5 +1,5 @@
 // What the widgets of one page share. The header keeps it up to date.
-import type { OnlineStatus } from "../../../bridge/messages/status.ts";
+import type { OnlineStatus } from "../../../bridge/mqtt/messages/status.ts";
 import { type Host, onMessage, type PageMessage, vue } from "./host.ts";
 
 export type Trouble =

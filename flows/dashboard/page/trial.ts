@@ -1,5 +1,5 @@
 // One move that the page has run, followed until its swing can be measured.
-import type { PlanMessage } from "../../../bridge/messages/commands.ts";
+import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
 import type { Point } from "../../nodes/thinning.ts";
 import { DEGREE } from "./format.ts";
 import type { History } from "./history.ts";

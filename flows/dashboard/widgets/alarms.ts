@@ -1,5 +1,5 @@
 // The limits that the twin watches, and those that are passed.
-import type { AlarmMessage } from "../../../bridge/messages/outputs.ts";
+import type { AlarmMessage } from "../../../bridge/mqtt/messages/outputs.ts";
 import { significant } from "../page/format.ts";
 import { type Bindings, type Host, vue } from "../page/host.ts";
 import { onArmMessage, store } from "../page/store.ts";

@@ -1,5 +1,5 @@
 // The deformed arm.
-import type { GeometryMessage, ShapeMessage } from "../../../bridge/messages/outputs.ts";
+import type { GeometryMessage, ShapeMessage } from "../../../bridge/mqtt/messages/outputs.ts";
 import { BANDS } from "../drawing/contours.ts";
 import { createScene, type Scene } from "../drawing/scene.ts";
 import { useSurface } from "../drawing/surface.ts";

@@ -1,5 +1,5 @@
 // The header: which arm is shown, whether its data are live, and Stop.
-import type { StatusMessage } from "../../../bridge/messages/status.ts";
+import type { StatusMessage } from "../../../bridge/mqtt/messages/status.ts";
 import type { ArmList } from "../functions/list-arms.ts";
 import { type Bindings, every, type Host, onMessage, vue } from "../page/host.ts";
 import { onArmMessage, store, type Trouble } from "../page/store.ts";

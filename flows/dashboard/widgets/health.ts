@@ -1,5 +1,5 @@
 // Whether the twin can be believed.
-import type { OnlineStatus } from "../../../bridge/messages/status.ts";
+import type { OnlineStatus } from "../../../bridge/mqtt/messages/status.ts";
 import { VALID_STRAIN } from "../../../twin/engine/state.ts";
 import { fixed, significant } from "../page/format.ts";
 import { type Bindings, vue } from "../page/host.ts";

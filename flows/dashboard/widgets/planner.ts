@@ -1,5 +1,5 @@
 // The planner: preview the plain move beside the planned one, run either, and see what each left.
-import type { PlanMessage } from "../../../bridge/messages/commands.ts";
+import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
 import type { Batch } from "../../nodes/thinning.ts";
 import { drawChart } from "../drawing/chart.ts";
 import { COLOURS, type Surface, useSurface } from "../drawing/surface.ts";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import type { LogOptions } from "../../../bridge/cli/file-options.ts";
 import { formatRow } from "../../../bridge/files/csv.ts";
+import type { LogOptions } from "../../../bridge/files/log/headings.ts";
 import { openLog, readLog } from "../../../bridge/files/log.ts";
 import { InputError } from "../../../twin/errors.ts";
 import { scratchFile } from "../../support/scratch-file.ts";

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { type PlanMessage, replySchema } from "../../../bridge/messages/commands.ts";
-import type { SetpointMessage } from "../../../bridge/messages/outputs.ts";
+import { type PlanMessage, replySchema } from "../../../bridge/mqtt/messages/commands.ts";
+import type { SetpointMessage } from "../../../bridge/mqtt/messages/outputs.ts";
 import { peak } from "../../support/compare.ts";
 import { startMosquitto } from "../../support/mosquitto.ts";
 import { samples, smallArmFile } from "../../support/small-arm.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { CAPACITY, Feed, LONGEST_LAG } from "../../../bridge/live/feed.ts";
-import type { Input } from "../../../bridge/lockstep/input.ts";
+import type { Input } from "../../../twin/lockstep/input.ts";
 
 const angles = (count: number, period = 0.002) =>
   Array.from({ length: count }, (_, i): Input => ({ kind: "angle", t: i * period, angle: 0 }));

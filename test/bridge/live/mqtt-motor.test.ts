@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { MqttMotor } from "../../../bridge/live/motion/mqtt-motor.ts";
-import type { SetpointMessage } from "../../../bridge/messages/outputs.ts";
+import type { SetpointMessage } from "../../../bridge/mqtt/messages/outputs.ts";
 import { MotionController } from "../../../hardware/motion/controller.ts";
 import { ManualClock } from "../../support/manual-clock.ts";
 import { quinticMove } from "../../support/motor-arm.ts";

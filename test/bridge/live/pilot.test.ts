@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import type { MotionFlags } from "../../../bridge/cli/motor-options.ts";
 import { Pilot } from "../../../bridge/live/motion/pilot.ts";
+import type { MotionFlags } from "../../../bridge/live/motor/options.ts";
 import { answer } from "../../../bridge/live/planning/answer.ts";
 import { type Planner, planRequestSchema } from "../../../bridge/live/planning/request.ts";
 import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";

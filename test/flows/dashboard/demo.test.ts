@@ -5,7 +5,7 @@ import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import type { Browser, Page } from "playwright-core";
 import { afterAll, beforeEach, expect, test } from "vitest";
-import type { StateSample } from "../../../bridge/messages/outputs.ts";
+import type { StateSample } from "../../../bridge/mqtt/messages/outputs.ts";
 import { LONGEST_WAIT } from "../../../flows/dashboard/page/readiness.ts";
 import { readFlow } from "../../../flows/server/install-flow.ts";
 import { launchBrowser, openPage, type ServedDashboard, serveDashboard } from "../../support/dashboard.ts";

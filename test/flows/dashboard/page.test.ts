@@ -1,7 +1,7 @@
 // The page's arithmetic, apart from any browser.
 import { expect, test } from "vitest";
-import type { PlanMessage } from "../../../bridge/messages/commands.ts";
-import type { OnlineStatus } from "../../../bridge/messages/status.ts";
+import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
+import type { OnlineStatus } from "../../../bridge/mqtt/messages/status.ts";
 import { createHistory } from "../../../flows/dashboard/page/history.ts";
 import { hasSettled, homeOf } from "../../../flows/dashboard/page/readiness.ts";
 import { measure } from "../../../flows/dashboard/page/trial.ts";

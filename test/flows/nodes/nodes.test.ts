@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { connectAsync, type MqttClient } from "mqtt";
 import helper from "node-red-node-test-helper";
 import { afterEach, beforeEach, expect, test } from "vitest";
-import { stateSampleSchema } from "../../../bridge/messages/outputs.ts";
 import { type EmbeddedBroker, startEmbeddedBroker } from "../../../bridge/mqtt/embedded-broker.ts";
+import { stateSampleSchema } from "../../../bridge/mqtt/messages/outputs.ts";
 import { eventually } from "../../support/eventually.ts";
 import { ROOT } from "../../support/files.ts";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { StateSample } from "../../../bridge/messages/outputs.ts";
+import type { StateSample } from "../../../bridge/mqtt/messages/outputs.ts";
 import { Thinner } from "../../../flows/nodes/thinning.ts";
 
 const state = (t: number, torque: number) => ({ t, torque }) as StateSample;

@@ -6,7 +6,7 @@ import { type IncomingMessage, request } from "node:http";
 import { getPriority } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { type Dashboard, startDashboard } from "../../../bridge/dashboard/start.ts";
+import { type Dashboard, startDashboard } from "../../../bridge/live/dashboard/start.ts";
 import { type EmbeddedBroker, startEmbeddedBroker } from "../../../bridge/mqtt/embedded-broker.ts";
 import { eventually } from "../../support/eventually.ts";
 import { ROOT, scratchFolder } from "../../support/files.ts";
@@ -145,7 +145,7 @@ test("Node-RED ends when its parent is killed, even with a flow in an endless lo
   const settings = options();
   const script = `const { startDashboard } = await import(process.argv[1]);
     console.log((await startDashboard(JSON.parse(process.argv[2]))).url);`;
-  const start = join(ROOT, "dist/bridge/dashboard/start.js");
+  const start = join(ROOT, "dist/bridge/live/dashboard/start.js");
   const parent = spawn(process.execPath, ["--input-type=module", "-e", script, start, JSON.stringify(settings)]);
   onTestFinished(() => void parent.kill("SIGKILL"));
   const url = String(await once(parent.stdout, "data"));

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { createTerminalPair } from "../../../bridge/motor/terminal-pair.ts";
+import { createTerminalPair } from "../../../bridge/live/motor/terminal-pair.ts";
 import { explainPortError, openPort } from "../../../hardware/serial/port.ts";
 import { scratchFolder } from "../../support/files.ts";
 import { startHost, startRig } from "../../support/rig.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
-import { loadResidual } from "../../../bridge/learning/file.ts";
+import { loadResidual } from "../../../bridge/files/residual.ts";
 import type { Engine } from "../../../twin/engine/engine.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";

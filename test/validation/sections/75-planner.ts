@@ -1,4 +1,4 @@
-import { compareMethods, comparisonFigure } from "../../../bridge/planning/figure.ts";
+import { compareMethods, comparisonFigure } from "../../../bridge/plots/plan.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { detune } from "../../../twin/planning/leg.ts";
 import { respond, speedsOf } from "../../../twin/planning/motion.ts";

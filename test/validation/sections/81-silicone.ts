@@ -1,4 +1,4 @@
-import type { Panel } from "../../../bridge/plot/figure.ts";
+import type { Panel } from "../../../bridge/plots/figure.ts";
 import { calibrate } from "../../../twin/calibration/calibrate.ts";
 import { createModel } from "../../../twin/factory/model.ts";
 import { type Log, trueLog } from "../../support/arm-log.ts";

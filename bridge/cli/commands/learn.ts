@@ -1,0 +1,122 @@
+// `softarm learn`: trains a residual, judges it on the samples that were held out, and keeps it only if it is better.
+import { statSync } from "node:fs";
+import { type Command, InvalidArgumentError } from "commander";
+import { InputError } from "../../../twin/errors.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import { errorsOf, QUANTITIES, rmsErrors } from "../../../twin/learning/errors.ts";
+import { type Lessons, prepareLessons } from "../../../twin/learning/lessons.ts";
+import { train } from "../../../twin/learning/train.ts";
+import type { Model } from "../../../twin/model/model.ts";
+import { withResidual } from "../../../twin/residual/engine.ts";
+import { checkResidual, type Residual } from "../../../twin/residual/format.ts";
+import { readHistory } from "../../files/history.ts";
+import type { LogOptions } from "../../files/log/headings.ts";
+import { loadModel, modelFiles } from "../../files/model.ts";
+import { note } from "../../files/notes.ts";
+import { checkOutputs, writeOutput } from "../../files/output.ts";
+import { withProgress } from "../../files/progress.ts";
+import { formatResidual, loadResidual } from "../../files/residual.ts";
+import { prepareSurrogate } from "../../files/surrogate.ts";
+import { startBackend } from "../../files/tensorflow.ts";
+import { columnOption, outputOption, unitOption } from "../options/files.ts";
+import { MODEL_HELP, parseNumber } from "../options/values.ts";
+
+/** A change of the error by less than this share may be luck. */
+const MARGIN = 0.05;
+
+export interface LearnOptions extends LogOptions {
+  readonly output?: string;
+  readonly seed: number;
+}
+
+export function declare(command: Command): void {
+  command
+    .argument("<model>", MODEL_HELP)
+    .argument("<logs...>", "rows of t, angle and any of tip_ux, tip_uy, tip_vx, tip_vy, torque; or recordings")
+    .option("--seed <number>", "chooses the starting weights", parseSeed, 1)
+    .addOption(columnOption())
+    .addOption(unitOption())
+    .addOption(outputOption())
+    .action(learn);
+}
+
+/** TensorFlow.js takes a seed of 0 to mean a random one. */
+function parseSeed(text: string): number {
+  const seed = parseNumber(text);
+  if (Number.isSafeInteger(seed) && seed >= 1) return seed;
+  throw new InvalidArgumentError("Give a whole number from 1 up.");
+}
+
+export async function learn(modelName: string, paths: string[], options: LearnOptions): Promise<void> {
+  const { output } = options;
+  const model = loadModel(modelName);
+  checkOutputs([output], [...paths, ...modelFiles(modelName)]);
+  prepareSurrogate(model);
+  const earlier = output === undefined ? undefined : residualAt(output, model);
+  const lessons = prepareLessons(model, await readHistory(paths, model.timeStep, options));
+  note(describeLessons(lessons, await startBackend()));
+  const residual = checkResidual(
+    withProgress("Training", (update) => train(lessons, options.seed, update)),
+    model,
+  );
+
+  const [physics, learned] = [heldOutErrors(lessons), heldOutErrors(lessons, residual)];
+  const kept = earlier && heldOutErrors(lessons, earlier);
+  console.error(formatErrors({ "Physics alone": physics, "With the residual": learned, "Existing file": kept }));
+  const ratios = ratiosOf(learned, physics);
+  if (!(Math.min(...ratios) < 1 - MARGIN && Math.max(...ratios) < 1 + MARGIN)) {
+    throw new InputError(
+      "The residual is no better than the physics alone, so nothing was written. " +
+        "Either the model lacks nothing that the sensors can see, or the logs need more and more varied moves.",
+    );
+  }
+  if (kept && !improves(ratiosOf(learned, kept))) note(`The new residual is no better than ${output}, which stays.`);
+  else await writeOutput(output, formatResidual(residual));
+}
+
+/** What `path` holds now. A file that cannot be compared with the new residual is never replaced by it. */
+function residualAt(path: string, model: Model): Residual | undefined {
+  const stats = path === "-" ? undefined : statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile() || stats.size === 0) return undefined;
+  try {
+    return loadResidual(path, model);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`Will not replace ${path}. Remove it, or choose another name.\n  ${error.message}`);
+  }
+}
+
+/** [quantities] RMS, through the very engine that users will run. */
+function heldOutErrors(lessons: Lessons, residual?: Residual): number[] {
+  const errors = errorsOf(withResidual(createEngine(lessons.model, "surrogate"), residual), lessons);
+  return rmsErrors(errors, lessons.samples, (i) => lessons.samples[i].heldOut);
+}
+
+/** Of the quantities that were measured. */
+function ratiosOf(errors: number[], others: number[]): number[] {
+  return errors.flatMap((error, i) => (Number.isNaN(others[i]) ? [] : [error === others[i] ? 1 : error / others[i]]));
+}
+
+function improves(ratios: number[]): boolean {
+  return ratios.reduce((product, ratio) => product * ratio) < 1 && Math.max(...ratios) < 1 + MARGIN;
+}
+
+function describeLessons({ steps, samples, glitches, model }: Lessons, backend: string): string {
+  const heldOut = samples.filter((sample) => sample.heldOut).length;
+  return (
+    `Training on ${samples.length - heldOut} values from ${(steps.length * model.timeStep).toFixed(1)} s, with the ` +
+    `${backend} backend; ${heldOut} more are held out${glitches > 0 ? `, and ${glitches} left out as glitches` : ""}.`
+  );
+}
+
+function formatErrors(columns: Record<string, number[] | undefined>): string {
+  const given = Object.entries(columns).flatMap(([heading, errors]) => (errors ? [{ heading, errors }] : []));
+  const line = (label: string, cells: string[]): string =>
+    label.padEnd(24) + cells.map((cell) => cell.padStart(20)).join("");
+  const rows = QUANTITIES.flatMap(({ name, unit, factor }, i) => {
+    const cells = given.map(({ errors }) => String(Number((factor * errors[i]).toPrecision(3))));
+    return Number.isNaN(given[0].errors[i]) ? [] : [line(`${name} (${unit})`, cells)];
+  });
+  const headings = given.map(({ heading }) => heading);
+  return [line("Held-out RMS error", headings), ...rows].join("\n");
+}

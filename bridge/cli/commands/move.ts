@@ -1,0 +1,209 @@
+// `softarm move`: one move of one motor, with no twin running and no broker.
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Command, Option } from "commander";
+import { MotionController, type Move, type MoveResult } from "../../../hardware/motion/controller.ts";
+import { Refusal } from "../../../hardware/motion/refusal.ts";
+import type { Motor, MotorSample } from "../../../hardware/motor.ts";
+import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
+import { InputError } from "../../../twin/errors.ts";
+import type { Model } from "../../../twin/model/model.ts";
+import { isUnhurried, planForMotor } from "../../../twin/planning/motor-move.ts";
+import { PLAN_METHODS, type PlanRequest } from "../../../twin/planning/request.ts";
+import type { Trajectory } from "../../../twin/planning/trajectory.ts";
+import { degrees } from "../../../twin/words.ts";
+import type { LogOptions } from "../../files/log/headings.ts";
+import { loadModel, modelFiles } from "../../files/model.ts";
+import { writeMoveLog } from "../../files/move-log.ts";
+import { note } from "../../files/notes.ts";
+import { checkOutputs } from "../../files/output.ts";
+import { readMove, type StoredMove } from "../../files/stored-move.ts";
+import { prepareSurrogate } from "../../files/surrogate.ts";
+import { openMotor } from "../../live/motor/open.ts";
+import { limitsOf, type MotionFlags, type MotorOptions } from "../../live/motor/options.ts";
+import type { Service } from "../../live/runtime/service.ts";
+import { columnOption, unitOption } from "../options/files.ts";
+import { addMotionOptions, addMotorOptions } from "../options/motor.ts";
+import { MODEL_HELP, parseAngle, parseSeconds, parseShare, positive } from "../options/values.ts";
+import { untilInterrupted } from "../terminal/interrupt.ts";
+
+/** s that a device is given to start */
+const PATIENCE = 20;
+/** s of samples that must have come since this process was last busy */
+const FRESH = 0.2;
+/** s for which the motor is watched after its move */
+const AFTERMATH = 0.5;
+const POLL_MS = 10;
+/** The exit code of a process that Ctrl-C has ended. */
+const INTERRUPTED = 130;
+
+type MoveRequest = Partial<Pick<PlanRequest, "to" | "duration" | "method" | "tolerance">>;
+
+export interface MoveOptions extends MotorOptions, MotionFlags, MoveRequest, LogOptions {
+  readonly angles?: string;
+  readonly record?: string;
+}
+
+export function declare(command: Command): void {
+  command
+    .argument("[model]", `${MODEL_HELP}; only the simulated motor can do without`)
+    .option("--to <angle>", "where to, such as 45deg", parseAngle)
+    .option(
+      "--duration <time>",
+      "how long it may take (default: unhurried, or the shortest within the limits)",
+      positive(parseSeconds),
+    )
+    .addOption(
+      new Option("--method <method>", "optimal (the default), the plain quintic, or a shaper").choices(PLAN_METHODS),
+    )
+    .option("--tolerance <share>", "bear this error in the natural frequency, such as 10%", parseShare)
+    .addOption(
+      new Option("--angles <file>", "run a table of t,angle rows instead, such as a plan or a sweep").conflicts([
+        "to",
+        "duration",
+        "method",
+        "tolerance",
+      ]),
+    )
+    .addOption(columnOption())
+    .addOption(unitOption())
+    .option("--record <file>", "log the measured angle as t,angle rows");
+  addMotionOptions(addMotorOptions(command)).action((model, options) =>
+    untilInterrupted(() => startMove(model, options)),
+  );
+}
+
+/** Checks all that can be checked, and opens the motor. `close` is a controlled stop. */
+export async function startMove(modelName: string | undefined, options: MoveOptions): Promise<Service> {
+  checkRequest(options);
+  if (modelName === undefined && options.source !== "simulated") {
+    throw new InputError(
+      "Name the model of the arm that is on the motor: the torque that is fed forward comes from it.",
+    );
+  }
+  modelName ??= "default";
+  const model = loadModel(modelName);
+  const limits = limitsOf(options);
+  checkOutputs([options.record], [options.angles, ...modelFiles(modelName)]);
+  prepareSurrogate(model);
+  const stored =
+    options.angles === undefined ? undefined : await readMove(model, options.angles, options, limits.maxStrain);
+  const motor = await openMotor(options, model);
+  const controller = new MotionController(motor, { ...options, limits, allowMotion: true });
+  const errand = new Errand(motor, controller, options);
+  const done = errand.run(model, stored).finally(async () => {
+    await controller.close();
+    await motor.close();
+  });
+  const close = (): Promise<void> => {
+    errand.cancel();
+    return done;
+  };
+  return { done, close };
+}
+
+/** It comes before the port is opened, which may itself reset a board. */
+function checkRequest({ to, angles, column, unit, source, protocol, allowMotion }: MoveOptions): void {
+  if (to === undefined && angles === undefined) throw new InputError("Say where to: --to ANGLE, or --angles FILE.");
+  if (angles === undefined && (column || unit))
+    throw new InputError("--column and --unit describe the --angles table.");
+  if (source === "mqtt") throw new InputError("A motor on MQTT is moved through the command topic of `softarm run`.");
+  if (protocol === "lines") throw new InputError("The lines protocol only reports angles: it cannot move a motor.");
+  if (source !== "simulated" && !allowMotion) {
+    throw new InputError("This would move a real motor. Make sure that the arm is clear, and add --allow-motion.");
+  }
+}
+
+class Errand {
+  readonly #motor: Motor;
+  readonly #controller: MotionController;
+  readonly #options: MoveOptions;
+  #cancelled = false;
+  #samples: MotorSample[] = [];
+
+  constructor(motor: Motor, controller: MotionController, options: MoveOptions) {
+    this.#motor = motor;
+    this.#controller = controller;
+    this.#options = options;
+    motor.on("sample", (sample) => this.#samples.push(sample));
+    const said = new Set<string | undefined>([undefined]);
+    const say = (): void => {
+      for (const text of [motor.link.warning, motor.link.detail])
+        if (!said.has(text) && said.add(text)) note(text as string);
+    };
+    motor.on("link", say);
+    say();
+  }
+
+  cancel(): void {
+    this.#cancelled = true;
+    process.exitCode = INTERRUPTED;
+    void this.#controller.stop();
+  }
+
+  async run(model: Model, stored: StoredMove | undefined): Promise<void> {
+    await this.#awaitFreshSamples();
+    const trajectory = this.#cancelled ? undefined : (stored ?? this.#plan(model));
+    await this.#awaitFreshSamples();
+    const move = trajectory && (await this.#begin(trajectory));
+    if (!move) return note("Nothing was moved.");
+    const { angle, timeStep } = trajectory;
+    const seconds = Number(((angle.length - 1) * timeStep).toPrecision(4));
+    note(`Moving from ${degrees(angle[0])} to ${degrees(angle[angle.length - 1])} in ${seconds} s. Ctrl-C stops it.`);
+    const result = await move.done;
+    const residual = await this.#watch(result.outcome === "completed" ? stored?.aftermath : undefined);
+    if (this.#options.record !== undefined) await writeMoveLog(this.#options.record, this.#samples, move.start);
+    this.#report(result, residual);
+  }
+
+  /** Ctrl-C may also come while the motor is being switched on, and is no failure then either. */
+  async #begin(trajectory: Trajectory): Promise<Move | undefined> {
+    try {
+      return this.#cancelled ? undefined : await this.#controller.execute(trajectory);
+    } catch (error) {
+      if (this.#cancelled && error instanceof Refusal) return undefined;
+      throw error;
+    }
+  }
+
+  #plan(model: Model): Trajectory {
+    const { startAngle: from, limits } = this.#controller;
+    const { to = from, duration, method, tolerance } = this.#options;
+    const unhurried = isUnhurried(this.#options);
+    return planForMotor(model, { from, to, duration, method, tolerance, limits, unhurried }).trajectory;
+  }
+
+  /** Counts polls, not seconds, so that a pause of this process is not held against the device. */
+  async #awaitFreshSamples(): Promise<void> {
+    const { link } = this.#motor;
+    let fresh = 0;
+    for (let polls = 0; !this.#cancelled; polls++) {
+      this.#samples = [];
+      await sleep(POLL_MS);
+      fresh = link.state === "up" ? fresh + 1 : 0;
+      const isStale = this.#samples.length === 0 || this.#controller.refusal()?.code === "stale";
+      if (fresh * POLL_MS > 1000 * FRESH && !isStale) return;
+      if (polls * POLL_MS > 1000 * PATIENCE) throw new InputError(`No angle came in ${PATIENCE} s. Nothing was moved.`);
+    }
+  }
+
+  /** Lets the motor settle. Returns the peak tip speed meanwhile (m/s), where the arm is simulated and so can be seen. */
+  async #watch(seconds = AFTERMATH): Promise<number | undefined> {
+    const motor = this.#motor;
+    const arm = motor instanceof SimulatedMotor ? motor.servo.plant.arm.state : undefined;
+    let residual = 0;
+    if (arm) motor.on("sample", () => (residual = Math.max(residual, Math.hypot(arm.tip_vx, arm.tip_vy))));
+    const start = motor.now();
+    const end = (): number => start + (this.#cancelled ? AFTERMATH : seconds);
+    while (motor.link.state === "up" && motor.now() < end()) await sleep(POLL_MS);
+    return arm && residual;
+  }
+
+  #report({ outcome, reason, angle, peakTrackingError }: MoveResult, residual: number | undefined): void {
+    const where = degrees(this.#samples.at(-1)?.angle ?? angle);
+    const fault = outcome === "fault" ? reason : this.#controller.fault;
+    if (fault) throw new InputError(`${fault} The arm was last seen at ${where}.`);
+    console.log(`${outcome === "completed" ? "Arrived" : "Stopped"} at ${where}, and holding.`);
+    console.log(`Peak tracking error: ${degrees(peakTrackingError)}`);
+    if (residual !== undefined) console.log(`Peak tip speed after the move: ${(1000 * residual).toPrecision(3)} mm/s`);
+  }
+}

@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+import type { RunOptions } from "../../live/options.ts";
+import { startRun } from "../../live/run.ts";
+import { addMotionOptions, addMotorOptions } from "../options/motor.ts";
+import { addLoginOptions, addTwinOptions } from "../options/twin.ts";
+import { MODEL_HELP } from "../options/values.ts";
+import { untilInterrupted } from "../terminal/interrupt.ts";
+
+export function declare(command: Command): void {
+  command.argument("<model>", MODEL_HELP).option("--dashboard", "serve the dashboard too");
+  addTwinOptions(command)
+    .optionsGroup("Broker:")
+    .option("--broker <url>", "mqtt://HOST:PORT (default: an embedded one)");
+  addMotionOptions(addMotorOptions(addLoginOptions(command))).action(async (model: string, options: RunOptions) => {
+    // A login in the environment is meant for some other broker, whereas one on the command line is a mistake.
+    const isIdle = (name: string): boolean => !options.broker && command.getOptionValueSource(name) === "env";
+    const [username, password] = (["username", "password"] as const).map((name) =>
+      isIdle(name) ? undefined : options[name],
+    );
+    await untilInterrupted(() => startRun({ ...options, model, username, password }));
+  });
+}

@@ -1,0 +1,113 @@
+import { type Command, Option } from "commander";
+import { ENGINE_KINDS, type Engine, type EngineKind } from "../../../twin/engine/engine.ts";
+import { InputError } from "../../../twin/errors.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import { withResidual } from "../../../twin/residual/engine.ts";
+import { RippleWatch } from "../../../twin/simulation/ripple.ts";
+import { ValidityWatch } from "../../../twin/simulation/validity.ts";
+import type { StepWatch } from "../../../twin/simulation/watch.ts";
+import { formatState, STATE_HEADER } from "../../files/csv.ts";
+import { loadModel, modelFiles } from "../../files/model.ts";
+import { note } from "../../files/notes.ts";
+import { checkOutputs, type Output, outlastingReader, writeOutput } from "../../files/output.ts";
+import { type Motion, type MotionOptions, openMotion } from "../../files/plan.ts";
+import { startProgress } from "../../files/progress.ts";
+import { loadResidual } from "../../files/residual.ts";
+import { describeSurrogate } from "../../files/surrogate.ts";
+import { withVtkSeries } from "../../files/vtk-series.ts";
+import { columnOption, outputOption, plotOption, residualOption, unitOption } from "../options/files.ts";
+import { MODEL_HELP, parseAngle, parseSeconds, positive } from "../options/values.ts";
+
+/** s */
+const USUAL_VTK_INTERVAL = 0.01;
+
+export interface SimulateOptions extends MotionOptions {
+  readonly start: "static" | "unloaded";
+  readonly engine: EngineKind;
+  readonly residual?: string;
+  readonly output?: string;
+  readonly plot?: string;
+  readonly vtk?: string;
+  readonly vtkInterval?: number;
+}
+
+export function declare(command: Command): void {
+  const moveOptions = ["from", "to", "duration"];
+  command
+    .argument("<model>", MODEL_HELP)
+    .option("--from <angle>", "where the pivot starts (default: 0deg)", parseAngle)
+    .option("--to <angle>", "where a quintic move ends, such as 45deg; without it the pivot is still", parseAngle)
+    .option("--duration <time>", "how long the move takes (default: 0.5)", positive(parseSeconds))
+    .addOption(new Option("--angles <file>", "follow exact t,angle rows, such as a plan").conflicts(moveOptions))
+    .option("--until <time>", "the last row's time (default: 0.5 s after the move)", parseSeconds)
+    .addOption(
+      new Option("--start <shape>", "hanging at rest, or held straight and let go")
+        .choices(["static", "unloaded"])
+        .default("static"),
+    )
+    .addOption(new Option("--engine <kind>", "what computes the motion").choices(ENGINE_KINDS).default("fe"))
+    .addOption(residualOption())
+    .addOption(outputOption())
+    .addOption(plotOption("the shape, the tip's speed and the energy", "simulation.svg"))
+    .option("--vtk <folder>", "write displacement, velocity and stress as a series for ParaView")
+    .option("--vtk-interval <time>", "the time between its frames (default: 0.01)", positive(parseSeconds))
+    .addOption(columnOption())
+    .addOption(unitOption())
+    .action(simulate);
+}
+
+export async function simulate(modelName: string, options: SimulateOptions): Promise<void> {
+  const { output, plot, vtk, vtkInterval = USUAL_VTK_INTERVAL } = options;
+  if (options.vtkInterval && !vtk) throw new InputError("--vtk-interval needs --vtk.");
+  const model = loadModel(modelName);
+  checkOutputs([output, plot], [...modelFiles(modelName), options.angles, options.residual]);
+  // Rows that scroll by on a terminal are progress enough.
+  const label = output || !process.stdout.isTTY ? "Simulating" : undefined;
+  const motion = await openMotion(options, model.timeStep, label);
+  const residual = options.residual ? loadResidual(options.residual, model) : undefined;
+  if (options.engine === "surrogate") note(describeSurrogate(model));
+  const physics = createEngine(model, options.engine);
+  const engine = withResidual(physics, residual);
+  engine.reset(motion.startAngle, { start: options.start, time: motion.startTime });
+
+  const watches = [new RippleWatch(physics, options.angles !== undefined), new ValidityWatch()];
+  const figure = plot ? new (await import("../../plots/simulation.ts")).SimulationFigure(model, motion) : undefined;
+  const produce = async (rows: Output, ...more: StepWatch[]): Promise<void> => {
+    const observers = [...watches, ...(figure ? [figure] : []), ...more];
+    await run(engine, motion, plot || vtk ? outlastingReader(rows) : rows, observers, label);
+    if (figure) await writeOutput(plot, figure.render(modelName, options.engine));
+  };
+  try {
+    await writeOutput(output, (rows) =>
+      vtk ? withVtkSeries(vtk, model, vtkInterval, (series) => produce(rows, series)) : produce(rows),
+    );
+  } finally {
+    for (const watch of watches) for (const warning of watch.warnings()) note(warning);
+  }
+}
+
+async function run(
+  engine: Engine,
+  motion: Motion,
+  rows: Output,
+  observers: StepWatch[],
+  label?: string,
+): Promise<void> {
+  const progress = startProgress(Number.isFinite(motion.stepCount) ? label : undefined, motion.stepCount);
+  let step = 0;
+  const record = (): Promise<void> => {
+    for (const observer of observers) observer.observe(engine, step);
+    progress.update(step++);
+    return rows.write(formatState(engine.state));
+  };
+  try {
+    await rows.write(STATE_HEADER);
+    await record();
+    for await (const angle of motion.angles) {
+      engine.step(angle);
+      await record();
+    }
+  } finally {
+    progress.stop();
+  }
+}

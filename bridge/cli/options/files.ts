@@ -1,0 +1,41 @@
+// Options that all commands with a result or a log share.
+import { InvalidArgumentError, Option } from "commander";
+
+export function outputOption(): Option {
+  return new Option("-o, --output <file>", "write the result to this file instead of standard output");
+}
+
+/** `--plot [file]`, which writes to `usual` if no file is named. */
+export function plotOption(what: string, usual: string): Option {
+  return new Option("--plot [file]", `draw ${what} in an SVG file`).preset(usual).argParser((path: string) => {
+    if (/\.svg$/i.test(path)) return path;
+    throw new InvalidArgumentError("Plots are SVG: give a name that ends in .svg.");
+  });
+}
+
+export function columnOption(): Option {
+  const help = "take a quantity from another column, by heading or number, such as angle=Encoder; repeatable";
+  return new Option("--column <name=heading>", help).argParser(pairs("angle=Encoder or t=1"));
+}
+
+export function unitOption(): Option {
+  const help = "a column's unit, or its factor to SI, such as t=ms or angle=deg; repeatable";
+  return new Option("--unit <name=unit>", help).argParser(pairs("t=ms or angle=deg"));
+}
+
+function pairs(example: string): (text: string, earlier?: Record<string, string>) => Record<string, string> {
+  return (text, earlier) => {
+    const entries = text.split(/,(?=\s*\w+\s*=)/).map((pair) => /^\s*(\w+)\s*=\s*(.*\S)\s*$/.exec(pair));
+    return entries.reduce(
+      (all: Record<string, string>, entry) => {
+        if (!entry) throw new InvalidArgumentError(`Give a name and a value, such as ${example}.`);
+        return Object.assign(all, { [entry[1].toLowerCase()]: entry[2] });
+      },
+      { ...earlier },
+    );
+  };
+}
+
+export function residualOption(): Option {
+  return new Option("--residual <file>", "correct the tip and the torque with what softarm learn found");
+}

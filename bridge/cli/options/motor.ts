@@ -1,0 +1,110 @@
+// The options that choose a motor and bound its motion, shared by the commands that need them.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { PROTOCOL_NAMES } from "../../../hardware/protocols.ts";
+import { parseAngle, parseNumber, positive, quantity } from "./values.ts";
+
+const TURN = 2 * Math.PI;
+const DEGREE = TURN / 360;
+const ANGLE_UNITS: Readonly<Record<string, number>> = { rad: 1, deg: DEGREE, turn: TURN };
+const TIME_UNITS: Readonly<Record<string, number>> = { s: 1, ms: 1e-3, us: 1e-6 };
+
+const parsePositive = positive(parseNumber);
+export const parseRate = positive(quantity({ "": 1, hz: 1, khz: 1000 }, "Give a rate, such as 500."));
+const parseSpeed = positive(
+  quantity({ "": 1, "rad/s": 1, "deg/s": DEGREE, rpm: TURN / 60 }, "Give a speed, such as 3rad/s, 90deg/s or 30rpm."),
+);
+const parseAcceleration = positive(
+  quantity(
+    { "": 1, "rad/s2": 1, "rad/s²": 1, "deg/s2": DEGREE, "deg/s²": DEGREE },
+    "Give an acceleration, such as 50rad/s2 or 900deg/s2.",
+  ),
+);
+const parseTorque = positive(quantity({ "": 1, nm: 1 }, "Give a torque in N·m, such as 2.5."));
+const parseFraction = positive(quantity({ "": 1, "%": 0.01 }, "Give a strain, such as 0.05 or 5%."));
+
+export function parseStrain(text: string): number {
+  const strain = parseFraction(text);
+  if (strain < 1) return strain;
+  throw new InvalidArgumentError("A strain must be below 100 %. Give a fraction, such as 0.05, or write 5%.");
+}
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text: string): number => {
+    const value = parseNumber(text);
+    if (Number.isInteger(value) && value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+function parseSource(text: string): string {
+  if (/^(simulated|mqtt|serial:.+)$/.test(text)) return text;
+  throw new InvalidArgumentError("Give simulated, mqtt or serial:PATH, such as serial:/dev/ttyACM0 or serial:COM3.");
+}
+
+function parseAngleUnit(text: string): number {
+  if (Object.hasOwn(ANGLE_UNITS, text)) return ANGLE_UNITS[text];
+  if (/^[1-9]\d*$/.test(text)) return TURN / Number(text);
+  throw new InvalidArgumentError("Give rad, deg, turn, or the counts in a turn, such as 4096.");
+}
+
+function parseTimeUnit(text: string): number {
+  if (Object.hasOwn(TIME_UNITS, text)) return TIME_UNITS[text];
+  throw new InvalidArgumentError("Give s, ms or us.");
+}
+
+/** Declares the options under their own heading in the help. */
+function addGroup(command: Command, heading: string, options: Option[]): Command {
+  for (const option of options) command.addOption(option.helpGroup(heading));
+  return command;
+}
+
+function option(flags: string, description: string, parse: (text: string) => unknown): Option {
+  return new Option(flags, description).argParser(parse);
+}
+
+/** The options that both ends of a serial line must agree on. */
+export function addDeviceOptions(command: Command): Command {
+  return addGroup(command, "Motor:", [
+    new Option("--protocol <name>", "what the serial device speaks (default: native)").choices(PROTOCOL_NAMES),
+    option("--baud <rate>", "the baud rate (default: the protocol's usual one)", wholeNumber(300, 12_000_000)),
+    new Option("--address <address>", "ODrive axis, Dynamixel id or SimpleFOC letter (default: 0, 1, M)"),
+    option("--gear-ratio <ratio>", "turns of the sensor to one of the pivot (default: 1)", parsePositive),
+    option("--encoder-bits <bits>", "the simulated motor's resolution (default: 14)", wholeNumber(8, 32)),
+  ]);
+}
+
+export function addMotorOptions(command: Command): Command {
+  addGroup(command, "Motor:", [
+    option("--source <source>", "simulated, mqtt or serial:PATH", parseSource).default("simulated"),
+  ]);
+  return addGroup(addDeviceOptions(command), "Motor:", [
+    new Option("--plant <model>", "the simulated motor's arm (default: the twin's)"),
+    new Option("--direction <way>", "how the pivot turns as the reading rises").choices(["anticlockwise", "clockwise"]),
+    option("--zero <angle>", "the angle reported for a level arm without this option", parseAngle),
+    option("--sample-rate <hz>", "how often to read the angle (default: 500, or what the baud carries)", parseRate),
+    new Option("--angle-column <column>", "lines: the angle's label, or its number from 1"),
+    new Option("--time-column <column>", "lines: the time's label, its number from 1, or none"),
+    option("--angle-unit <unit>", "lines: rad, deg, turn, or the counts in a turn (default: rad)", parseAngleUnit),
+    option("--time-unit <unit>", "lines: s, ms or us (default: s)", parseTimeUnit),
+  ]);
+}
+
+/** The `Limits` of a plan, under their own names. Read them with `limitsOf`. */
+export function addLimitOptions(command: Command): Command {
+  return addGroup(command, "Limits:", [
+    option("--min-angle <angle>", "the lowest angle, such as -90deg", parseAngle),
+    option("--max-angle <angle>", "the highest angle", parseAngle),
+    option("--max-speed <speed>", "in rad/s, or with deg/s or rpm", parseSpeed),
+    option("--max-acceleration <rate>", "in rad/s², or with deg/s2", parseAcceleration),
+    option("--max-torque <torque>", "at the pivot, in N·m", parseTorque),
+    option("--max-strain <strain>", "the arm's peak strain, such as 5%", parseStrain),
+  ]);
+}
+
+/** The limits, and what a command that moves a motor needs besides. */
+export function addMotionOptions(command: Command): Command {
+  return addGroup(addLimitOptions(command), "Limits:", [
+    option("--max-tracking-error <angle>", "stop this far from the setpoint (default: 10deg)", positive(parseAngle)),
+    new Option("--allow-motion", "let this command move the motor"),
+  ]);
+}

@@ -1,0 +1,59 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { ENGINE_KINDS } from "../../../twin/engine/engine.ts";
+import { residualOption } from "./files.ts";
+import { parseRate, parseStrain } from "./motor.ts";
+import { parseNumber, parseSeconds, positive } from "./values.ts";
+
+function parsePort(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535) {
+    throw new InvalidArgumentError("Give a port from 1 to 65535, or 0 for any free one.");
+  }
+  return Number(text);
+}
+
+/** Declares the options that fill `DashboardFlags`. */
+function addDashboardOptions(command: Command): Command {
+  const password = new Option("--access-password <text>", "guards the dashboard, the editor and the embedded broker");
+  return command
+    .option("--listen <address>", "where to listen; any but a loopback address needs a password", "127.0.0.1")
+    .addOption(password.env("SOFTARM_ACCESS_PASSWORD"))
+    .option("--dashboard-port <port>", "the port of the dashboard and the editor; 0 for any free one", parsePort, 1880)
+    .option("--dashboard-dir <folder>", "where Node-RED keeps your flows (default: ~/.softarm/node-red)");
+}
+
+/** The options of `run` that have nothing to do with the motor or with an outside broker. */
+export function addTwinOptions(command: Command): Command {
+  command
+    .option("--id <id>", "the arm's name in its topics (default: arm); several, with commas, run several", collectIds)
+    .addOption(new Option("--engine <kind>", "the mechanics (default: fe)").choices(ENGINE_KINDS))
+    .addOption(residualOption())
+    .option("--record <file>", "write the inputs to a new file, which replay reproduces")
+    .option("--state-rate <hz>", "publish fewer states than one a step", parseRate)
+    .option("--shape-rate <hz>", "how often to publish the shape; 0 for never (default: 30)", parseRateOrZero)
+    .option("--look-ahead <time>", "how far each state predicts the tip; 0 for not (default: 10ms)", parseSeconds)
+    .option("--quiet", "show no live values")
+    .optionsGroup("Alarms:")
+    .option("--alarm-strain <strain>", "such as 5% (default: the strain limit if there is one, or 10%)", parseStrain)
+    .option("--alarm-torque <torque>", "in N·m (default: the torque limit if there is one)", positive(parseNumber))
+    .option("--alarm-tip-speed <speed>", "in m/s", positive(parseNumber))
+    .optionsGroup("Servers:")
+    .option("--broker-port <port>", "the embedded broker's (default: 1883, or any if that is taken)", parsePort);
+  return addDashboardOptions(command);
+}
+
+export function addLoginOptions(command: Command): Command {
+  return command
+    .addOption(new Option("--username <name>", "the user name at that broker").env("SOFTARM_USERNAME"))
+    .addOption(new Option("--password <text>", "its password; safer in the environment").env("SOFTARM_PASSWORD"))
+    .option("--ca <file>", "the certificate authority to trust for mqtts://, as PEM")
+    .option("--cert <file>", "this client's certificate, if the broker wants one")
+    .option("--key <file>", "that certificate's key");
+}
+
+function collectIds(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(",")];
+}
+
+function parseRateOrZero(text: string): number {
+  return text === "0" ? 0 : parseRate(text);
+}

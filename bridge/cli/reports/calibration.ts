@@ -1,0 +1,116 @@
+import type { Calibration, Estimate } from "../../../twin/calibration/calibrate.ts";
+import type { ValueName } from "../../../twin/calibration/values.ts";
+import {
+  channelUnit,
+  HERTZ,
+  PERCENT,
+  showEstimate,
+  showValue,
+  type Unit,
+  unit,
+} from "../../../twin/calibration/words.ts";
+import type { Model } from "../../../twin/model/model.ts";
+import { alignColumns } from "./table.ts";
+
+interface Wording {
+  /** Its key in the model file, if it has one. */
+  readonly label: string;
+  readonly unit: Unit;
+  readonly before: (model: Model) => number | undefined;
+  /** What a log needs in order to determine it. */
+  readonly needs: string;
+}
+
+const RINGING = "the arm must vibrate well above the noise, as after softarm excite or a pluck";
+
+const WORDING: Record<ValueName, Wording> = {
+  youngsModulus: {
+    label: "youngsModulus",
+    unit: unit("kPa", 1e3),
+    before: ({ material }) => material.youngsModulus,
+    needs: RINGING,
+  },
+  retardationTime: {
+    label: "retardationTime",
+    unit: unit("ms", 1e-3),
+    before: ({ material }) => material.retardationTime,
+    needs: "the damping shows as a vibration dies away, so log a larger one for longer",
+  },
+  stiffnessRatio: {
+    label: "creep.stiffnessRatio",
+    unit: unit(""),
+    before: ({ material }) => material.creep?.stiffnessRatio,
+    needs: "creep shows in the tip's displacement after the load changes, as with --start unloaded",
+  },
+  relaxationTime: {
+    label: "creep.relaxationTime",
+    unit: unit("s"),
+    before: ({ material }) => material.creep?.relaxationTime,
+    needs: "the tip must be seen to creep, until it has nearly stopped",
+  },
+  payload: {
+    label: "payload",
+    unit: unit("kg"),
+    before: ({ payload }) => payload,
+    needs: "a heavier tip looks like a softer arm, unless the torque is logged while the pivot moves",
+  },
+  angleZero: {
+    label: "angle zero",
+    unit: unit("deg", Math.PI / 180),
+    before: () => 0,
+    needs: "the pivot must turn through some tens of degrees",
+  },
+};
+
+const STARTS = { rest: "at rest at", swing: "swinging freely from", release: "held straight, and let go at" };
+
+function entries({ values }: Calibration): [ValueName, Estimate][] {
+  return Object.entries(values) as [ValueName, Estimate][];
+}
+
+/** The values with their uncertainties, and how well each column is followed. `original` is the model before. */
+export function describeCalibration(calibration: Calibration, original: Model): string {
+  const { frequency, dampingRatio, channels, start } = calibration;
+  const row = (label: string, estimate: Estimate, shown: Unit, before?: number): string[] => [
+    label,
+    estimate.deviation === undefined ? "not determined" : showEstimate(estimate, shown),
+    before === undefined ? "" : showValue(before, shown, 6),
+  ];
+  const values = alignColumns([
+    ["Value", "Fitted (95 % interval)", "Before"],
+    ...entries(calibration).map(([name, estimate]) => {
+      const { label, unit: shown, before } = WORDING[name];
+      return row(label, estimate, shown, before(original));
+    }),
+    row("First frequency", frequency, HERTZ),
+    row("Its damping ratio", dampingRatio, PERCENT),
+  ]);
+  if (!start) return values;
+  const fit = alignColumns([
+    ["Column", "Samples", "RMS residual", "White noise", "Offset", "Flexing unexplained"],
+    ...channels.map(({ name, t, residual, noise, offset, misfit }) => [
+      name,
+      String(t.length),
+      ...[residual, noise, offset].map((value) => showValue(value, channelUnit(name))),
+      `${Math.round(100 * misfit)} %`,
+    ]),
+  ]);
+  return `${values}\n${fit}\nThe arm is ${STARTS[start.kind]} t = ${Number(start.time.toFixed(3))} s.\n`;
+}
+
+export function* warningsOn(calibration: Calibration): Generator<string> {
+  yield* calibration.notes;
+  for (const [name, { value, deviation }] of entries(calibration)) {
+    const { label, unit: shown, needs } = WORDING[name];
+    const fate =
+      name === "relaxationTime" && calibration.model.material.creep ? `at ${showValue(value, shown)}` : "as it was";
+    if (deviation === undefined) yield `The log cannot determine ${label}, which is left ${fate}: ${needs}.`;
+    else if (name === "angleZero") {
+      yield `A model file holds no angle zero. Add ${Number((value / shown.size).toFixed(3))}deg to the motor's --zero.`;
+    }
+  }
+  const { youngsModulus, stiffnessRatio, relaxationTime, payload, angleZero } = calibration.values;
+  const assumed = [stiffnessRatio, relaxationTime, payload, angleZero].some((it) => it && it.deviation === undefined);
+  if (assumed && youngsModulus?.deviation !== undefined)
+    yield "The fitted values hold only if those that are left are right.";
+}

@@ -1,0 +1,104 @@
+// What the pivot does in a simulation: a quintic move, or the rows of a table.
+import { InputError } from "../../twin/errors.ts";
+import { quintic } from "../../twin/planning/quintic.ts";
+import type { Trajectory } from "../../twin/planning/trajectory.ts";
+import { AngleTable } from "../../twin/simulation/angle-table.ts";
+import { formatRow } from "./csv.ts";
+import type { LogOptions } from "./log/headings.ts";
+import { openLog } from "./log.ts";
+import { note } from "./notes.ts";
+
+/** s, as in the paper: the move, and then as long again to watch the arm ring */
+const USUAL_DURATION = 0.5;
+const AFTERMATH = 0.5;
+/** The newest `# softarm plan` that can be followed. */
+const PLAN_VERSION = 1;
+
+export interface MotionOptions extends LogOptions {
+  readonly from?: number;
+  readonly to?: number;
+  readonly duration?: number;
+  readonly angles?: string;
+  readonly until?: number;
+}
+
+export interface Motion {
+  /** s */
+  readonly startTime: number;
+  /** rad */
+  readonly startAngle: number;
+  /** Infinity where a table's end decides it */
+  readonly stepCount: number;
+  /** rad, at the end of each step */
+  readonly angles: Iterable<number> | AsyncIterable<number>;
+}
+
+/** `progress` labels a bar over the table's rows, for when the steps cannot be counted beforehand. */
+export async function openMotion(options: MotionOptions, timeStep: number, progress?: string): Promise<Motion> {
+  if (options.until !== undefined && options.until < 0 && !options.angles) {
+    throw new InputError(`--until is ${options.until}; it must be 0 or more.`);
+  }
+  if (options.angles) return followTable(options.angles, options, timeStep, progress);
+  if (options.column || options.unit) throw new InputError("--column and --unit describe a table: give --angles too.");
+  if (options.duration && options.to === undefined) {
+    throw new InputError("--duration is that of a move: give --to as well. For the length of the run, give --until.");
+  }
+  const { from = 0, to = from, duration = USUAL_DURATION, until = duration + AFTERMATH } = options;
+  const move = quintic(from, to, duration);
+  const stepCount = stepsIn(until, timeStep);
+  function* angles(): Generator<number> {
+    for (let step = 1; step <= stepCount; step++) yield move(step * timeStep);
+  }
+  return { startTime: 0, startAngle: from, stepCount, angles: angles() };
+}
+
+/** The slack covers the rounding of epoch times. */
+function stepsIn(seconds: number, timeStep: number): number {
+  return Math.floor(seconds / timeStep + 1e-3);
+}
+
+async function followTable(path: string, options: MotionOptions, timeStep: number, label?: string): Promise<Motion> {
+  const { column, unit, until } = options;
+  const progress = until === undefined ? label : undefined;
+  const log = await openLog(path, { required: ["t", "angle"], column, unit, progress });
+  checkPlanVersion(path, log.comments);
+  const rows = log.rows[Symbol.asyncIterator]();
+  const { value: first } = await rows.next();
+  const table = new AngleTable(path, first, rows);
+  const stepCount = until === undefined ? Infinity : stepsIn(runLength(first.t, until), timeStep);
+  async function* angles(): AsyncGenerator<number> {
+    try {
+      for (let step = 1; step <= stepCount; step++) {
+        const angle = await table.angleAt(first.t + step * timeStep);
+        if (until === undefined && step > stepsIn(table.end - first.t + AFTERMATH, timeStep)) return;
+        yield angle;
+      }
+    } finally {
+      await rows.return?.();
+    }
+  }
+  return { startTime: first.t, startAngle: first.angle, stepCount, angles: angles() };
+}
+
+function checkPlanVersion(path: string, [title = ""]: readonly string[]): void {
+  const version = Number(/^softarm plan (\d+)/.exec(title)?.[1]);
+  if (version > PLAN_VERSION) {
+    throw new InputError(
+      `${path} is a plan of version ${version}, and this softarm reads ${PLAN_VERSION}. Upgrade it.`,
+    );
+  }
+}
+
+function runLength(start: number, until: number): number {
+  if (until >= start) return until - start;
+  note(`The table starts at t = ${start} s, so --until ${until} is counted from there.`);
+  return Math.max(until, 0);
+}
+
+/** A trajectory as a plan file: CSV, which `simulate --angles` and `move --angles` read. */
+export function formatPlan({ timeStep, angle, velocity, acceleration, torque }: Trajectory): string {
+  const rows = Array.from(angle, (_, k) =>
+    formatRow(k * timeStep, [angle[k], velocity[k], acceleration[k], torque[k]]),
+  );
+  return `# softarm plan 1\nt,angle,velocity,acceleration,torque\n${rows.join("")}`;
+}

@@ -1,0 +1,189 @@
+// A recording is a CSV log of angles and measurements, with the other inputs as comment lines in their places.
+
+import { closeSync, createWriteStream, fstatSync, openSync, type WriteStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import { finished } from "node:stream/promises";
+import { InputError } from "../../twin/errors.ts";
+import type { Input } from "../../twin/lockstep/input.ts";
+import { CHANNELS, type Measurement } from "../../twin/observer/measurement.ts";
+import { fileError, naming } from "./errors.ts";
+import { readLines } from "./lines.ts";
+import type { LogOptions } from "./log/headings.ts";
+import { openLog, type Row } from "./log.ts";
+
+const VERSION = 1;
+export const TITLE = "softarm recording";
+
+/** What the twin was, by name: its `engine`, and the fingerprints of its `model` and `residual`. */
+export type Provenance = Readonly<Record<string, string | undefined>>;
+
+export function formatHead(provenance: Provenance): string {
+  const facts = Object.entries(provenance).flatMap(([name, value]) => (value ? [`# ${name} ${value}\n`] : []));
+  return `# ${TITLE} ${VERSION}\n${facts.join("")}t,angle,${CHANNELS.join(",")}\n`;
+}
+
+/** From the comments above a log's header; undefined for a log that is no recording. */
+export function parseHead(comments: readonly string[]): Provenance | undefined {
+  const title = comments.find((comment) => comment.startsWith(TITLE));
+  if (!title) return undefined;
+  const version = title.slice(TITLE.length).trim();
+  if (Number.parseInt(version, 10) !== VERSION) {
+    throw new InputError(`It is a recording of version ${version}, and this softarm reads ${VERSION}. Upgrade it.`);
+  }
+  return Object.fromEntries(comments.map(words));
+}
+
+const NO_MEASUREMENT = ",".repeat(CHANNELS.length);
+
+/** One line. Every number reads back as the same double. */
+export function formatInput(input: Input): string {
+  switch (input.kind) {
+    case "angle":
+      return `${input.t},${input.angle}${NO_MEASUREMENT}\n`;
+    case "measurement":
+      return `${input.sample.t},,${CHANNELS.map((name) => input.sample[name]).join(",")}\n`;
+    case "load":
+      return `# load ${input.x} ${input.y}\n`;
+    case "restart":
+      return "# restart\n";
+  }
+}
+
+/** The input that a recording's comment stands for; undefined for a remark. */
+export function parseEvent(comment: string, line: number): Input | undefined {
+  const [name, ...values] = words(comment);
+  if (name === "restart" && values.length === 0) return { kind: "restart" };
+  if (name !== "load") return undefined;
+  const [x, y] = values.map(Number);
+  if (values.length === 2 && Number.isFinite(x) && Number.isFinite(y)) return { kind: "load", x, y };
+  throw new InputError(`Line ${line}: a load is two forces in N, such as "# load 0 -5".`);
+}
+
+/** A spreadsheet pads every line with separators. */
+function words(comment: string): string[] {
+  return comment.replace(/[,;\s]+$/, "").split(/\s+/);
+}
+
+// A log, or a recording, as the inputs of a lockstep.
+
+type Name = "t" | "angle" | (typeof CHANNELS)[number];
+
+export interface InputLog {
+  /** Present for a recording. */
+  readonly provenance?: Provenance;
+  /** Whether the inputs may hold measurements. */
+  readonly observes: boolean;
+  /** Read them once. */
+  readonly inputs: AsyncIterable<Input>;
+}
+
+export interface InputLogOptions extends LogOptions {
+  /** Takes a plain log's tip and torque columns as measurements. A recording's always are. */
+  readonly observe?: boolean;
+  readonly progress?: string;
+}
+
+export async function openInputs(path: string, options: InputLogOptions): Promise<InputLog> {
+  const events: Input[] = [];
+  const log = await openLog<Name>(path, {
+    ...options,
+    required: ["t", "angle"],
+    // A column that will not be used should not be a reason to refuse the log.
+    optional: options.observe || (await mayBeRecording(path)) ? CHANNELS : [],
+    allowGaps: true,
+    onComment(comment: string, line: number): void {
+      const event = provenance && parseEvent(comment, line);
+      if (event) events.push(event);
+    },
+  });
+  const provenance = naming(path, () => parseHead(log.comments));
+  const observes = provenance !== undefined || options.observe === true;
+
+  async function* inputs(): AsyncGenerator<Input> {
+    for await (const row of log.rows) {
+      if (events.length > 0) yield* events.splice(0);
+      if (!Number.isNaN(row.angle)) yield { kind: "angle", t: row.t, angle: row.angle };
+      const sample = observes && measurementIn(row);
+      if (sample) yield { kind: "measurement", sample };
+    }
+  }
+  return { provenance, observes, inputs: inputs() };
+}
+
+/** A pipe cannot be looked into beforehand. Whatever is wrong with a file is left to the log's reader to say. */
+async function mayBeRecording(path: string): Promise<boolean> {
+  try {
+    if (path === "-" || !(await stat(path)).isFile()) return true;
+    for await (const { lines } of readLines(path)) return lines.some((line) => line.includes(TITLE));
+  } catch {}
+  return false;
+}
+
+function measurementIn(row: Row<Name>): Measurement | undefined {
+  const measured = CHANNELS.filter((name) => !Number.isNaN(row[name])).map((name) => [name, row[name]]);
+  return measured.length > 0 ? { t: row.t, ...Object.fromEntries(measured) } : undefined;
+}
+
+// Writes a twin's inputs to a file as they are used. It never holds the twin up, and never takes it down.
+
+/** A process that is killed loses no more than this. */
+const FLUSH_MS = 200;
+/** bytes that may wait for a slow disk: ten minutes of samples */
+const BACKLOG = 2 ** 24;
+
+export class Recorder {
+  /** Set once writing has failed. It then stops for good, since a recording with a hole would replay wrongly. */
+  failure: string | undefined;
+  private readonly path: string;
+  private readonly file: WriteStream;
+  private readonly timer: NodeJS.Timeout;
+  /** It waits for the first input, so that a run that fails to start leaves an empty file, which may be used again. */
+  private head: string;
+  private pending = "";
+
+  /** Refuses a file that holds something. */
+  constructor(path: string, provenance: Provenance) {
+    this.path = path;
+    this.head = formatHead(provenance);
+    this.file = createWriteStream(path, { fd: openEmpty(path) });
+    this.file.on("error", (error) => this.fail((fileError(error, "write", path) as Error).message));
+    this.timer = setInterval(() => this.flush(), FLUSH_MS);
+  }
+
+  write(inputs: readonly Input[]): void {
+    if (this.failure) return;
+    for (const input of inputs) this.pending += formatInput(input);
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+    this.flush();
+    // The listener above has the error.
+    if (!this.failure) await finished(this.file.end()).catch(() => {});
+  }
+
+  private flush(): void {
+    if (this.file.writableLength > BACKLOG) this.fail(`Cannot write ${this.path}: the disk does not keep up.`);
+    if (this.failure || !this.pending) return;
+    this.file.write(this.head + this.pending);
+    this.head = "";
+    this.pending = "";
+  }
+
+  private fail(cause: string): void {
+    this.failure ??= `${cause} The recording has ended; the twin goes on.`;
+    this.file.destroy();
+  }
+}
+
+function openEmpty(path: string): number {
+  let descriptor: number;
+  try {
+    descriptor = openSync(path, "a");
+  } catch (error) {
+    throw fileError(error, "write", path);
+  }
+  if (fstatSync(descriptor).size === 0) return descriptor;
+  closeSync(descriptor);
+  throw new InputError(`${path} exists, and a recording never replaces a file. Move it, or choose another name.`);
+}

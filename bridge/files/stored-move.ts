@@ -1,0 +1,55 @@
+import { VALID_STRAIN } from "../../twin/engine/state.ts";
+import { InputError } from "../../twin/errors.ts";
+import { createEngine } from "../../twin/factory/engine.ts";
+import type { Model } from "../../twin/model/model.ts";
+import type { Trajectory } from "../../twin/planning/trajectory.ts";
+import { percent } from "../../twin/words.ts";
+import type { LogOptions } from "./log/headings.ts";
+import { openMotion } from "./plan.ts";
+
+/** s */
+const LONGEST_MOVE = 3600;
+
+export interface StoredMove extends Trajectory {
+  /** s for which a simulation of the table would run on after the move: its last pause, and a little more */
+  readonly aftermath: number;
+}
+
+/** A table of t,angle rows, such as a plan or a sweep, with the torque that `model` takes along it. */
+export async function readMove(
+  model: Model,
+  path: string,
+  options: LogOptions,
+  maxStrain?: number,
+): Promise<StoredMove> {
+  const { timeStep } = model;
+  const rows = await readAngles(path, options, timeStep);
+  const angle = Float64Array.from(rows.slice(0, rows.findLastIndex((value) => value !== rows.at(-1)) + 3));
+  const at = (row: number): number => angle[Math.min(Math.max(row, 0), angle.length - 1)];
+  const velocity = angle.map((_, row) => (at(row + 1) - at(row - 1)) / (2 * timeStep));
+  const acceleration = angle.map((_, row) => (at(row + 1) - 2 * at(row) + at(row - 1)) / timeStep ** 2);
+
+  const arm = createEngine(model, "surrogate");
+  arm.reset(angle[0]);
+  // With no limit given, a table with a jump in it must still not reach the motor.
+  const strainLimit = maxStrain ?? arm.state.peak_strain + VALID_STRAIN;
+  const torque = angle.map((value, row) => {
+    if (row > 0) arm.step(value);
+    if (arm.state.peak_strain <= strainLimit) return arm.state.torque;
+    const time = Number((row * timeStep).toPrecision(3));
+    throw new InputError(
+      `${path}: The arm's strain passes ${percent(strainLimit)} (--max-strain), ${time} s into the move.`,
+    );
+  });
+  return { timeStep, angle, velocity, acceleration, torque, aftermath: (rows.length - angle.length) * timeStep };
+}
+
+/** One angle a step, after a row of rest. The last is repeated. */
+async function readAngles(path: string, { column, unit }: LogOptions, timeStep: number): Promise<number[]> {
+  const { startAngle, angles } = await openMotion({ angles: path, column, unit }, timeStep);
+  const rows = [startAngle, startAngle];
+  for await (const angle of angles) {
+    if (rows.push(angle) * timeStep > LONGEST_MOVE) throw new InputError(`${path}: A move may last an hour at most.`);
+  }
+  return rows;
+}

@@ -1,0 +1,102 @@
+// Node-RED has a process to itself, at a low priority, so that no page or flow can delay the lockstep loop.
+import { type ChildProcess, fork } from "node:child_process";
+import { createRequire } from "node:module";
+import { constants, homedir, setPriority } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { InputError } from "../../../twin/errors.ts";
+import { type AccessFlags, checkAccess } from "../../mqtt/access.ts";
+import type { BrokerAddress } from "../../mqtt/address.ts";
+import type { Launch, LaunchOutcome } from "./launch.ts";
+
+const RESTART_DELAY_MS = 2000;
+/** How long Node-RED has to close its flows before it is killed. */
+const GRACE_MS = 3000;
+
+export interface DashboardFlags extends AccessFlags {
+  /** 0 takes any free port. */
+  readonly dashboardPort: number;
+  readonly dashboardDir?: string;
+}
+
+export interface DashboardOptions extends DashboardFlags {
+  readonly broker: BrokerAddress;
+  /** The arm that the page shows first. */
+  readonly id: string;
+}
+
+export interface Dashboard {
+  /** The page's address. The editor is at /editor on the same server. */
+  readonly url: string;
+  /** Resolves when Node-RED's process has ended. */
+  close(): Promise<void>;
+}
+
+/** Starts Node-RED with the dashboard, resolves when the page is served, and starts it again if it crashes. */
+export async function startDashboard(options: DashboardOptions): Promise<Dashboard> {
+  checkAccess(options);
+  const launch: Launch = {
+    host: options.listen,
+    port: options.dashboardPort,
+    password: options.accessPassword,
+    folder: resolve(options.dashboardDir ?? join(homedir(), ".softarm", "node-red")),
+    broker: options.broker,
+    arm: options.id,
+  };
+  let child = spawnServer();
+  const address = await launchServer(child, launch);
+  const port = Number(address.slice(address.lastIndexOf(":") + 1));
+  let restart: NodeJS.Timeout | undefined;
+
+  const onCrash = (): void => {
+    restart = setTimeout(() => {
+      console.error("softarm: Node-RED ended unexpectedly; starting it again.");
+      child = spawnServer().once("exit", onCrash);
+      launchServer(child, { ...launch, port }).catch((error: Error) => console.error(`softarm: ${error.message}`));
+    }, RESTART_DELAY_MS);
+  };
+  child.once("exit", onCrash);
+
+  return {
+    url: `http://${address}/dashboard/arm`,
+    close(): Promise<void> {
+      clearTimeout(restart);
+      return stopServer(child.off("exit", onCrash));
+    },
+  };
+}
+
+function spawnServer(): ChildProcess {
+  const root = dirname(createRequire(import.meta.url).resolve("softarm-twin/package.json"));
+  // Flows can read the environment, and have no business with our passwords.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^SOFTARM_.*PASSWORD$/.test(name)));
+  // Its log goes to standard error, and it takes none of the flags that this Node was given.
+  const child = fork(join(root, "dist/flows/server/main.js"), { env, execArgv: [], stdio: ["ignore", 2, 2, "ipc"] });
+  try {
+    if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+  } catch {
+    // Refused where we already run lower than that, which serves as well.
+  }
+  return child;
+}
+
+function launchServer(child: ChildProcess, launch: Launch): Promise<string> {
+  return new Promise((succeed, fail) => {
+    child.on("error", fail);
+    child.once("exit", (code, signal) => fail(new InputError(`Node-RED ended while starting (${signal ?? code}).`)));
+    child.once("message", (outcome: LaunchOutcome) => {
+      if ("address" in outcome) succeed(outcome.address);
+      else fail(new InputError(outcome.failure));
+    });
+    child.send(launch);
+  });
+}
+
+/** The server ends when its channel closes, which also happens when this process is killed outright. */
+async function stopServer(child: ChildProcess): Promise<void> {
+  if (child.exitCode !== null || child.signalCode !== null) return;
+  const deadline = setTimeout(() => child.kill("SIGKILL"), GRACE_MS);
+  const ended = new Promise((succeed) => child.once("exit", succeed));
+  if (child.connected) child.disconnect();
+  await ended;
+  clearTimeout(deadline);
+}

@@ -1,0 +1,28 @@
+import type { DeviceOptions, Mounting, ProtocolName } from "../../../hardware/protocols.ts";
+import { InputError } from "../../../twin/errors.ts";
+import type { Limits } from "../../../twin/planning/trajectory.ts";
+
+/** Which motor, and how to read it. */
+export interface MotorOptions extends Mounting, DeviceOptions {
+  /** `simulated`, `serial:PATH`, or `mqtt` where the command has a broker */
+  readonly source: string;
+  readonly protocol?: ProtocolName;
+  /** the simulated motor's arm, where it differs from the twin's: a model file or a built-in name */
+  readonly plant?: string;
+  /** the simulated motor's encoder */
+  readonly encoderBits?: number;
+}
+
+/** Whether the motor may move, and within which limits. */
+export interface MotionFlags extends Limits {
+  readonly allowMotion?: boolean;
+  readonly maxTrackingError?: number;
+}
+
+/** The limits among a command's options, and nothing else. */
+export function limitsOf(options: Limits): Limits {
+  const { minAngle, maxAngle, maxSpeed, maxAcceleration, maxTorque, maxStrain } = options;
+  if ((minAngle ?? -Infinity) >= (maxAngle ?? Infinity)) throw new InputError("--min-angle must be below --max-angle.");
+  const limits = { minAngle, maxAngle, maxSpeed, maxAcceleration, maxTorque, maxStrain };
+  return Object.fromEntries(Object.entries(limits).filter(([, value]) => value !== undefined));
+}

@@ -1,0 +1,114 @@
+// Requests to the twin, and their answers. Each request gets one reply.
+import { z } from "zod";
+import type { PlanMethod } from "../../../twin/planning/request.ts";
+import { quantity, series } from "./fields.ts";
+
+const MOVE_METHODS = ["optimal", "quintic", "zv", "zvd", "ei"] as const satisfies readonly PlanMethod[];
+
+/** s. An id is remembered until its command expires, so an expiry may not lie further ahead than this. */
+export const MAX_VALIDITY = 3600;
+
+/** s, the longest move that may be asked for */
+const MAX_DURATION = 60;
+const MAX_WAYPOINTS = 16;
+
+export const requestIdSchema = z.string().min(1).max(128).describe("Chosen by the asker, and never used twice");
+export const expirySchema = quantity("After this time, since 1970, the request is refused; at most an hour ahead", "s");
+const request = { id: requestIdSchema, expires: expirySchema };
+
+const method = z.enum(MOVE_METHODS);
+
+const duration = quantity("The time for the move there; without it, as for `softarm move`", "s")
+  .positive()
+  .max(MAX_DURATION)
+  .optional();
+
+const waypointSchema = z.strictObject({
+  to: quantity("An angle at which to rest", "rad"),
+  duration,
+  dwell: quantity("How long to rest there", "s").min(0).max(MAX_DURATION).optional(),
+});
+
+export const moveFields = {
+  to: quantity("The angle at which to end", "rad"),
+  duration,
+  via: z.array(waypointSchema).max(MAX_WAYPOINTS).optional().describe("Stops on the way"),
+  method: method.optional().describe("optimal (the default) leaves the arm still; quintic is the plain move"),
+  tolerance: quantity("The error in the natural frequency that an optimal move must bear, such as 0.1", "1")
+    .min(0)
+    .max(0.5)
+    .optional(),
+};
+
+export const commandSchema = z
+  .discriminatedUnion("type", [
+    z
+      .strictObject({
+        type: z.literal("plan"),
+        ...request,
+        from: quantity("The angle at which to start; without it, the present one", "rad").optional(),
+        ...moveFields,
+      })
+      .describe("Plans a move and returns it. Nothing moves"),
+    z
+      .strictObject({ type: z.literal("move"), ...request, ...moveFields })
+      .describe("Plans a move from the present angle and starts it"),
+    z
+      .object({ type: z.literal("stop"), id: requestIdSchema.optional(), expires: expirySchema.optional() })
+      .describe("Brakes and holds. It needs no id or expiry, and is never refused"),
+    z.strictObject({ type: z.literal("hold"), ...request }).describe("Powers the motor and holds the present angle"),
+    z.strictObject({ type: z.literal("zero"), ...request }).describe("Calls the present angle zero"),
+  ])
+  .describe("A request. Never publish one with the retain flag");
+export type CommandMessage = z.infer<typeof commandSchema>;
+
+export const planSchema = z
+  .object({
+    method: method.describe("How it was made"),
+    from: quantity("The first angle", "rad"),
+    to: quantity("The last angle", "rad"),
+    duration: quantity("The move's whole time", "s"),
+    time_step: quantity("Row k of each list holds at k times this", "s"),
+    angle: series("The pivot's angle", "rad"),
+    velocity: series("Its velocity", "rad/s"),
+    acceleration: series("Its acceleration", "rad/s²"),
+    torque: series("The feed-forward torque", "N·m"),
+    tip_speed: series("The predicted tip speed; it runs on past the end of the move", "m/s"),
+    plain_tip_speed: series("The same for the quintic move of equal duration", "m/s"),
+    residual: quantity("The predicted peak tip speed after the move", "m/s"),
+    plain_residual: quantity("The same for the quintic move", "m/s"),
+  })
+  .describe("A planned move, with its predicted effect beside the plain move's");
+export type PlanMessage = z.infer<typeof planSchema>;
+
+export const REFUSALS = [
+  "invalid",
+  "retained",
+  "expired",
+  "repeated",
+  "not_allowed",
+  "stale",
+  "limits",
+  "busy",
+  "failed",
+] as const;
+export type Refusal = (typeof REFUSALS)[number];
+
+const replyId = z.string().describe("The request's id; empty if it had none");
+
+export const replySchema = z
+  .discriminatedUnion("ok", [
+    z
+      .object({ id: replyId, ok: z.literal(true), plan: planSchema.optional() })
+      .describe("Done, or for a move, begun. The replies to plan and move carry the plan"),
+    z
+      .object({
+        id: replyId,
+        ok: z.literal(false),
+        reason: z.enum(REFUSALS).describe("The kind of refusal"),
+        message: z.string().describe("A sentence for people"),
+      })
+      .describe("Refused: nothing was done"),
+  ])
+  .describe("The answer to a request");
+export type ReplyMessage = z.infer<typeof replySchema>;

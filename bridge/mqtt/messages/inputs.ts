@@ -1,0 +1,43 @@
+// What sensors send to the twin.
+import { z } from "zod";
+import { CHANNELS } from "../../../twin/observer/measurement.ts";
+import { quantity } from "./fields.ts";
+
+/** The most samples that one message may carry: five seconds at the highest rate. */
+export const MAX_BATCH = 10_000;
+
+/** N. Far above any real load, and small enough that its square cannot overflow. */
+const MAX_FORCE = 1e9;
+
+const sensorTime = quantity("When it was sampled, on the angle sensor's clock, which may start anywhere", "s");
+
+const angleSample = z.object({
+  t: sensorTime,
+  angle: quantity("The pivot's angle, anticlockwise; it may wrap at a whole turn", "rad"),
+});
+
+export const angleSchema = z
+  .union([angleSample, z.array(angleSample).max(MAX_BATCH), quantity("The pivot's angle, stamped on arrival", "rad")])
+  .describe("The pivot's measured angle: a sample, several in order of time, or a bare number");
+
+export const loadSchema = z
+  .strictObject({
+    force_x: quantity("Along x of the fixed frame; 0 if left out", "N").min(-MAX_FORCE).max(MAX_FORCE).optional(),
+    force_y: quantity("Upwards; 0 if left out", "N").min(-MAX_FORCE).max(MAX_FORCE).optional(),
+  })
+  .describe("A force on the tip face. It acts from the next step until another replaces it");
+
+const measurementSampleSchema = z
+  .object({
+    t: sensorTime,
+    tip_ux: quantity("The tip's displacement along x, from the unloaded arm at angle 0", "m").optional(),
+    tip_uy: quantity("The tip's displacement along y", "m").optional(),
+    tip_vx: quantity("The tip's velocity along x", "m/s").optional(),
+    tip_vy: quantity("The tip's velocity along y", "m/s").optional(),
+    torque: quantity("The torque that the pivot exerts on the arm", "N·m").optional(),
+  })
+  .refine((sample) => CHANNELS.some((name) => sample[name] !== undefined), `needs one of ${CHANNELS.join(", ")}`);
+
+export const measurementSchema = z
+  .union([measurementSampleSchema, z.array(measurementSampleSchema).max(MAX_BATCH)])
+  .describe("What a tip or torque sensor saw, late or at a lower rate. The twin is pulled towards it");

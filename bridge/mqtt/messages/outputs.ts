@@ -1,0 +1,82 @@
+// What the twin publishes about the arm.
+import { z } from "zod";
+import { ALARM_NAMES } from "../../../twin/lockstep/alarms.ts";
+import { quantity, series } from "./fields.ts";
+
+const lookAheadSchema = z
+  .object({
+    t: quantity("The sensor time that is predicted", "s"),
+    tip_ux: quantity("The tip's displacement along x", "m"),
+    tip_uy: quantity("The tip's displacement along y", "m"),
+    tip_vx: quantity("The tip's velocity along x", "m/s"),
+    tip_vy: quantity("The tip's velocity along y", "m/s"),
+  })
+  .describe("The tip a little later, predicted; it makes up for the estimator's delay");
+
+export const stateSampleSchema = z.object({
+  t: quantity("The sensor time that the state describes", "s"),
+  angle: quantity("The pivot's estimated angle, unwrapped", "rad"),
+  tip_ux: quantity("The tip's displacement along x, from the unloaded arm at angle 0", "m"),
+  tip_uy: quantity("The tip's displacement along y", "m"),
+  tip_vx: quantity("The tip's velocity along x", "m/s"),
+  tip_vy: quantity("The tip's velocity along y", "m/s"),
+  energy: quantity("Kinetic, elastic and gravitational energy", "J"),
+  force_x: quantity("The pivot's force on the arm along x, over the step that ends at t", "N"),
+  force_y: quantity("The pivot's force on the arm along y", "N"),
+  torque: quantity("The pivot's torque on the arm", "N·m"),
+  peak_strain: quantity("The largest principal Green strain, in magnitude, away from the clamp's corners", "1"),
+  tip_speed: quantity("The tip's speed", "m/s"),
+  rigid_tip_speed: quantity("The speed that the tip of a rigid arm would have", "m/s"),
+  ahead: lookAheadSchema.optional(),
+});
+export type StateSample = z.infer<typeof stateSampleSchema>;
+
+export const stateSchema = z
+  .union([stateSampleSchema, z.array(stateSampleSchema)])
+  .describe("The arm after a time step; several, in order, when the twin is catching up");
+
+export const setpointSchema = z
+  .object({
+    t: quantity("The present moment on the motor's clock, by which it can ignore a setpoint that was held up", "s"),
+    angle: quantity("Where the pivot should be now, in the frame of the motor's own angles, unwrapped", "rad"),
+    velocity: quantity("Feed-forward velocity", "rad/s"),
+    torque: quantity("Feed-forward torque for the arm, without the rotor's own inertia", "N·m"),
+  })
+  .describe("For a motor that is itself on MQTT. When setpoints cease, it should hold its position");
+export type SetpointMessage = z.infer<typeof setpointSchema>;
+
+export const alarmSchema = z
+  .object({
+    name: z.enum(ALARM_NAMES).describe("What is wrong"),
+    active: z.boolean().describe("True when the alarm is raised, false when it clears"),
+    t: quantity("The sensor time of the change", "s"),
+    value: z.number().describe("The worst value since the alarm was raised, in the unit of its quantity"),
+    limit: z.number().describe("The limit that was passed, in the same unit"),
+    message: z.string().describe("A sentence for people"),
+  })
+  .describe("An alarm was raised, or has cleared");
+export type AlarmMessage = z.infer<typeof alarmSchema>;
+
+const point = (description: string): z.ZodArray<z.ZodNumber> => series(description, "m").length(2);
+
+export const geometrySchema = z
+  .object({
+    nodes: series("x and y of each node of the unloaded arm at angle 0", "m"),
+    triangles: z.array(z.int()).describe("Three node numbers for each triangle, anticlockwise, counted from 0"),
+    pivot: point("x and y of the pivot"),
+    tip: point("x and y of the point that the state follows"),
+  })
+  .describe("The mesh on which to draw a shape");
+export type GeometryMessage = z.infer<typeof geometrySchema>;
+
+export const shapeSchema = z
+  .object({
+    t: quantity("The sensor time that the shape describes", "s"),
+    angle: quantity("The pivot's angle", "rad"),
+    tip_ux: quantity("The tip's displacement along x", "m"),
+    tip_uy: quantity("The tip's displacement along y", "m"),
+    displacement: series("x and y for each node of the geometry, rounded for display", "m"),
+    stress: series("The in-plane von Mises stress at each node, rounded for display", "Pa"),
+  })
+  .describe("The deformed arm, at a rate fit for a screen");
+export type ShapeMessage = z.infer<typeof shapeSchema>;

@@ -1,0 +1,90 @@
+import { writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import * as tf from "@tensorflow/tfjs-core";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { readHistory } from "../../../bridge/files/history.ts";
+import { loadModel } from "../../../bridge/files/model.ts";
+import { startBackend } from "../../../bridge/files/tensorflow.ts";
+import { prepareLessons } from "../../../twin/learning/lessons.ts";
+import { Loss } from "../../../twin/learning/loss.ts";
+import { scratchFolder } from "../../support/files.ts";
+import { FLAWS, randomMoves, runFlawed, writeLog } from "../../support/flawed-arm.ts";
+import { seededGaussian } from "../../support/gaussian.ts";
+
+const model = loadModel("default");
+
+test("the adjoint's gradient is that of finite differences, across a restart too", async () => {
+  const truth = runFlawed(model, FLAWS.backlash, randomMoves(1, 1.5), 1.5, "surrogate");
+  const log = writeLog(truth, { tip_ux: 1e-4, tip_vy: 0.01, torque: 1 });
+  const history = await readHistory([log, log], model.timeStep, {});
+  const between = { ...history, samples: history.samples.map((sample) => ({ ...sample, back: 0.3 })) };
+  const lessons = prepareLessons(model, between);
+  const piece = { from: 0, to: lessons.steps.length, firstSample: 0, endSample: lessons.samples.length };
+  const gaussian = seededGaussian(1);
+  const drives = Float64Array.from({ length: 4 * piece.to }, gaussian);
+  const tuning = Float64Array.of(50, 200, 45, 150, 0.05, 0.7, 0.1, 0.5);
+  const evaluate = () => new Loss(lessons).evaluate(piece, drives, tuning);
+  const { byDrives, byTuning } = evaluate();
+
+  const check = (values: Float64Array, slopes: Float32Array, i: number) => {
+    const [value, h] = [values[i], 1e-5 * Math.abs(values[i])];
+    const [below, above] = [-h, h].map((change) => {
+      values[i] = value + change;
+      return evaluate().loss;
+    });
+    values[i] = value;
+    expect((above - below) / (2 * h) / slopes[i]).toBeCloseTo(1, 3);
+  };
+  const restart = lessons.steps.findLastIndex((step) => step.starts);
+  for (const i of tuning.keys()) check(tuning, byTuning, i);
+  for (const step of [0, 100, restart, restart + 200])
+    for (const k of [0, 1, 2, 3]) check(drives, byDrives, 4 * step + k);
+});
+
+test("a recording's late measurements, loads and restarts find their steps", async () => {
+  const rows = ["# softarm recording 1", "t,angle,tip_uy"];
+  for (const value of [-0.001, -0.002]) {
+    for (let n = 0; n < 200; n++) {
+      rows.push(`${n / 500},0,`);
+      if (n === 120) rows.push(`0.201,,${value}`);
+    }
+    rows.push("# load 0 -5", "# restart");
+  }
+  const path = join(scratchFolder(), "recording.csv");
+  writeFileSync(path, `${rows.join("\n")}\n`);
+  const { steps, samples } = await readHistory([path], 0.002, {});
+  const restart = steps.findLastIndex((step) => step.starts);
+  expect(samples.map(({ step, value }) => [step, value])).toEqual([
+    [101, -0.001],
+    [restart + 101, -0.002],
+  ]);
+  expect(samples[0].back).toBeCloseTo(0.5, 9);
+  expect(samples.map(({ step }) => steps[step].load[1])).toEqual([0, -5]);
+});
+
+describe("the backend", () => {
+  const require = createRequire(import.meta.url);
+  const withNative = (install: () => void) => (name: string) =>
+    name.endsWith("tfjs-node") ? install() : require(name);
+  const notes = () => vi.spyOn(console, "error").mockImplementation(() => {});
+  afterEach(() => {
+    vi.restoreAllMocks();
+    if (tf.findBackendFactory("tensorflow")) tf.removeBackend("tensorflow");
+  });
+
+  test("is WebAssembly, in silence, where the native one is not installed", async () => {
+    const said = notes();
+    expect(await startBackend(withNative(() => require("@tensorflow/tfjs-node")))).toBe("WebAssembly");
+    expect(said).not.toHaveBeenCalled();
+  });
+
+  test("is WebAssembly where the native one loads and then fails to compute", async () => {
+    const said = notes();
+    const broken = () =>
+      tf.registerBackend("tensorflow", () => Object.assign(new tf.KernelBackend(), { dispose() {} }), 3);
+    expect(await startBackend(withNative(broken))).toBe("WebAssembly");
+    expect(said).toHaveBeenCalledWith(expect.stringMatching(/tfjs-node is installed, but does not work/));
+    expect(tf.sum([1, 2]).dataSync()[0]).toBe(3);
+  });
+});

@@ -1,0 +1,101 @@
+// A log as the live twin would have met it: an estimated angle and a tip load for each step, and the measured values.
+import { InputError } from "../errors.ts";
+import { AngleEstimator } from "../estimator/estimator.ts";
+import type { Input } from "../lockstep/input.ts";
+import type { Vector } from "../mesh/mesh.ts";
+import { CHANNELS, type Measurement } from "../observer/measurement.ts";
+
+/** An hour at 500 steps a second. */
+const MOST_STEPS = 1_800_000;
+/** Each log's measurements are cut in so many parts, and every fourth is held out. */
+const PARTS = 8;
+
+export interface Step {
+  /** s of sensor time, and rad */
+  readonly t: number;
+  readonly angle: number;
+  /** N */
+  readonly load: Vector;
+  /** Whether the arm starts from rest here. */
+  readonly starts: boolean;
+}
+
+/** One measured value, taken `back` of a step before the end of `step`. */
+export interface Sample {
+  readonly step: number;
+  readonly back: number;
+  readonly channel: number;
+  readonly value: number;
+  readonly heldOut: boolean;
+}
+
+/** Logs one after the other. The samples are in the order of their steps. */
+export interface History {
+  readonly steps: Step[];
+  readonly samples: Sample[];
+}
+
+/** Steps whose times follow on: a restart, or a leap of the sensor's clock, begins another stretch. */
+interface Stretch {
+  readonly first: number;
+  last: number;
+}
+
+/** Adds the inputs of the log called `path`. */
+export async function appendLog(
+  { steps, samples }: History,
+  path: string,
+  inputs: AsyncIterable<Input>,
+  timeStep: number,
+): Promise<void> {
+  const stretches: Stretch[] = [];
+  const arrivals: { measurement: Measurement; step: number }[] = [];
+  let load: Vector = [0, 0];
+  const add = (t: number, angle: number, starts: boolean): void => {
+    if (steps.length === MOST_STEPS) {
+      throw new InputError(`The logs are longer than ${MOST_STEPS} steps (${MOST_STEPS * timeStep} s). Give a part.`);
+    }
+    const follows = !starts && Math.abs(t - steps[steps.length - 1].t - timeStep) < timeStep / 2;
+    if (follows) stretches[stretches.length - 1].last++;
+    else stretches.push({ first: steps.length, last: steps.length });
+    steps.push({ t, angle, load, starts });
+  };
+  const estimator = new AngleEstimator(timeStep, {
+    start: (t, angle) => add(t, angle, true),
+    step: (t, angle) => add(t, angle, false),
+  });
+
+  for await (const input of inputs) {
+    if (input.kind === "angle") estimator.push(input.t, input.angle);
+    else if (input.kind === "load") load = [input.x, input.y];
+    else if (input.kind === "restart") estimator.restart();
+    else arrivals.push({ measurement: input.sample, step: steps.length });
+  }
+  if (arrivals.length === 0) {
+    throw new InputError(`${path} has nothing to learn from. It needs one of the columns ${CHANNELS.join(", ")}.`);
+  }
+
+  const placed = arrivals
+    .map(({ measurement, step }) => ({ measurement, place: placeOf(measurement.t, step, stretches, steps, timeStep) }))
+    .filter(({ place }) => place > 0)
+    .sort((a, b) => a.place - b.place);
+  if (placed.length === 0) throw new InputError(`${path}: no measurement lies within the times of its angles.`);
+  for (const [i, { measurement, place }] of placed.entries()) {
+    const step = Math.ceil(place);
+    const heldOut = Math.floor((PARTS * i) / placed.length) % 4 === 3;
+    for (const [channel, name] of CHANNELS.entries()) {
+      const value = measurement[name];
+      if (value !== undefined) samples.push({ step, back: step - place, channel, value, heldOut });
+    }
+  }
+}
+
+/** Where `t` lies among the steps, or NaN. If a clock passed it twice, the time nearer to the arrival is meant. */
+function placeOf(t: number, arrival: number, stretches: Stretch[], steps: Step[], timeStep: number): number {
+  let best = NaN;
+  for (const { first, last } of stretches) {
+    const place = first + (t - steps[first].t) / timeStep;
+    if (place > first && place <= last && !(Math.abs(best - arrival) < Math.abs(place - arrival))) best = place;
+  }
+  return best;
+}

@@ -1,0 +1,120 @@
+// The training set: what the network sees at each step, and what the physics got wrong.
+
+import { centred, mean, quantile, rms } from "../calibration/statistics.ts";
+import { InputError } from "../errors.ts";
+import type { Model } from "../model/model.ts";
+import { CHANNELS } from "../observer/measurement.ts";
+import type { Bending } from "../residual/bending.ts";
+import { FEATURE_COUNT, Features } from "../residual/features.ts";
+import type { Residual } from "../residual/format.ts";
+import { normalise } from "../residual/network.ts";
+import { errorsOf, QUANTITIES, quantityOf, rmsErrors } from "./errors.ts";
+import type { History, Sample } from "./history.ts";
+
+/** Of each quantity, for training and again for judging. */
+const LEAST_SAMPLES = 50;
+/** An error is a glitch if it is this many times the median of the errors about it. */
+const GLITCH = 10;
+const NEIGHBOURS = 10;
+/** The share of its usual range below which a feature has not really varied. */
+const LEAST_SPREAD = 0.01;
+
+export interface Lessons extends History {
+  readonly model: Model;
+  readonly bending: Bending;
+  readonly scaling: Residual["inputs"];
+  /** [steps × FEATURE_COUNT] the network's inputs */
+  readonly inputs: Float32Array;
+  /** [steps × 2] along which the tip is corrected */
+  readonly directions: Float32Array;
+  /** [samples] the measured value less the physics' */
+  readonly errors: Float64Array;
+  /** [quantities] their RMS where they are trained on, and their peak; 0 for a quantity that is not measured */
+  readonly usualErrors: number[];
+  readonly peakErrors: number[];
+  readonly glitches: number;
+}
+
+export function prepareLessons(model: Model, history: History): Lessons {
+  const { steps } = history;
+  const features = new Features(model);
+  const { bending } = features;
+  const inputs = new Float32Array(steps.length * FEATURE_COUNT);
+  const directions = new Float32Array(steps.length * 2);
+  const allErrors = errorsOf(features.surrogate, history, (step) => {
+    if (steps[step].starts) features.start();
+    else features.update();
+    inputs.set(features.values, step * FEATURE_COUNT);
+    directions.set(bending.direction, step * 2);
+  });
+  const glitches = findGlitches(history.samples, allErrors);
+  const samples = history.samples.filter((_, i) => !glitches.has(i));
+  const errors = allErrors.filter((_, i) => !glitches.has(i));
+  checkSamples(samples);
+
+  const usualErrors = rmsErrors(errors, samples, (i) => !samples[i].heldOut).map((error) => error || 0);
+  const peakErrors = QUANTITIES.map(() => 0);
+  for (const [i, sample] of samples.entries()) {
+    peakErrors[quantityOf(sample)] = Math.max(peakErrors[quantityOf(sample)], Math.abs(errors[i]));
+  }
+  const scaling = standardise(inputs, features.ranges);
+  return {
+    model,
+    bending,
+    steps,
+    samples,
+    scaling,
+    inputs,
+    directions,
+    errors,
+    usualErrors,
+    peakErrors,
+    glitches: glitches.size,
+  };
+}
+
+/** A tracker that loses its marker for a frame would otherwise outweigh all that there is to learn. */
+function findGlitches(samples: Sample[], errors: Float64Array): Set<number> {
+  const glitches = new Set<number>();
+  for (const channel of CHANNELS.keys()) {
+    const indices = samples.flatMap((sample, i) => (sample.channel === channel ? [i] : []));
+    const sizes = Float64Array.from(indices, (i) => Math.abs(errors[i]));
+    const usual = quantile(sizes, 0.5);
+    for (const [k, size] of sizes.entries()) {
+      if (size <= GLITCH * usual) continue;
+      const nearby = sizes.subarray(Math.max(k - NEIGHBOURS, 0), k + NEIGHBOURS + 1);
+      if (!(size <= GLITCH * quantile(nearby, 0.5))) glitches.add(indices[k]);
+    }
+  }
+  return glitches;
+}
+
+function checkSamples(samples: Sample[]): void {
+  for (const [quantity, { name }] of QUANTITIES.entries()) {
+    const own = samples.filter((sample) => quantityOf(sample) === quantity);
+    const heldOut = own.filter((sample) => sample.heldOut).length;
+    if (own.length > 0 && Math.min(heldOut, own.length - heldOut) < LEAST_SAMPLES) {
+      throw new InputError(
+        `There are too few values of the ${name}: ${own.length - heldOut} to train on and ${heldOut} to hold out, ` +
+          `and each needs ${LEAST_SAMPLES}. Record a minute of varied moves.`,
+      );
+    }
+  }
+}
+
+/** Gives each feature a mean of 0 and a deviation of 1, in place. */
+function standardise(table: Float32Array, ranges: readonly number[]): Residual["inputs"] {
+  const rows = table.length / FEATURE_COUNT;
+  const columns = ranges.map((range, i) => {
+    const column = new Float64Array(rows).map((_, row) => table[row * FEATURE_COUNT + i]);
+    return { centre: mean(column), gain: 1 / Math.max(rms(centred(column)), LEAST_SPREAD * range) };
+  });
+  const scaling = { centres: columns.map(({ centre }) => centre), gains: columns.map(({ gain }) => gain) };
+  const row = new Float64Array(FEATURE_COUNT);
+  for (let at = 0; at < table.length; at += FEATURE_COUNT) {
+    row.set(table.subarray(at, at + FEATURE_COUNT));
+    normalise(row, scaling, row);
+    table.set(row, at);
+  }
+  return scaling;
+}

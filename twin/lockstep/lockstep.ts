@@ -1,0 +1,119 @@
+// One step of the engine for each time step of sensor time. It knows no clock, so `run` and `replay` share it.
+import type { Engine } from "../engine/engine.ts";
+import { copyState, createState, type State } from "../engine/state.ts";
+import { DivergenceError } from "../errors.ts";
+import { AngleEstimator } from "../estimator/estimator.ts";
+import type { Observer } from "../observer/observer.ts";
+import type { Input } from "./input.ts";
+
+/** s of sensor time between attempts to start an arm that has no static shape */
+const RETRY_AFTER = 1;
+/** The scheme conserves energy, so a state can be nonsense and still be finite. */
+const RUNAWAY_STRAIN = 1;
+
+export interface LockstepListener {
+  /** Every value is finite, and is overwritten by the next step. `atRest` marks a start. */
+  state(state: Readonly<State>, atRest: boolean): void;
+  diverged(message: string): void;
+}
+
+export class Lockstep {
+  readonly engine: Engine;
+  readonly estimator: AngleEstimator;
+  /** Without one, measurements are dropped. With one, it drives the engine. */
+  readonly observer: Observer | undefined;
+  /** The latest state, overwritten by each step. */
+  readonly state = createState();
+  private readonly listener: LockstepListener;
+  private readonly tally = { steps: 0, divergences: 0, unobserved: 0 };
+
+  /** While the engine has no valid state, the steps that are left until the next attempt. */
+  private downFor = 0;
+
+  constructor(engine: Engine, listener: LockstepListener, observer?: Observer) {
+    this.engine = engine;
+    this.observer = observer;
+    this.listener = listener;
+    this.estimator = new AngleEstimator(engine.model.timeStep, {
+      start: (t, angle) => this.start(t, angle),
+      step: (t, angle) => this.step(t, angle),
+    });
+  }
+
+  get counts(): Record<"steps" | "divergences" | "measurements" | "measurements_dropped", number> {
+    const { steps, divergences, unobserved } = this.tally;
+    const { used = 0, outliers = 0, untimely = 0 } = this.observer?.counts ?? {};
+    return { steps, divergences, measurements: used, measurements_dropped: outliers + untimely + unobserved };
+  }
+
+  /** Takes an input, and tells the listener of every state that it releases. */
+  apply(input: Input): void {
+    switch (input.kind) {
+      case "angle":
+        this.estimator.push(input.t, input.angle);
+        break;
+      case "load":
+        this.engine.tipForce.set([input.x, input.y]);
+        break;
+      case "measurement":
+        if (this.observer) this.observer.measure(input.sample);
+        else this.tally.unobserved++;
+        break;
+      case "restart":
+        this.estimator.restart();
+    }
+  }
+
+  private start(t: number, angle: number): void {
+    const { engine } = this;
+    try {
+      if (this.observer) this.observer.start(t, angle);
+      else engine.reset(angle, { time: t });
+      this.downFor = 0;
+      this.announce(t, true);
+    } catch (error) {
+      const loaded = engine.tipForce.some((force) => force !== 0);
+      this.downFor = Math.ceil(RETRY_AFTER / engine.model.timeStep);
+      engine.tipForce.fill(0);
+      this.report(error, loaded ? "The tip load has been taken off." : "The twin will try again.");
+      if (loaded) this.start(t, angle);
+    }
+  }
+
+  private step(t: number, angle: number): void {
+    if (this.downFor > 0) {
+      if (--this.downFor === 0) this.start(t, angle);
+      return;
+    }
+    try {
+      if (this.observer) this.observer.step(t, angle);
+      else this.engine.step(angle);
+      this.announce(t, false);
+      this.tally.steps++;
+    } catch (error) {
+      this.report(error, "The twin has started again from rest.");
+      this.start(t, angle);
+    }
+  }
+
+  private announce(t: number, atRest: boolean): void {
+    const { state } = this;
+    copyState((this.observer ?? this.engine).state, state);
+    // The engine counts its own steps, and knows nothing of the sensor's clock.
+    state.t = t;
+    const motion = state.angle + state.tip_ux + state.tip_uy + state.tip_vx + state.tip_vy + state.peak_strain;
+    if (!Number.isFinite(motion + state.energy + state.force_x + state.force_y + state.torque)) {
+      throw new DivergenceError("The state is no longer finite.");
+    }
+    if (state.peak_strain > RUNAWAY_STRAIN) {
+      throw new DivergenceError("The model diverged: its strain passed 100 %. Check the units of angles and loads.");
+    }
+    this.listener.state(state, atRest);
+  }
+
+  private report(error: unknown, outcome: string): void {
+    if (!(error instanceof DivergenceError)) throw error;
+    this.tally.divergences++;
+    this.listener.diverged(`${error.message} ${outcome}`);
+  }
+}

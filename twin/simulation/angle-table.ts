@@ -1,0 +1,70 @@
+// The pivot's angle at any time, from the rows of a table that streams by.
+import { InputError } from "../errors.ts";
+
+/** s, rad, and the line of the table that gave them */
+type Knot = Readonly<Record<"t" | "angle" | "line", number>>;
+
+/** s. Half a turn within this time is no motion but an encoder that wraps. */
+const SHORTEST_HALF_TURN = 0.05;
+
+export class AngleTable {
+  private readonly path: string;
+  private readonly rows: AsyncIterator<Knot>;
+  /** The rows around the time last asked for: up to two at or before it, and two after. */
+  private readonly knots: Knot[];
+  private exhausted = false;
+
+  constructor(path: string, first: Knot, rest: AsyncIterator<Knot>) {
+    this.path = path;
+    this.knots = [first];
+    this.rows = rest;
+  }
+
+  /** s, the last row's time; Infinity until that row is in sight. */
+  get end(): number {
+    return this.exhausted ? this.knots[this.knots.length - 1].t : Infinity;
+  }
+
+  /** A row's own angle at its time, a monotone cubic between rows, and the last angle after them. Times must rise. */
+  async angleAt(t: number): Promise<number> {
+    const { knots } = this;
+    while (!this.exhausted && !(knots[knots.length - 2]?.t > t)) await this.readRow();
+    const k = knots.findLastIndex((knot) => knot.t <= t);
+    const [before, after = before] = knots.slice(k);
+    const rounding = 1e-9 + 2 * Number.EPSILON * Math.abs(t);
+    if (t - before.t <= rounding) return before.angle;
+    if (after.t - t <= rounding) return after.angle;
+
+    const h = after.t - before.t;
+    const z = (t - before.t) / h;
+    const slopes = (1 - z) * this.slopeAt(k) - z * this.slopeAt(k + 1);
+    return before.angle + (after.angle - before.angle) * z * z * (3 - 2 * z) + h * z * (1 - z) * slopes;
+  }
+
+  /** That of the parabola through three rows, limited so that the curve never overshoots them. */
+  private slopeAt(k: number): number {
+    const { knots } = this;
+    const chord = (i: number): number => (knots[i + 1].angle - knots[i].angle) / (knots[i + 1].t - knots[i].t);
+    if (knots.length === 2) return chord(0);
+    const first = Math.min(Math.max(k - 1, 0), knots.length - 3);
+    const [a, b, c] = knots.slice(first);
+    const slope = chord(first) + ((chord(first + 1) - chord(first)) * (2 * knots[k].t - a.t - b.t)) / (c.t - a.t);
+    const limits = [Math.max(k - 1, 0), Math.min(k, knots.length - 2)].map((i) => 3 * chord(i) * Math.sign(slope));
+    return Math.sign(slope) * Math.max(Math.min(Math.abs(slope), ...limits), 0);
+  }
+
+  private async readRow(): Promise<void> {
+    const { done, value: row } = await this.rows.next();
+    const last = this.knots[this.knots.length - 1];
+    this.exhausted = done === true;
+    if (done || (row.t === last.t && row.angle === last.angle)) return;
+    const refuse = (fault: string): never => {
+      throw new InputError(`${this.path}: Line ${row.line}: ${fault}. For a measured log, use softarm replay.`);
+    };
+    if (row.t <= last.t) refuse(`t is ${row.t} s after ${last.t} s, and the times of exact angles must rise`);
+    if (Math.abs(row.angle - last.angle) > Math.PI && row.t - last.t < SHORTEST_HALF_TURN) {
+      refuse(`the angle jumps from ${last.angle} to ${row.angle} rad`);
+    }
+    if (this.knots.push(row) > 4) this.knots.shift();
+  }
+}
