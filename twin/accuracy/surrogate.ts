@@ -24,7 +24,7 @@ const MOST_STEPS = 600;
 
 /** The surrogate is built from static shapes alone, so any move is a fair test of it. */
 export function surrogateError(model: Model): SurrogateError {
-  const period = (2 * Math.PI) / new SurrogateEngine(model).firstMode;
+  const period = (2 * Math.PI) / new SurrogateEngine(model).firstMode.omega;
   const duration = Math.max(MOVE_PERIODS * period, LEAST_STEPS * model.timeStep);
   const end = duration + FREE_PERIODS * period;
   const tested = { ...model, timeStep: Math.max(model.timeStep, end / MOST_STEPS) };

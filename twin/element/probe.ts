@@ -35,6 +35,15 @@ export function readProbe({ nodes, weights }: Probe, field: Float64Array, compon
   return sum;
 }
 
+/** Fills `vector` [2] with a field [nodes × 2] at a probe, without allocating. */
+export function readVector({ nodes, weights }: Probe, field: Float64Array, vector: Float64Array): void {
+  vector[0] = vector[1] = 0;
+  for (let a = 0; a < nodes.length; a++) {
+    vector[0] += weights[a] * field[2 * nodes[a]];
+    vector[1] += weights[a] * field[2 * nodes[a] + 1];
+  }
+}
+
 const STRAIGHT = shapeAt(1, [1, 0, 0]);
 
 /** A point's area coordinates in an element: those in its straight triangle, then Newton's method if it is near. */

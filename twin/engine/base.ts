@@ -1,19 +1,15 @@
 import { DivergenceError, InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
-import type { Engine, EngineKind, Field, ResetOptions } from "./engine.ts";
+import type { EngineKind, Field, Physics, ResetOptions, Snapshot } from "./engine.ts";
 import { Ledger } from "./ledger.ts";
 import { copyState, createState, type State } from "./state.ts";
 
-/** A copy of what `BaseEngine` keeps. */
-export interface Accounts {
-  readonly state: State;
-  readonly ledger: Ledger;
-  startTime: number;
-  stepCount: number;
-}
+// The places in an engine's clock.
+const START_TIME = 0;
+const STEP_COUNT = 1;
 
 /** What all engines share: the inputs, the clock, and the checks on what goes in and comes out. */
-export abstract class BaseEngine implements Engine {
+export abstract class BaseEngine implements Physics {
   abstract readonly kind: EngineKind;
   readonly model: Model;
   readonly state: State = createState();
@@ -23,11 +19,16 @@ export abstract class BaseEngine implements Engine {
   inverted = false;
   /** rad, where the step in hand ends. A field and not an argument, because passing a double allocates it. */
   protected nextAngle = NaN;
-  private startTime = NaN;
-  private stepCount = 0;
+  private readonly clock = new Float64Array(2);
+  /** All that a step changes beside the state and the ledger. Each engine adds its own. */
+  protected readonly changing: Float64Array[] = [this.clock];
 
   constructor(model: Model) {
     this.model = model;
+  }
+
+  get physics(): Physics {
+    return this;
   }
 
   reset(angle: number, { start = "static", time = 0 }: ResetOptions = {}): void {
@@ -37,8 +38,8 @@ export abstract class BaseEngine implements Engine {
     this.nextAngle = angle;
     this.checkInputs();
     this.settle(start);
-    this.startTime = time;
-    this.stepCount = 0;
+    this.clock[START_TIME] = time;
+    this.clock[STEP_COUNT] = 0;
     this.finishState();
     this.ledger.open();
   }
@@ -47,10 +48,27 @@ export abstract class BaseEngine implements Engine {
     this.nextAngle = angle;
     this.checkInputs();
     this.advance();
-    this.stepCount++;
+    this.clock[STEP_COUNT]++;
     this.finishState();
   }
 
+  createSnapshot(): Snapshot {
+    return { state: createState(), ledger: new Ledger(), arrays: this.changing.map((array) => array.slice()) };
+  }
+
+  save({ state, ledger, arrays }: Snapshot): void {
+    copyState(this.state, state);
+    ledger.copy(this.ledger);
+    for (let k = 0; k < arrays.length; k++) arrays[k].set(this.changing[k]);
+  }
+
+  restore({ state, ledger, arrays }: Snapshot): void {
+    copyState(state, this.state);
+    this.ledger.copy(ledger);
+    for (let k = 0; k < arrays.length; k++) this.changing[k].set(arrays[k]);
+  }
+
+  abstract readTipFaceVelocity(velocity: Float64Array): void;
   abstract trialTorque(angle: number): number;
   abstract readField(field: Field): void;
 
@@ -59,24 +77,6 @@ export abstract class BaseEngine implements Engine {
 
   /** Steps from `state.angle` to `nextAngle`, and fills the state and the ledger. */
   protected abstract advance(): void;
-
-  protected createAccounts(): Accounts {
-    return { state: createState(), ledger: new Ledger(), startTime: NaN, stepCount: 0 };
-  }
-
-  protected saveAccounts(accounts: Accounts): void {
-    copyState(this.state, accounts.state);
-    accounts.ledger.copy(this.ledger);
-    accounts.startTime = this.startTime;
-    accounts.stepCount = this.stepCount;
-  }
-
-  protected restoreAccounts(accounts: Accounts): void {
-    copyState(accounts.state, this.state);
-    this.ledger.copy(accounts.ledger);
-    this.startTime = accounts.startTime;
-    this.stepCount = accounts.stepCount;
-  }
 
   protected diverged(): DivergenceError {
     return new DivergenceError(
@@ -97,7 +97,7 @@ export abstract class BaseEngine implements Engine {
     state.energy = ledger.kinetic + ledger.elastic + ledger.potential;
     if (!Number.isFinite(state.energy + state.torque + state.tip_vx + state.tip_vy)) throw this.diverged();
     // Counted, not summed, so that no rounding builds up. Dividing by the rate gives 0.006, not 0.006000000000000001.
-    state.t = this.startTime + this.stepCount / (1 / this.model.timeStep);
+    state.t = this.clock[START_TIME] + this.clock[STEP_COUNT] / (1 / this.model.timeStep);
     state.angle = this.nextAngle;
   }
 }

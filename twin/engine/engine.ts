@@ -1,3 +1,4 @@
+import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import type { Ledger } from "./ledger.ts";
 import type { State } from "./state.ts";
@@ -43,4 +44,46 @@ export interface Engine {
   trialTorque(angle: number): number;
   /** Fills a field from `createField(model)`. */
   readField(field: Field): void;
+  /** @internal The mechanics alone, beneath any learned residual. */
+  readonly physics: Physics;
+}
+
+/** A saved state of one engine. Only that engine knows what `arrays` hold. */
+export interface Snapshot {
+  readonly state: State;
+  readonly ledger: Ledger;
+  readonly arrays: readonly Float64Array[];
+}
+
+/** An engine as the planner, the observer and calibration see it. Only `createSnapshot` allocates. */
+export interface Physics extends Engine {
+  /** Room for `save`. */
+  createSnapshot(): Snapshot;
+  /** Copies the whole state, so that `restore` can come back to it. The input forces are no part of it. */
+  save(snapshot: Snapshot): void;
+  restore(snapshot: Snapshot): void;
+  /** Fills [2] m/s with the mean velocity of the tip face, in the fixed frame: the power conjugate of `tipForce`. */
+  readTipFaceVelocity(velocity: Float64Array): void;
+}
+
+/** A mode of unit modal mass, by what a unit of its coordinate does in the pivot's frame. */
+export interface ModeSummary {
+  /** rad/s, at the relaxed modulus */
+  readonly omega: number;
+  /** m, the displacement of the tip and the mean one of the tip face */
+  readonly tip: Vector;
+  readonly tipFace: Vector;
+  /** kg·m, the change in the first moment of mass */
+  readonly massMoment: Vector;
+  /** kg·m², the angular momentum about the pivot at a unit rate */
+  readonly angularMomentum: number;
+}
+
+/** An engine that has the first mode of the unloaded arm as a coordinate. */
+export interface ModalEngine extends Physics {
+  readonly firstMode: ModeSummary;
+  /** The mode's coordinate q and its rate, after the last step or impulse. */
+  readonly modalState: Readonly<{ amplitude: number; rate: number }>;
+  /** Adds to the mode's rate at once. `state` shows it after the next step. */
+  applyModalImpulse(impulse: number): void;
 }

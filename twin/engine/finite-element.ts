@@ -1,5 +1,6 @@
 import { solveStatic } from "../analysis/statics.ts";
 import { type Body, bodyLoad, bodyOf } from "../element/body.ts";
+import { readVector } from "../element/probe.ts";
 import { gradientOf, greenStrain, internalForce, stressOf } from "../element/tensors.ts";
 import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
 import type { Vector } from "../mesh/mesh.ts";
@@ -7,7 +8,7 @@ import type { Model } from "../model/model.ts";
 import { addScaled, rotated } from "../numerics/vectors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 import { BaseEngine } from "./base.ts";
-import type { Field } from "./engine.ts";
+import type { Field, Snapshot } from "./engine.ts";
 import { averageAtNodes, placeInWorld } from "./field.ts";
 import { StressGuard } from "./guard.ts";
 import { fromPairs, type StepLayout, stepLayout, toPairs } from "./layout.ts";
@@ -39,7 +40,19 @@ export class FiniteElementEngine extends BaseEngine {
     this.system = new SparseSystem(this.body.grid.pattern, workspace);
     this.guard = new StressGuard(this.body, this.data, this.ledger);
     this.bodyLoads = this.body.weight.slice();
+    const { displacement, velocity, momentum, stress, creepStress, reaction, inertia, tensionLimit } = this.data;
+    this.changing.push(displacement, velocity, momentum, stress, creepStress, reaction, inertia, tensionLimit);
+    this.changing.push(this.guard.levels);
     this.reset(0);
+  }
+
+  override restore(snapshot: Snapshot): void {
+    super.restore(snapshot);
+    this.factorised = false;
+  }
+
+  readTipFaceVelocity(velocity: Float64Array): void {
+    readVector(this.body.tipFace, this.data.velocity, velocity);
   }
 
   /** Sets a body force beside gravity: N/m³ in the fixed frame, by the place (x, y) in the unloaded arm. */

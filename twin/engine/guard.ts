@@ -14,7 +14,7 @@ export const GUARD_MARGIN = 1.25;
  */
 export class StressGuard {
   /** [elements] Pa */
-  private readonly levels: Float64Array;
+  readonly levels: Float64Array;
   private readonly targets: Float64Array;
   private readonly body: Body;
   private readonly data: StepLayout;

@@ -1,6 +1,5 @@
 import { type MassProperties, massProperties } from "../analysis/inertia.ts";
 import { type Body, bodyOf } from "../element/body.ts";
-import { readProbe } from "../element/probe.ts";
 import type { Model } from "../model/model.ts";
 import { rotated } from "../numerics/vectors.ts";
 import { BaseEngine } from "./base.ts";
@@ -12,6 +11,10 @@ const CENTRE = 0;
 const FACE = 2;
 const TIP = 4;
 
+// The places in `speeds`: at the state, and the mean over the step that led to it.
+const SPEED = 0;
+const MEAN_SPEED = 1;
+
 /** The same arm if it could not bend. */
 export class RigidEngine extends BaseEngine {
   readonly kind = "rigid";
@@ -22,9 +25,8 @@ export class RigidEngine extends BaseEngine {
   /** ...at the state's angle, and at the next. */
   private readonly now = new Float64Array(6);
   private readonly next = new Float64Array(6);
-  /** rad/s: at the state, over the step that led to it, and at the next state */
-  private speed = NaN;
-  private meanSpeed = NaN;
+  /** rad/s, of the pivot so far, and at the next state */
+  private readonly speeds = new Float64Array(2);
   private nextSpeed = NaN;
   /** N·m, of the coming step: the part that holds the loads up, and the part that accelerates */
   private holdingTorque = NaN;
@@ -34,11 +36,15 @@ export class RigidEngine extends BaseEngine {
     super(model);
     this.body = bodyOf(model);
     this.properties = massProperties(model);
-    const { tipFace, levers } = this.body;
-    const face = [0, 1].map((axis) => readProbe(tipFace, levers, axis));
     const tip = [0, 1].map((axis) => model.tip[axis] - model.pivot[axis]);
-    this.marks = Float64Array.of(...this.properties.centre, ...face, ...tip);
+    this.marks = Float64Array.of(...this.properties.centre, ...this.properties.tipFace, ...tip);
+    this.changing.push(this.now, this.speeds);
     this.reset(0);
+  }
+
+  readTipFaceVelocity(velocity: Float64Array): void {
+    velocity[0] = -this.speeds[SPEED] * this.now[FACE + 1];
+    velocity[1] = this.speeds[SPEED] * this.now[FACE];
   }
 
   trialTorque(angle: number): number {
@@ -50,13 +56,13 @@ export class RigidEngine extends BaseEngine {
   readField(field: Field): void {
     const { levers } = this.body;
     field.displacement.set(placeInWorld(this.body, new Float64Array(levers.length), this.state.angle));
-    field.velocity.set(rotated(levers, this.state.angle + Math.PI / 2).map((lever) => this.speed * lever));
+    field.velocity.set(rotated(levers, this.state.angle + Math.PI / 2).map((lever) => this.speeds[SPEED] * lever));
     field.stress.fill(0);
   }
 
   protected settle(): void {
     this.state.angle = this.nextAngle;
-    this.speed = this.meanSpeed = 0;
+    this.speeds.fill(0);
     this.now.set(rotated(this.marks, this.nextAngle));
     this.advance();
   }
@@ -65,8 +71,8 @@ export class RigidEngine extends BaseEngine {
     this.turn();
     this.bookWork();
     this.report();
-    this.meanSpeed = (this.nextAngle - this.state.angle) / this.model.timeStep;
-    this.speed = this.nextSpeed;
+    this.speeds[MEAN_SPEED] = (this.nextAngle - this.state.angle) / this.model.timeStep;
+    this.speeds[SPEED] = this.nextSpeed;
     this.now.set(this.next);
   }
 
@@ -80,8 +86,8 @@ export class RigidEngine extends BaseEngine {
       next[i + 1] = sin * marks[i] + cos * marks[i + 1];
     }
     // Second-order backward differences. The midpoint rule's 2ω½ − ωⁿ would ring for ever after any kink.
-    this.nextSpeed = (1.5 * (this.nextAngle - this.state.angle)) / timeStep - 0.5 * this.meanSpeed;
-    this.inertialTorque = (this.properties.inertia * (this.nextSpeed - this.speed)) / timeStep;
+    this.nextSpeed = (1.5 * (this.nextAngle - this.state.angle)) / timeStep - 0.5 * this.speeds[MEAN_SPEED];
+    this.inertialTorque = (this.properties.inertia * (this.nextSpeed - this.speeds[SPEED])) / timeStep;
     const weight = (now[CENTRE] + next[CENTRE]) * gravity[1] - (now[CENTRE + 1] + next[CENTRE + 1]) * gravity[0];
     const load =
       (now[FACE] + next[FACE]) * (tipForce[1] + correctionForce[1]) -
@@ -97,11 +103,12 @@ export class RigidEngine extends BaseEngine {
     ledger.correctionWork += correctionForce[0] * dx + correctionForce[1] * dy;
     // Lever arms to the middle of the chord turn through 2 tan(Δφ/2).
     ledger.pivotWork += this.holdingTorque * 2 * Math.tan((this.nextAngle - this.state.angle) / 2);
-    ledger.pivotWork += (this.inertialTorque * (this.speed + this.nextSpeed) * this.model.timeStep) / 2;
+    ledger.pivotWork += (this.inertialTorque * (this.speeds[SPEED] + this.nextSpeed) * this.model.timeStep) / 2;
   }
 
   private report(): void {
-    const { state, ledger, marks, now, next, speed, nextSpeed, tipForce, correctionForce } = this;
+    const { state, ledger, marks, now, next, nextSpeed, tipForce, correctionForce } = this;
+    const speed = this.speeds[SPEED];
     const { gravity, timeStep } = this.model;
     const { mass, inertia } = this.properties;
     state.tip_ux = next[TIP] - marks[TIP];

@@ -1,4 +1,4 @@
-import { ENGINE_KINDS, type Engine, type EngineKind } from "../engine/engine.ts";
+import { ENGINE_KINDS, type Engine, type EngineKind, type ModalEngine } from "../engine/engine.ts";
 import { FiniteElementEngine } from "../engine/finite-element.ts";
 import { RigidEngine } from "../engine/rigid.ts";
 import { InputError } from "../errors.ts";
@@ -7,6 +7,8 @@ import { SurrogateEngine } from "../reduction/surrogate.ts";
 
 /** An engine for a model, hanging at rest at angle 0. */
 export function createEngine(model: Model, kind?: "fe"): FiniteElementEngine;
+/** @internal */
+export function createEngine(model: Model, kind: "surrogate"): ModalEngine;
 export function createEngine(model: Model, kind?: EngineKind): Engine;
 export function createEngine(model: Model, kind: EngineKind = "fe"): Engine {
   if (kind === "fe") return new FiniteElementEngine(model);

@@ -1,5 +1,6 @@
-import { reductionOf } from "../reduction/cache.ts";
-import { SurrogateEngine } from "../reduction/surrogate.ts";
+import { massProperties } from "../analysis/inertia.ts";
+import type { ModalEngine } from "../engine/engine.ts";
+import { createEngine } from "../factory/engine.ts";
 import type { Bending } from "../residual/bending.ts";
 
 /**
@@ -30,24 +31,24 @@ const SIZE_IN_SAGS = 100;
 const REACH_IN_LENGTHS = 0.25;
 const REACH_IN_STRAIN = 0.15;
 
-export function scalesOf({ model, data }: SurrogateEngine, bending: Bending): Scales {
+export function scalesOf({ model, firstMode }: ModalEngine, bending: Bending): Scales {
   const { frequency, tipShare, length } = bending;
-  const [momentX, momentY, faceX, faceY, tipX, tipY] = data.markShapes;
-  const [x, y] = [tipX / tipShare, tipY / tipShare];
-  const stiffness = frequency ** 2 / (tipShare * (faceX * x + faceY * y));
-  const { restMarks } = reductionOf(model);
+  const { massMoment, tipFace, tip } = firstMode;
+  const [x, y] = [tip[0] / tipShare, tip[1] / tipShare];
+  const stiffness = frequency ** 2 / (tipShare * (tipFace[0] * x + tipFace[1] * y));
+  const face = massProperties(model).tipFace;
 
-  const probe = new SurrogateEngine({ ...model, gravity: [0, 0] });
+  const probe = createEngine({ ...model, gravity: [0, 0] }, "surrogate");
   probe.tipForce.set([x, y].map((part) => part * stiffness * 1e-4 * length));
   probe.reset(0);
   const deflection = x * probe.state.tip_ux + y * probe.state.tip_uy;
-  const sag = (EARTH_GRAVITY * Math.hypot(momentX, momentY) * Math.abs(tipShare)) / frequency ** 2;
+  const sag = (EARTH_GRAVITY * Math.hypot(...massMoment) * Math.abs(tipShare)) / frequency ** 2;
   return {
     halfStep: (frequency * model.timeStep) / 2,
     stiffness,
-    lever: restMarks[2] * y - restMarks[3] * x,
-    swingTorque: (data.turnCoupling[0] * frequency ** 2) / tipShare,
-    staticShare: (tipShare * probe.data.bend[0]) / deflection,
+    lever: face[0] * y - face[1] * x,
+    swingTorque: (firstMode.angularMomentum * frequency ** 2) / tipShare,
+    staticShare: (tipShare * probe.modalState.amplitude) / deflection,
     sag,
     size: Math.min(length, SIZE_IN_SAGS * sag),
     reach: Math.min(REACH_IN_LENGTHS * length, (REACH_IN_STRAIN * deflection) / probe.state.peak_strain),

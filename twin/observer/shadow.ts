@@ -1,7 +1,6 @@
-import type { Engine } from "../engine/engine.ts";
-import { SurrogateEngine } from "../reduction/surrogate.ts";
+import type { Engine, ModalEngine, Physics } from "../engine/engine.ts";
+import { createEngine } from "../factory/engine.ts";
 import { Bending } from "../residual/bending.ts";
-import { ResidualEngine } from "../residual/engine.ts";
 import type { Motion } from "./error-model.ts";
 import { TORQUE } from "./measurement.ts";
 import { type Scales, scalesOf } from "./scales.ts";
@@ -11,17 +10,14 @@ import { type Scales, scalesOf } from "./scales.ts";
  * A force at the tip also shakes the higher modes: seen by a late sensor and fed back, they would grow.
  */
 export class Shadow {
-  readonly surrogate: SurrogateEngine;
+  readonly surrogate: ModalEngine;
   readonly bending: Bending;
   readonly scales: Scales;
   /** The engine without its residual, if it has one. */
-  readonly physics: Engine;
+  readonly physics: Physics;
   /** m: q now, and q′ over the coming step if the load stays as it is */
   bend = NaN;
   comingRate = NaN;
-  /** rad/s, now, and over the last step */
-  pivotSpeed = NaN;
-  private meanSpeed = NaN;
   /** m: q′ now, and u over the last step */
   private bendRate = NaN;
   private pull = NaN;
@@ -29,8 +25,8 @@ export class Shadow {
 
   constructor(engine: Engine) {
     this.engine = engine;
-    this.physics = engine instanceof ResidualEngine ? engine.physics : engine;
-    this.surrogate = new SurrogateEngine(engine.model);
+    this.physics = engine.physics;
+    this.surrogate = createEngine(engine.model, "surrogate");
     this.bending = new Bending(this.surrogate);
     this.scales = scalesOf(this.surrogate, this.bending);
   }
@@ -40,17 +36,14 @@ export class Shadow {
     const { surrogate, engine } = this;
     surrogate.tipForce.set(engine.tipForce);
     surrogate.reset(engine.state.angle);
-    this.bend = this.bending.tipShare * surrogate.data.bend[0];
-    this.bendRate = this.pull = motion.pull = this.pivotSpeed = this.meanSpeed = 0;
+    this.bend = this.bending.tipShare * surrogate.modalState.amplitude;
+    this.bendRate = this.pull = motion.pull = 0;
     this.describe(motion);
   }
 
   /** Takes the step that the engine has just taken, under `motion.pull`, and fills in the rest of `motion`. */
   step(angle: number, motion: Motion): void {
     const { surrogate, engine } = this;
-    const meanSpeed = (angle - surrogate.state.angle) / engine.model.timeStep;
-    this.pivotSpeed = 1.5 * meanSpeed - 0.5 * this.meanSpeed;
-    this.meanSpeed = meanSpeed;
     surrogate.tipForce.set(engine.tipForce);
     this.kick(motion);
     surrogate.step(angle);
@@ -60,19 +53,16 @@ export class Shadow {
 
   /** In the midpoint rule, a force is exactly half its impulse before the step and half after it. */
   private kick({ pull }: Motion): void {
-    const { data } = this.surrogate;
     const impulse = (this.scales.halfStep * this.bending.frequency * pull) / this.bending.tipShare;
-    data.bendMomentum[0] += impulse;
-    data.bendRate[0] += impulse;
-    data.guardRate[0] += impulse;
+    this.surrogate.applyModalImpulse(impulse);
   }
 
   private describe(motion: Motion): void {
     const { bending } = this;
-    const { state, data } = this.surrogate;
+    const { state, modalState } = this.surrogate;
     const a = this.scales.halfStep;
-    const bend = bending.tipShare * data.bend[0];
-    const bendRate = (bending.tipShare * data.bendRate[0]) / bending.frequency;
+    const bend = bending.tipShare * modalState.amplitude;
+    const bendRate = (bending.tipShare * modalState.rate) / bending.frequency;
     motion.bend = (bend + this.bend) / 2;
     motion.bendRate = (bend - this.bend) / (2 * a);
     const load = motion.bend + (bendRate - this.bendRate) / (2 * a);

@@ -1,8 +1,8 @@
-import type { Engine } from "../engine/engine.ts";
+import type { Engine, ModalEngine, Snapshot } from "../engine/engine.ts";
+import { createEngine } from "../factory/engine.ts";
 import { distance } from "../mesh/geometry.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
-import { SurrogateEngine, type SurrogateSnapshot } from "../reduction/surrogate.ts";
 import type { Obstacle } from "./limits.ts";
 import { type Motion, type Response, respond } from "./motion.ts";
 import { type Vibration, vibrationOf } from "./shapers.ts";
@@ -36,8 +36,8 @@ export class Leg {
   /** m, from the pivot to the tip */
   readonly reach: number;
   /** The model's arm, then arms whose frequencies span the tolerance. */
-  readonly arms: readonly SurrogateEngine[];
-  private readonly starts: readonly SurrogateSnapshot[];
+  readonly arms: readonly ModalEngine[];
+  private readonly starts: readonly Snapshot[];
 
   constructor(setting: Setting, from: number, to: number) {
     const { model, tolerance, tipForce } = setting;
@@ -46,7 +46,7 @@ export class Leg {
     this.to = to;
     this.reach = distance(model.pivot, model.tip);
     const shares = tolerance === 0 ? [0] : tolerance <= 0.15 ? [0, -1, 1] : [0, -1, 1, -0.55, 0.55];
-    this.arms = shares.map((share) => new SurrogateEngine(detune(model, 1 + share * tolerance)));
+    this.arms = shares.map((share) => createEngine(detune(model, 1 + share * tolerance), "surrogate"));
     this.starts = this.arms.map((arm) => {
       arm.tipForce.set(tipForce);
       arm.reset(from);
@@ -54,7 +54,7 @@ export class Leg {
       arm.save(start);
       return start;
     });
-    this.vibration = vibrationOf(this.arms[0].firstMode, model.material);
+    this.vibration = vibrationOf(this.arms[0].firstMode.omega, model.material);
     this.period = Math.max(Math.ceil((2 * Math.PI) / this.vibration.frequency / model.timeStep), 4);
   }
 

@@ -1,9 +1,8 @@
 import type { Engine } from "../engine/engine.ts";
-import { FiniteElementEngine } from "../engine/finite-element.ts";
 import { VALID_STRAIN } from "../engine/state.ts";
+import { createEngine } from "../factory/engine.ts";
 import type { Model } from "../model/model.ts";
 import { largest } from "../numerics/vectors.ts";
-import { SurrogateEngine } from "../reduction/surrogate.ts";
 import { type Holding, Leg, type Setting } from "./leg.ts";
 import { describeLimit, describeValue, mostExceeded, peaksOf, RATE_LIMITS } from "./limits.ts";
 import { joinMotions, type Motion, type Response, respond, speedsOf, standStill } from "./motion.ts";
@@ -56,8 +55,8 @@ const HOLDING_INTERVAL = Math.PI / 36;
 export function plan(model: Model, request: PlanRequest, { check = true, predictor }: PlanOptions = {}): Plan {
   checkRequest(request);
   const { from = 0, via = [], method = "optimal", tolerance = 0, tipForce = [0, 0] } = request;
-  const surrogate = new SurrogateEngine(model);
-  const full = check ? new FiniteElementEngine(model) : undefined;
+  const surrogate = createEngine(model, "surrogate");
+  const full = check ? createEngine(model, "fe") : undefined;
   for (const engine of [surrogate, full, predictor]) engine?.tipForce.set(tipForce);
 
   const stops = [...via, request];
@@ -76,7 +75,7 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
   };
 
   const engine = predictor ?? full ?? surrogate;
-  const vibration = vibrationOf(surrogate.firstMode, model.material);
+  const vibration = vibrationOf(surrogate.firstMode.omega, model.material);
   let moves = stops.map((stop, i) => moveTo(stop, angles[i]));
   for (let round = 0; ; round++) {
     const schedule = stops.map(({ to, dwell = 0 }, i): Stop => {

@@ -1,7 +1,8 @@
 // How long a move takes: the time asked for if that works, or else the shortest that does.
+
+import { massProperties } from "../analysis/inertia.ts";
 import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
-import { reductionOf } from "../reduction/cache.ts";
 import { degrees } from "../words.ts";
 import { Family } from "./family.ts";
 import type { Attempt, Leg } from "./leg.ts";
@@ -143,7 +144,7 @@ export class Timing {
   private guess(leastSteps: number): number {
     const { from, to, setting, period } = this.leg;
     const { maxTorque = Infinity } = setting.limits;
-    const rigid = 2 * Math.sqrt((Math.abs(to - from) * reductionOf(setting.model).inertia) / maxTorque);
+    const rigid = 2 * Math.sqrt((Math.abs(to - from) * massProperties(setting.model).inertia) / maxTorque);
     return Math.ceil(1.1 * Math.max(leastSteps, rigid / this.timeStep) + 0.8 * period);
   }
 

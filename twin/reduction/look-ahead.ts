@@ -1,6 +1,6 @@
-import type { Engine } from "../engine/engine.ts";
+import type { Engine, ModalEngine, Snapshot } from "../engine/engine.ts";
 import type { State } from "../engine/state.ts";
-import { SurrogateEngine, type SurrogateSnapshot } from "./surrogate.ts";
+import { SurrogateEngine } from "./surrogate.ts";
 
 export type TipMotion = Pick<State, "t" | "tip_ux" | "tip_uy" | "tip_vx" | "tip_vy">;
 
@@ -15,8 +15,8 @@ export class LookAhead {
   /** Overwritten by each `update`. */
   readonly tip: TipMotion = { t: NaN, tip_ux: NaN, tip_uy: NaN, tip_vx: NaN, tip_vy: NaN };
   private readonly engine: Engine;
-  private readonly shadow: SurrogateEngine;
-  private readonly present: SurrogateSnapshot;
+  private readonly shadow: ModalEngine;
+  private readonly present: Snapshot;
   private readonly steps: number;
   /** rad, by which the pivot turned in the last step */
   private turn = NaN;
@@ -65,9 +65,9 @@ export class LookAhead {
     }
     // Whatever the shadow lacks of the engine's motion swings on at the first mode.
     const ahead = shadow.state;
-    const then = this.present.accounts.state;
+    const then = this.present.state;
     const horizon = this.steps * shadow.model.timeStep;
-    const omega = shadow.firstMode;
+    const { omega } = shadow.firstMode;
     const cos = Math.cos(omega * horizon);
     const sin = Math.sin(omega * horizon);
     tip.t = now.t + horizon;

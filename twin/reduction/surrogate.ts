@@ -1,10 +1,11 @@
 import { type Body, bodyOf } from "../element/body.ts";
 import { stressOf } from "../element/tensors.ts";
-import { type Accounts, BaseEngine } from "../engine/base.ts";
-import type { Field } from "../engine/engine.ts";
+import { BaseEngine } from "../engine/base.ts";
+import type { Field, ModalEngine, ModeSummary, Snapshot } from "../engine/engine.ts";
 import { averageAtNodes, placeInWorld } from "../engine/field.ts";
 import { GUARD_MARGIN } from "../engine/guard.ts";
 import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
+import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { addScaled, combine, dot, rotated, scaled } from "../numerics/vectors.ts";
 import { SHAPE_COUNT } from "./basis.ts";
@@ -41,18 +42,18 @@ const CARRIED_COUNT = 14;
 const MEAN_MARGIN = (1 + GUARD_MARGIN) / 2;
 
 /** The finite-element model projected on 8 shapes and 12 stresses, in the frame that turns with the pivot. */
-export class SurrogateEngine extends BaseEngine {
+export class SurrogateEngine extends BaseEngine implements ModalEngine {
   readonly kind = "surrogate";
-  readonly data: ReducedLayout;
-  /** rad/s, the unloaded arm's first mode at its relaxed modulus */
-  readonly firstMode: number;
+  readonly firstMode: ModeSummary;
+  readonly modalState = { amplitude: NaN, rate: NaN };
+  private readonly data: ReducedLayout;
   private readonly kernels: Kernels;
   private readonly reduction: Reduction;
   private readonly coordinates: Float64Array;
   private readonly carried = new Float64Array(CARRIED_COUNT);
   /** The same, as they were before the step in hand. */
   private readonly before = new Float64Array(CARRIED_COUNT);
-  private readonly trial: SurrogateSnapshot;
+  private readonly trial: Snapshot;
   /** [8] δ: of a fixed guard, or of the automatic one at unit amplitude */
   private readonly guardPattern: Float64Array;
   private body?: Body;
@@ -62,7 +63,16 @@ export class SurrogateEngine extends BaseEngine {
     this.reduction = reductionOf(model);
     ({ kernels: this.kernels, data: this.data } = createWorkspace(reducedLayout(model, this.reduction)));
     this.coordinates = changingPart(this.data);
-    this.firstMode = Math.abs(this.data.linearStrain[0]);
+    this.changing.push(this.coordinates, this.carried);
+    const { linearStrain, markShapes, turnCoupling } = this.data;
+    const mark = (at: number): Vector => [markShapes[at], markShapes[at + 1]];
+    this.firstMode = {
+      omega: Math.abs(linearStrain[0]),
+      tip: mark(TIP),
+      tipFace: mark(FACE),
+      massMoment: mark(MOMENT),
+      angularMomentum: turnCoupling[0],
+    };
     const { stressGuard, timeStep } = model;
     this.guardPattern =
       stressGuard === "auto"
@@ -72,22 +82,34 @@ export class SurrogateEngine extends BaseEngine {
     this.reset(0);
   }
 
-  /** Room for `save`. */
-  createSnapshot(): SurrogateSnapshot {
-    return { coordinates: this.coordinates.slice(), carried: this.carried.slice(), accounts: this.createAccounts() };
+  override restore(snapshot: Snapshot): void {
+    super.restore(snapshot);
+    this.readMode();
   }
 
-  /** Copies the whole state, without allocating, so that `restore` can come back to it. */
-  save(snapshot: SurrogateSnapshot): void {
-    snapshot.coordinates.set(this.coordinates);
-    snapshot.carried.set(this.carried);
-    this.saveAccounts(snapshot.accounts);
+  applyModalImpulse(impulse: number): void {
+    const { data } = this;
+    data.bendMomentum[0] += impulse;
+    data.bendRate[0] += impulse;
+    data.guardRate[0] += impulse;
+    this.readMode();
   }
 
-  restore(snapshot: SurrogateSnapshot): void {
-    this.coordinates.set(snapshot.coordinates);
-    this.carried.set(snapshot.carried);
-    this.restoreAccounts(snapshot.accounts);
+  /** v = R(φ)(Φ(p − ωw) + ωJ(X + Φq)) */
+  readTipFaceVelocity(velocity: Float64Array): void {
+    const { data, carried } = this;
+    const omega = carried[SPEED];
+    let vx = -omega * this.reduction.restMarks[FACE + 1];
+    let vy = omega * this.reduction.restMarks[FACE];
+    for (let i = 0; i < SHAPE_COUNT; i++) {
+      const x = data.markShapes[i * SHAPE_COUNT + FACE];
+      const y = data.markShapes[i * SHAPE_COUNT + FACE + 1];
+      const rate = data.bendMomentum[i] - omega * data.turnMomentum[i];
+      vx += x * rate - omega * y * data.bend[i];
+      vy += y * rate + omega * x * data.bend[i];
+    }
+    velocity[0] = carried[COS] * vx - carried[SIN] * vy;
+    velocity[1] = carried[SIN] * vx + carried[COS] * vy;
   }
 
   trialTorque(angle: number): number {
@@ -223,6 +245,12 @@ export class SurrogateEngine extends BaseEngine {
       gravity[0] * (restMarks[MOMENT] - carried[WORLD_MOMENT]) +
       gravity[1] * (restMarks[MOMENT + 1] - carried[WORLD_MOMENT + 1]);
     state.peak_strain = totals[6];
+    this.readMode();
+  }
+
+  private readMode(): void {
+    this.modalState.amplitude = this.data.bend[0];
+    this.modalState.rate = this.data.bendRate[0];
   }
 
   /** The pivot supplies whatever change of momentum the loads do not. */
@@ -269,11 +297,4 @@ export class SurrogateEngine extends BaseEngine {
     // The little mass that the shapes do not carry takes each new speed at once, as in a plastic impact.
     ledger.dissipated += this.data.reducedTotals[7] + (before[REST_INERTIA] * jump * jump) / 2;
   }
-}
-
-/** A saved state of one surrogate. */
-export interface SurrogateSnapshot {
-  readonly coordinates: Float64Array;
-  readonly carried: Float64Array;
-  readonly accounts: Accounts;
 }

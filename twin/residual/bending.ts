@@ -1,7 +1,7 @@
+import type { ModalEngine } from "../engine/engine.ts";
 import type { State } from "../engine/state.ts";
 import { dynamicModulus } from "../material/relaxation.ts";
 import type { Vector } from "../mesh/mesh.ts";
-import type { SurrogateEngine } from "../reduction/surrogate.ts";
 
 /** The arm as one oscillator: its first mode, which carries nearly all that a model gets wrong. */
 export class Bending {
@@ -18,14 +18,14 @@ export class Bending {
   /** The direction's parts along the line from the pivot to the tip, and across it. */
   private readonly slant: Vector;
 
-  constructor({ model, data, firstMode }: SurrogateEngine) {
+  constructor({ model, firstMode }: ModalEngine) {
     const { retardationTime, creep } = model.material;
-    const { storage, loss } = dynamicModulus(creep, firstMode);
-    this.frequency = firstMode * Math.sqrt(storage);
+    const { storage, loss } = dynamicModulus(creep, firstMode.omega);
+    this.frequency = firstMode.omega * Math.sqrt(storage);
     this.dampingRatio = (this.frequency * retardationTime + loss) / (2 * storage);
 
     const [x, y] = [model.tip[0] - model.pivot[0], model.tip[1] - model.pivot[1]];
-    const [tipX, tipY] = data.markShapes.subarray(4, 6);
+    const [tipX, tipY] = firstMode.tip;
     const slant = Math.atan2(tipY, tipX) - Math.atan2(y, x);
     // A mode's sign is arbitrary. Stored weights need one that is not: a positive deflection is anticlockwise.
     const sign = Math.sin(slant) < 0 ? -1 : 1;

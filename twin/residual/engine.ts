@@ -1,4 +1,4 @@
-import type { Engine, EngineKind, Field, ResetOptions } from "../engine/engine.ts";
+import type { Engine, EngineKind, Field, Physics, ResetOptions } from "../engine/engine.ts";
 import type { Ledger } from "../engine/ledger.ts";
 import { copyState, createState, type State } from "../engine/state.ts";
 import { InputError } from "../errors.ts";
@@ -12,12 +12,12 @@ export function withResidual(engine: Engine, residual: Residual | undefined): En
   if (!residual) return engine;
   if (engine.kind === "rigid")
     throw new InputError("A residual corrects an elastic arm: use the engine fe or surrogate.");
-  return new ResidualEngine(engine, residual);
+  return new ResidualEngine(engine.physics, residual);
 }
 
 /** Adds to what an engine reports, and never acts on it: the field, the ledger and stability stay the physics'. */
 export class ResidualEngine implements Engine {
-  readonly physics: Engine;
+  readonly physics: Physics;
   readonly kind: EngineKind;
   readonly model: Model;
   readonly state: State = createState();
@@ -27,7 +27,7 @@ export class ResidualEngine implements Engine {
   private readonly features: Features;
   private readonly network: Network;
 
-  constructor(physics: Engine, residual: Residual) {
+  constructor(physics: Physics, residual: Residual) {
     this.physics = physics;
     this.kind = physics.kind;
     this.model = physics.model;

@@ -1,5 +1,6 @@
+import type { ModalEngine } from "../engine/engine.ts";
+import { createEngine } from "../factory/engine.ts";
 import type { Model } from "../model/model.ts";
-import { SurrogateEngine } from "../reduction/surrogate.ts";
 import { Bending } from "./bending.ts";
 
 /** rad, half the play of each imagined gear: from 0.06° to 3.7°. A blend of them stands for any backlash between. */
@@ -15,7 +16,7 @@ export const FEATURE_COUNT = MOTION_COUNT + PLAYS.length;
  * correction acts on that surrogate, so none can feed back on itself. Stored weights rely on this list and its order.
  */
 export class Features {
-  readonly surrogate: SurrogateEngine;
+  readonly surrogate: ModalEngine;
   readonly bending: Bending;
   /** [FEATURE_COUNT] */
   readonly values = new Float64Array(FEATURE_COUNT);
@@ -24,7 +25,7 @@ export class Features {
   private angle = NaN;
 
   constructor(model: Model) {
-    this.surrogate = new SurrogateEngine(model);
+    this.surrogate = createEngine(model, "surrogate");
     this.bending = new Bending(this.surrogate);
     const { length, frequency } = this.bending;
     const [turning, bend] = [0.1 * frequency, 0.01 * length];
@@ -42,7 +43,7 @@ export class Features {
   /** Call this after each of its steps. */
   update(): void {
     const { values, bending } = this;
-    const { state, data, model } = this.surrogate;
+    const { state, modalState, model } = this.surrogate;
     const turn = state.angle - this.angle;
     this.angle = state.angle;
     bending.follow(state);
@@ -50,8 +51,8 @@ export class Features {
     values[0] = Math.cos(state.angle);
     values[1] = Math.sin(state.angle);
     values[2] = turn / model.timeStep;
-    values[3] = bending.tipShare * data.bend[0];
-    values[4] = bending.tipShare * data.bendRate[0];
+    values[3] = bending.tipShare * modalState.amplitude;
+    values[4] = bending.tipShare * modalState.rate;
     values[5] = tipSpeed;
     values[6] = tipSpeed * Math.abs(tipSpeed);
     values[7] = Math.tanh(tipSpeed / (SLIDING_SPEED * bending.length * bending.frequency));

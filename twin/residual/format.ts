@@ -2,8 +2,8 @@
 import * as z from "zod";
 import { massProperties } from "../analysis/inertia.ts";
 import { InputError } from "../errors.ts";
+import { createEngine } from "../factory/engine.ts";
 import type { Model } from "../model/model.ts";
-import { SurrogateEngine } from "../reduction/surrogate.ts";
 import { FEATURE_COUNT } from "./features.ts";
 
 export const RESIDUAL_FORMAT = "softarm residual";
@@ -81,6 +81,6 @@ export function factsOf(model: Model): Record<string, number> {
     "tip.y": tip[1] - pivot[1],
     mass,
     inertia,
-    frequency: new SurrogateEngine(model).firstMode / (2 * Math.PI),
+    frequency: createEngine(model, "surrogate").firstMode.omega / (2 * Math.PI),
   };
 }

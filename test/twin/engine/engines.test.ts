@@ -58,6 +58,17 @@ describe.for(ENGINE_KINDS)("%s", (kind) => {
     expect([tried.state, tried.ledger]).toEqual([plain.state, plain.ledger]);
   });
 
+  test("comes back to a saved state, and goes on from it bit for bit", () => {
+    const { physics: engine } = moving();
+    drive(engine, MOVE, 0.1);
+    const snapshot = engine.createSnapshot();
+    engine.save(snapshot);
+    const first = drive(engine, (t) => MOVE(t + 0.1), 0.1);
+    drive(engine, (t) => MOVE(0.2) - t * t, 0.1);
+    engine.restore(snapshot);
+    expect(drive(engine, (t) => MOVE(t + 0.1), 0.1)).toEqual(first);
+  });
+
   test("gives a field that agrees with its state", () => {
     const engine = moving();
     drive(engine, MOVE, 0.12);
@@ -68,6 +79,10 @@ describe.for(ENGINE_KINDS)("%s", (kind) => {
     );
     const { tip_ux, tip_uy, tip_vx, tip_vy } = engine.state;
     expect(peakError(atTip, [tip_ux, tip_uy, tip_vx, tip_vy])).toBeLessThan(1e-10);
+    const face = new Float64Array(2);
+    engine.physics.readTipFaceVelocity(face);
+    const onFace = [0, 1].map((axis) => readProbe(bodyOf(model).tipFace, field.velocity, axis));
+    expect(peakError(face, onFace)).toBeLessThan(1e-10);
   });
 
   test("refuses an angle that is no number, and is none the worse", () => {

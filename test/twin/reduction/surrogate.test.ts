@@ -88,7 +88,7 @@ test("one reduction serves equal content and any stiffness, and no other shape o
   const model = defaultArm();
   const softer = withMaterial(defaultArm(), { youngsModulus: 2e6, retardationTime: 0 });
   expect(reductionOf(softer)).toBe(reductionOf(model));
-  expect(new SurrogateEngine(softer).firstMode / (2 * Math.PI)).toBeCloseTo(naturalFrequencies(softer, 1)[0], 7);
+  expect(new SurrogateEngine(softer).firstMode.omega / (2 * Math.PI)).toBeCloseTo(naturalFrequencies(softer, 1)[0], 7);
   const others: Model[] = [
     { ...model, payload: 1 },
     withMaterial(model, { poissonRatio: 0.3 }),
