@@ -10,10 +10,10 @@ import { largest } from "../numerics/vectors.ts";
 import { quintic } from "../planning/quintic.ts";
 import type { Limits, Trajectory } from "../planning/trajectory.ts";
 import { percent } from "../words.ts";
-import { turned } from "./prediction.ts";
-import type { Curve } from "./spline.ts";
+import { ModelParameterisation } from "./parameterisation.ts";
+import { rotate } from "./prediction.ts";
+import type { Curve } from "./smoothing-spline.ts";
 import { mean, ranked } from "./statistics.ts";
-import { Family } from "./unknowns.ts";
 
 export interface SweepRequest {
   /** rad, where the sweep starts and ends; 0 by default */
@@ -46,17 +46,20 @@ const BAND = 2.5;
 /** The share of the sweep in which it fades in, and out. The band between the fades covers the trial arms. */
 const FADE = 0.2;
 const PERIODS = { usual: 12, fewest: 4, most: 500 };
-/** From an even speed, which spares a soft arm's strain, to beyond an even acceleration, which spares a stiff one's torque. */
-const TILTS = [1, 1.5, 2, 2.5];
+/**
+ * The powers of the frequency by which the amplitude may fall. At 1 the peak speed is constant, which spares a soft
+ * arm's strain. At 2 the peak acceleration is, which spares a stiff arm's torque.
+ */
+const ROLL_OFFS = [1, 1.5, 2, 2.5];
 const MOST_ROUNDS = 30;
 const FEWEST_STEPS_A_CYCLE = 6;
-/** Of the room under a limit. The rest covers the moduli between the trials, and the surrogate's error. */
-const USED = 0.95;
+/** Of what a limit allows above the value at rest. The rest covers the moduli between the trials, and the surrogate's error. */
+const USABLE_SHARE = 0.95;
 /**
  * Where no limit is given: rad, rad/s and rad/s²; then, on top of those at rest, the torque as multiples of the arm's
  * weight held level, the strain, and the swing as a share of the arm's size.
  */
-const GENTLE = { angle: 0.1, speed: 2, acceleration: 50, weights: 3, strain: 0.04, swing: 0.1 };
+const DEFAULT_LIMITS = { angle: 0.1, speed: 2, acceleration: 50, weights: 3, strain: 0.04, swing: 0.1 };
 const STANDARD_GRAVITY = 9.81;
 
 const FORMATS = {
@@ -66,27 +69,27 @@ const FORMATS = {
 
 /** The largest sweep that keeps to the limits, even if the modulus is out by a factor of three and nothing damps. */
 export function designSweep(model: Model, { from = 0, duration: wanted, limits = {} }: SweepRequest = {}): Sweep {
-  const family = new Family(model);
-  const frequency = family.omega({}) / (2 * Math.PI);
+  const parameterisation = new ModelParameterisation(model);
+  const frequency = parameterisation.omega({}) / (2 * Math.PI);
   const steps = countSteps(model, frequency, wanted);
   const duration = steps * model.timeStep;
-  const atRest = tryOut(
-    family,
+  const atRest = worstCase(
+    parameterisation,
     sample(() => from, 1, model.timeStep),
   ).peaks;
-  const allowed = allowance(family, from, limits, atRest);
-  const candidates = TILTS.map((tilt) => {
-    const shape = chirp(frequency, duration, tilt);
+  const allowed = effectiveLimits(parameterisation, from, limits, atRest);
+  const candidates = ROLL_OFFS.map((rollOff) => {
+    const shape = chirp(frequency, duration, rollOff);
     const at = (amplitude: number): Trial =>
-      tryOut(
-        family,
+      worstCase(
+        parameterisation,
         sample((t) => from + amplitude * shape(t), steps, model.timeStep),
       );
     return largestWithin(at, atRest, allowed);
   });
   const [{ motion, peaks, limitedBy }] = ranked(candidates, ({ merit }) => -merit);
   return {
-    trajectory: withTorque(family, motion),
+    trajectory: withTorque(parameterisation, motion),
     duration,
     band: [frequency / BAND, frequency * BAND],
     peaks,
@@ -112,18 +115,19 @@ function largestWithin(
 ): Trial & { limitedBy: Bounded } {
   for (let [round, amplitude] = [0, 1e-4]; ; round++) {
     const trial = at(amplitude);
-    const loadOf = (name: Bounded): number => (trial.peaks[name] - atRest[name]) / (allowed[name] - atRest[name]);
-    const [limitedBy] = ranked(Object.keys(allowed) as Bounded[], (name) => -loadOf(name));
-    const load = loadOf(limitedBy);
-    if (load <= USED && (load > 0.95 * USED || round > 5)) return { ...trial, limitedBy };
+    const utilisationOf = (name: Bounded): number =>
+      (trial.peaks[name] - atRest[name]) / (allowed[name] - atRest[name]);
+    const [limitedBy] = ranked(Object.keys(allowed) as Bounded[], (name) => -utilisationOf(name));
+    const utilisation = utilisationOf(limitedBy);
+    if (utilisation <= USABLE_SHARE && (utilisation > 0.95 * USABLE_SHARE || round > 5)) return { ...trial, limitedBy };
     if (round > MOST_ROUNDS) throw new InputError(`The ${limitedBy} limit leaves no room for a sweep.`);
-    amplitude *= Number.isFinite(load) ? (0.98 * USED) / load : 0.3;
+    amplitude *= Number.isFinite(utilisation) ? (0.98 * USABLE_SHARE) / utilisation : 0.3;
   }
 }
 
 /** The last row holds for ever, so it takes the torque of the arm at rest, as the first does. */
-function withTorque(family: Family, motion: Motion): Trajectory {
-  const { torque } = respond(family, family.model, motion, "fe");
+function withTorque(parameterisation: ModelParameterisation, motion: Motion): Trajectory {
+  const { torque } = respond(parameterisation, parameterisation.model, motion, "fe");
   return { ...motion, torque: torque.fill(torque[0], -1) };
 }
 
@@ -143,14 +147,15 @@ function countSteps({ timeStep }: Model, frequency: number, duration = PERIODS.u
   return Math.round(duration / timeStep);
 }
 
-/** An exponential chirp whose amplitude falls as the frequency to the power `tilt`. */
-function chirp(frequency: number, duration: number, tilt: number): Curve {
+/** An exponential chirp whose amplitude falls as the frequency to the power `rollOff`. */
+function chirp(frequency: number, duration: number, rollOff: number): Curve {
   const fade = quintic(0, 1, FADE * duration);
   const rate = (2 * Math.log(BAND)) / duration;
   return (t: number): number => {
     const ratio = Math.exp(rate * t) / BAND;
     return (
-      (fade(t) * fade(duration - t) * Math.sin((2 * Math.PI * frequency * (ratio - 1 / BAND)) / rate)) / ratio ** tilt
+      (fade(t) * fade(duration - t) * Math.sin((2 * Math.PI * frequency * (ratio - 1 / BAND)) / rate)) /
+      ratio ** rollOff
     );
   };
 }
@@ -169,12 +174,12 @@ function sample(angle: Curve, steps: number, timeStep: number): Motion {
   };
 }
 
-function tryOut(family: Family, motion: Motion): Trial {
-  const { model } = family;
+function worstCase(parameterisation: ModelParameterisation, motion: Motion): Trial {
+  const { model } = parameterisation;
   const runs = MODULI.map((factor) => {
     const material = { ...model.material, youngsModulus: factor * model.material.youngsModulus, retardationTime: 0 };
     try {
-      return respond(family, { ...model, material }, motion, "surrogate");
+      return respond(parameterisation, { ...model, material }, motion, "surrogate");
     } catch (error) {
       if (!(error instanceof DivergenceError)) throw error;
       return { torque: [Infinity], strain: [Infinity], swing: [Infinity] };
@@ -194,10 +199,15 @@ function tryOut(family: Family, motion: Motion): Trial {
 
 type Response = Record<"torque" | "strain" | "swing", Float64Array>;
 
-function respond({ mode: { lever } }: Family, model: Model, { angle }: Motion, kind: EngineKind): Response {
+function respond(
+  { mode: { lever } }: ModelParameterisation,
+  model: Model,
+  { angle }: Motion,
+  kind: EngineKind,
+): Response {
   const engine = createEngine(model, kind);
   const { state } = engine;
-  const tip = (): Vector => turned([lever[0] + state.tip_ux, lever[1] + state.tip_uy], -state.angle);
+  const tip = (): Vector => rotate([lever[0] + state.tip_ux, lever[1] + state.tip_uy], -state.angle);
   engine.reset(angle[0]);
   const rest = tip();
   const [torque, strain, swing] = [angle.slice(), angle.slice(), angle.slice()];
@@ -210,8 +220,8 @@ function respond({ mode: { lever } }: Family, model: Model, { angle }: Motion, k
   return { torque, strain, swing };
 }
 
-/** The limits, with gentle ones for those that are not given. Refuses limits that leave no room. */
-function allowance({ model, mode }: Family, from: number, limits: Limits, atRest: Peaks): Peaks {
+/** The limits, with defaults for those that are not given. Refuses limits that leave no room. */
+function effectiveLimits({ model, mode }: ModelParameterisation, from: number, limits: Limits, atRest: Peaks): Peaks {
   const { minAngle = -Infinity, maxAngle = Infinity } = limits;
   if (!(from > minAngle && from < maxAngle)) {
     throw new InputError(
@@ -222,12 +232,12 @@ function allowance({ model, mode }: Family, from: number, limits: Limits, atRest
     throw new InputError("With a third of its modulus this arm would collapse, so no sweep is sure to be safe.");
   }
   const allowed = {
-    angle: Math.min(GENTLE.angle, from - minAngle, maxAngle - from),
-    speed: limits.maxSpeed ?? GENTLE.speed,
-    acceleration: limits.maxAcceleration ?? GENTLE.acceleration,
-    torque: limits.maxTorque ?? atRest.torque + GENTLE.weights * STANDARD_GRAVITY * firstMoment(model),
-    strain: limits.maxStrain ?? atRest.strain + GENTLE.strain,
-    swing: GENTLE.swing * mode.reach,
+    angle: Math.min(DEFAULT_LIMITS.angle, from - minAngle, maxAngle - from),
+    speed: limits.maxSpeed ?? DEFAULT_LIMITS.speed,
+    acceleration: limits.maxAcceleration ?? DEFAULT_LIMITS.acceleration,
+    torque: limits.maxTorque ?? atRest.torque + DEFAULT_LIMITS.weights * STANDARD_GRAVITY * firstMoment(model),
+    strain: limits.maxStrain ?? atRest.strain + DEFAULT_LIMITS.strain,
+    swing: DEFAULT_LIMITS.swing * mode.reach,
   };
   for (const name of ["torque", "strain"] as const) {
     if (allowed[name] > 1.001 * atRest[name]) continue;

@@ -47,8 +47,8 @@ export interface CleanLog {
 export const FEWEST_SAMPLES = 20;
 const TURN = 2 * Math.PI;
 /** s. Rows may be this far out of order; further back, the clock has restarted. */
-const DISORDER = 0.2;
-/** A spike is judged against this many samples on each side. */
+const REORDER_WINDOW = 0.2;
+/** An outlier is judged against this many samples on each side. */
 const NEIGHBOURS = 5;
 
 export function cleanLog(log: Measurements): CleanLog {
@@ -59,9 +59,9 @@ export function cleanLog(log: Measurements): CleanLog {
     const filled = rows.filter((row) => Number.isFinite(column[row]));
     const t = Float64Array.from(filled, (row) => log.t[row] - origin);
     const values = Float64Array.from(filled, (row) => column[row]);
-    const series = withoutSpikes({ t, values: name === "angle" ? unwrap(values) : values });
-    const spikes = t.length - series.t.length;
-    if (spikes > 0) notes.push(`${name} has ${spikes} wild ${spikes > 1 ? "values" : "value"}, left out.`);
+    const series = hampelFilter({ t, values: name === "angle" ? unwrap(values) : values });
+    const outliers = t.length - series.t.length;
+    if (outliers > 0) notes.push(`${name} has ${outliers} wild ${outliers > 1 ? "values" : "value"}, left out.`);
     return series;
   };
 
@@ -99,14 +99,14 @@ export function samplePeriod({ t }: Series): number {
   return steps.length > 0 ? quantile(steps, 0.5) : Infinity;
 }
 
-/** But for rounding. */
+/** Whether the values differ by rounding only. */
 export function isConstant(values: Float64Array): boolean {
   return values.every((value) => Math.abs(value - values[0]) <= 1e-9 * (1 + Math.abs(value)));
 }
 
 function rowsInOrder(t: ArrayLike<number>): number[] {
   const rows = Array.from(t, (_, row) => row).filter((row) => Number.isFinite(t[row]));
-  const restart = rows.findIndex((row, i) => t[row] < t[rows[i - 1]] - DISORDER);
+  const restart = rows.findIndex((row, i) => t[row] < t[rows[i - 1]] - REORDER_WINDOW);
   if (restart > 0) {
     const [before, after] = [t[rows[restart - 1]], t[rows[restart]]];
     throw new InputError(`The log's time goes back from ${before} s to ${after} s. Give one run at a time.`);
@@ -125,29 +125,29 @@ function unwrap(angles: Float64Array): Float64Array {
 }
 
 /** Hampel's filter: drops what lies far from its neighbours' median, and the runs of a camera's lost marker. */
-function withoutSpikes({ t, values }: Series): Series {
+function hampelFilter({ t, values }: Series): Series {
   if (t.length < FEWEST_SAMPLES) return { t, values };
   const steps = differences(values).map(Math.abs);
-  // A resting encoder's one count is no spike, however rare.
+  // A resting encoder's one count is no outlier, however rare.
   const leastStep = steps.reduce((least, step) => (step > 0 ? Math.min(least, step) : least), Infinity);
   const usual = 3 * Math.max(quantile(steps, 0.95), leastStep);
-  const sound = values.map((value, i) => {
+  const isInlier = values.map((value, i) => {
     const near = values.slice(Math.max(i - NEIGHBOURS, 0), i + NEIGHBOURS + 1).sort();
-    const [low, middle, high] = [1, 2, 3].map((quarter) => near[(quarter * near.length) >> 2]);
-    return Number(Math.abs(value - middle) <= usual + 5 * (high - low));
+    const [low, median, high] = [1, 2, 3].map((quarter) => near[(quarter * near.length) >> 2]);
+    return Number(Math.abs(value - median) <= usual + 5 * (high - low));
   });
-  for (const run of lostRuns(values, steps)) sound.fill(0, ...run);
-  return { t: t.filter((_, i) => sound[i]), values: values.filter((_, i) => sound[i]) };
+  for (const run of dropouts(values, steps)) isInlier.fill(0, ...run);
+  return { t: t.filter((_, i) => isInlier[i]), values: values.filter((_, i) => isInlier[i]) };
 }
 
-/** A marker that stays lost outvotes its neighbours. It reads as one value, with a leap to it and a leap back. */
-function* lostRuns(values: Float64Array, steps: Float64Array): Generator<[first: number, end: number]> {
+/** The runs of a lost marker, too long for a median to reject: one constant value, with a jump to it and a jump back. */
+function* dropouts(values: Float64Array, steps: Float64Array): Generator<[first: number, end: number]> {
   // Of the changes alone, since a slow sensor's value may be repeated in every row until its next.
   const changes = steps.filter((step) => step > 0);
-  const leap = 3 * quantile(changes, 0.95);
+  const jump = 3 * quantile(changes, 0.95);
   for (let first = 1, end = 2; end < values.length; first = end++) {
     while (values[end] === values[first]) end++;
     const [to, back] = [values[first] - values[first - 1], values[first] - values[end]];
-    if (end - first > 1 && to * back > 0 && Math.min(Math.abs(to), Math.abs(back)) > leap) yield [first, end];
+    if (end - first > 1 && to * back > 0 && Math.min(Math.abs(to), Math.abs(back)) > jump) yield [first, end];
   }
 }

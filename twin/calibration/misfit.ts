@@ -1,5 +1,5 @@
-import type { Binned } from "./comparison.ts";
-import type { Fit } from "./least-squares.ts";
+import type { Fit } from "./levenberg-marquardt.ts";
+import type { Binned } from "./objective.ts";
 import { predict } from "./prediction.ts";
 import { mean, rms, subtract, whiteNoise } from "./statistics.ts";
 
@@ -11,17 +11,17 @@ const MARGIN = 1.5;
 
 /**
  * For each channel, the share of the arm's flexing that the fit leaves unexplained, noise aside: near 0 for a good fit,
- * and near 1 for one that is no better than a rigid arm or a constant. `effects` are the encoder's, from `angleEffects`.
+ * and near 1 for one that is no better than a rigid arm or a constant. `ensemble` is from `encoderEnsemble`.
  */
-export function misfits({ comparison, unknowns, residuals }: Fit, effects: readonly Binned[] = []): number[] {
-  const { experiment } = comparison;
-  const flexing = comparison.residuals({ zero: unknowns.zero, payload: unknowns.payload }, "rigid");
+export function misfits({ objective, unknowns, residuals }: Fit, ensemble: readonly Binned[] = []): number[] {
+  const { experiment } = objective;
+  const flexing = objective.residuals({ zero: unknowns.zero, payload: unknowns.payload }, "rigid");
   if (!residuals || !flexing) return experiment.channels.map(() => 1);
   const predicted = predict(experiment, unknowns, "surrogate");
   return experiment.channels.map(({ values }, c) => {
-    const fromEncoder = mean(Float64Array.from(effects, (effect) => rms(effect[c]) ** 2)) || 0;
+    const fromEncoder = mean(Float64Array.from(ensemble, (member) => rms(member[c]) ** 2)) || 0;
     const noise = whiteNoise(subtract(values, predicted[c])) ** 2 + fromEncoder;
-    const toExplain = Math.min(rms(flexing[c]), rms(comparison.readings[c]));
+    const toExplain = Math.min(rms(flexing[c]), rms(objective.observed[c]));
     return Math.sqrt(Math.max(rms(residuals[c]) ** 2 - MARGIN ** 2 * noise, 0)) / toExplain;
   });
 }

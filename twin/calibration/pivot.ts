@@ -1,11 +1,11 @@
-// The pivot's motion, from an encoder's samples. What noise is left in it rings the model but never rang the arm, so it
-// is removed where the pivot provably stood still, and can be drawn afresh for the fit to allow for.
+// The pivot's motion, from an encoder's samples. Noise that is left in it excites the model and not the real arm. So it
+// is removed where the pivot stood still, and the rest can be drawn afresh for the fit to allow for.
 import { isConstant, type Series, samplePeriod } from "./measurements.ts";
-import { type Curve, SplineSmoother } from "./spline.ts";
+import { type Curve, SmoothingSpline } from "./smoothing-spline.ts";
 import { centred, differences, mean, quantile, ranked, rms } from "./statistics.ts";
 
 export interface Pivot {
-  /** rad of s */
+  /** rad, at a time in s */
   readonly angle: Curve;
   /** rad, the encoder's */
   readonly noise: number;
@@ -22,10 +22,10 @@ const FEWEST_SAMPLES = 8;
 const KNOTS_A_PERIOD = 64;
 /** Of the first mode's frequency. The smoother then changes that mode's drive by less than 0.02 %. */
 const LOWEST_CUT_OFF = 3;
-/** Cut-offs to try, in radians a knot. */
+/** Cut-offs to try, in rad for each knot interval. */
 const CUT_OFFS = Array.from({ length: 15 }, (_, k) => 0.1 * 1.35 ** k);
 /** rad. Quieter angles are exact. */
-const LEAST_NOISE = 1e-7;
+const NOISE_FLOOR = 1e-7;
 
 /** `period` is the first mode's, in s. */
 export function estimatePivot(samples: Series | undefined, period: number): Pivot {
@@ -54,7 +54,7 @@ export function estimatePivot(samples: Series | undefined, period: number): Pivo
   const noise = Math.max(overall, rms(scatter.filter(Number.isFinite)) || 0);
   return {
     angle,
-    noise: noise > LEAST_NOISE ? noise : 0,
+    noise: noise > NOISE_FLOOR ? noise : 0,
     movesAt: t[rest],
     drawError: (white) => smoother.smooth(level(values.map(() => noise * white()))),
   };
@@ -63,9 +63,9 @@ export function estimatePivot(samples: Series | undefined, period: number): Pivo
 /** s, the longest stretch over which the angle is known: it ends where the pivot moved while samples were missing. */
 export function longestStretch(samples: Series, period: number): readonly [begin: number, end: number] {
   const { t, values } = samples;
-  const [longest, slack] = [longestGap(samples, period), 3 * resolution(values)];
+  const [longest, tolerance] = [longestGap(samples, period), 3 * resolution(values)];
   const starts = [...t.keys()].filter(
-    (i) => i === 0 || (t[i] - t[i - 1] > longest && Math.abs(values[i] - values[i - 1]) > slack),
+    (i) => i === 0 || (t[i] - t[i - 1] > longest && Math.abs(values[i] - values[i - 1]) > tolerance),
   );
   const stretches = starts.map((first, k) => [t[first], t[(starts[k + 1] ?? t.length) - 1]] as const);
   return ranked(stretches, ([begin, end]) => begin - end)[0];
@@ -76,10 +76,10 @@ function chooseSmoother(
   { t, values }: Series,
   interval: number,
   period: number,
-): { smoother: SplineSmoother; noise: number } {
+): { smoother: SmoothingSpline; noise: number } {
   const spacing = Math.max(interval, period / KNOTS_A_PERIOD);
-  const smootherAt = (cutOff: number): SplineSmoother => new SplineSmoother(t, interval, spacing, cutOff);
-  const trials = CUT_OFFS.map((turn) => ({ cutOff: turn / spacing, ...smootherAt(turn / spacing).judge(values) }));
+  const smootherAt = (cutOff: number): SmoothingSpline => new SmoothingSpline(t, interval, spacing, cutOff);
+  const trials = CUT_OFFS.map((turn) => ({ cutOff: turn / spacing, ...smootherAt(turn / spacing).evidence(values) }));
   const [{ cutOff, noise }] = ranked(trials, ({ cost }) => (Number.isNaN(cost) ? Infinity : cost));
   return { smoother: smootherAt(Math.max(cutOff, (LOWEST_CUT_OFF * 2 * Math.PI) / period)), noise };
 }
@@ -112,7 +112,7 @@ function bridgeGaps(samples: Series, period: number): Series {
 function resolution(angles: Float64Array): number {
   const steps = differences(angles)
     .map(Math.abs)
-    .filter((step) => step > LEAST_NOISE);
+    .filter((step) => step > NOISE_FLOOR);
   const count = steps.length > 0 ? quantile(steps, 0) : Infinity;
   const whole = steps.filter((step) => Math.abs(step / count - Math.round(step / count)) < 0.2);
   return whole.length > 0.9 * steps.length ? count : 0;

@@ -5,13 +5,13 @@ import { createEngine } from "../factory/engine.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { FirstMode } from "./first-mode.ts";
 import type { Channel, ChannelName } from "./measurements.ts";
+import type { ModelParameterisation, Unknowns } from "./parameterisation.ts";
 import type { Pivot } from "./pivot.ts";
-import type { Curve } from "./spline.ts";
-import type { Family, Unknowns } from "./unknowns.ts";
+import type { Curve } from "./smoothing-spline.ts";
 
 /** The part of a log that is fitted. */
 export interface Experiment {
-  readonly family: Family;
+  readonly parameterisation: ModelParameterisation;
   readonly pivot: Pivot;
   readonly channels: readonly Channel[];
   /** s since the log's first row */
@@ -39,30 +39,30 @@ const LEAD_IN = 3;
  * hold a release or a swing. Throws `DivergenceError`.
  */
 export function predict(experiment: Experiment, unknowns: Unknowns, kind: EngineKind): Float64Array[] {
-  const { family, channels, onRun } = experiment;
+  const { parameterisation, channels, onRun } = experiment;
   onRun();
   // Another payload would need another surrogate. The arm that it has swings at the same frequency, which is near enough.
-  const model = family.modelAt(kind === "surrogate" ? { ...unknowns, payload: undefined } : unknowns);
+  const model = parameterisation.modelAt(kind === "surrogate" ? { ...unknowns, payload: undefined } : unknowns);
   const run = simulate(createEngine(model, kind), experiment, unknowns);
-  return channels.map(({ name, t }) => t.map(sensor(name, run, family.mode, model.gravity)));
+  return channels.map(({ name, t }) => t.map(sensor(name, run, parameterisation.mode, model.gravity)));
 }
 
 function simulate(engine: Engine, experiment: Experiment, unknowns: Unknowns): Run {
-  const { family, begin, end, period } = experiment;
-  const { zero = 0, release, sine } = unknowns;
+  const { parameterisation, begin, end, period } = experiment;
+  const { zero = 0, releaseTime, sine } = unknowns;
   const step = engine.model.timeStep;
-  const start = release ?? (sine === undefined ? begin : begin - step * Math.ceil((LEAD_IN * period) / step));
+  const start = releaseTime ?? (sine === undefined ? begin : begin - step * Math.ceil((LEAD_IN * period) / step));
   const rows = Math.max(Math.ceil((end - start) / step), 0) + 4;
   const run = { start, step, ...Object.fromEntries(RECORDED.map((name) => [name, new Float64Array(rows)])) } as Run;
-  const [angleAt, pushAt] = [withRunUp(experiment), push(experiment, unknowns)];
+  const [angleAt, forceAt] = [withRunUp(experiment), startingForce(experiment, unknowns)];
   const { state, tipForce } = engine;
 
   for (let row = 0; row < rows; row++) {
     const angle = angleAt(start + row * step) - zero;
-    const force = pushAt(Math.max(row - 0.5, 0) * step);
+    const force = forceAt(Math.max(row - 0.5, 0) * step);
     if (force === 0) tipForce.fill(0);
-    else tipForce.set(turned(family.mode.direction, angle).map((share) => share * force));
-    if (row === 0) engine.reset(angle, { start: release === undefined ? "static" : "unloaded" });
+    else tipForce.set(rotate(parameterisation.mode.direction, angle).map((share) => share * force));
+    if (row === 0) engine.reset(angle, { start: releaseTime === undefined ? "static" : "unloaded" });
     else engine.step(angle);
     run.angle[row] = angle;
     run.tip_ux[row] = state.tip_ux;
@@ -81,23 +81,26 @@ function withRunUp({ pivot: { angle }, begin, period }: Experiment): Curve {
   return (t) => (t >= begin ? angle(t) : angle(begin) + speed * (t - begin) * Math.exp(-(((t - begin) / period) ** 2)));
 }
 
-/** N along the first mode, of s since the run's start: the force on the tip that gives the arm its unknown start. */
-function push({ family, period }: Experiment, { release, slip = 0, sine = 0, cosine = 0, held = 0 }: Unknowns): Curve {
-  const stiffness = family.mode.mass * ((2 * Math.PI) / period) ** 2;
+/** The force on the tip that sets up the unknown initial state: N along the first mode, at a time since the run's start. */
+function startingForce(
+  { parameterisation, period }: Experiment,
+  { releaseTime, releasePush = 0, sine = 0, cosine = 0, heldDeflection = 0 }: Unknowns,
+): Curve {
+  const stiffness = parameterisation.mode.mass * ((2 * Math.PI) / period) ** 2;
   const fade = (share: number): number => (share < 1 ? Math.cos((Math.PI / 2) * share) ** 2 : 0);
-  if (release !== undefined) return (t) => stiffness * slip * fade((2 * t) / period);
+  if (releaseTime !== undefined) return (t) => stiffness * releasePush * fade((2 * t) / period);
   return (t: number): number => {
     const [share, phase] = [t / (LEAD_IN * period), (2 * Math.PI * t) / period];
     if (share >= 1) return 0;
     // Undamped, a resonant force under this envelope leaves a swing of π × LEAD_IN / 2 static deflections.
     const resonant = ((sine * Math.cos(phase) - cosine * Math.sin(phase)) * 2) / (Math.PI * LEAD_IN);
-    return stiffness * (resonant * (1 - fade(2 * Math.min(share, 1 - share))) + held * fade(share));
+    return stiffness * (resonant * (1 - fade(2 * Math.min(share, 1 - share))) + heldDeflection * fade(share));
   };
 }
 
-/** A channel's reading, of s. */
+/** A channel's reading as a function of time. */
 function sensor(name: ChannelName, run: Run, mode: FirstMode, gravity: Vector): Curve {
-  const read = (column: Float64Array, t: number): number => interpolate(column, (t - run.start) / run.step);
+  const read = (column: Float64Array, t: number): number => catmullRom(column, (t - run.start) / run.step);
   const rate = (column: Float64Array, t: number): number =>
     (read(column, t + run.step / 2) - read(column, t - run.step / 2)) / run.step;
   if (name === "tip_ax") return (t) => rate(run.tip_vx, t);
@@ -108,20 +111,20 @@ function sensor(name: ChannelName, run: Run, mode: FirstMode, gravity: Vector): 
   return (t: number): number => {
     const angle = read(run.angle, t);
     // The state has no rotation of the tip. The first mode gives it from the deflection in the pivot's frame.
-    const [x, y] = turned([lever[0] + read(run.tip_ux, t), lever[1] + read(run.tip_uy, t)], -angle);
+    const [x, y] = rotate([lever[0] + read(run.tip_ux, t), lever[1] + read(run.tip_uy, t)], -angle);
     const tilt = angle + turn * ((x - lever[0]) * direction[0] + (y - lever[1]) * direction[1]);
-    const felt = turned([rate(run.tip_vx, t) - gravity[0], rate(run.tip_vy, t) - gravity[1]], -tilt);
+    const felt = rotate([rate(run.tip_vx, t) - gravity[0], rate(run.tip_vy, t) - gravity[1]], -tilt);
     return felt[name === "accel_x" ? 0 : 1];
   };
 }
 
-export function turned([x, y]: Vector, angle: number): Vector {
+export function rotate([x, y]: Vector, angle: number): Vector {
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   return [cos * x - sin * y, sin * x + cos * y];
 }
 
 /** Catmull and Rom's cubic through the rows, whose slope is continuous. Before the first row, that row holds. */
-function interpolate(column: Float64Array, place: number): number {
+function catmullRom(column: Float64Array, place: number): number {
   if (place <= 0) return column[0];
   const row = Math.floor(place);
   const s = place - row;

@@ -1,11 +1,11 @@
-// From the right valley to its floor: frees what was asked for, and holds again what the log cannot determine.
-import { dot } from "../numerics/vectors.ts";
-import { type Binned, Comparison } from "./comparison.ts";
-import { costOf, evaluate, type Fit, minimise, rangesOf } from "./least-squares.ts";
+// The local fit from the global search's result: frees what was asked for, and fixes what the log cannot identify.
+import { dot } from "../analysis/vectors.ts";
+import { costOf, evaluate, type Fit, levenbergMarquardt, rangesOf } from "./levenberg-marquardt.ts";
+import { type Binned, Objective } from "./objective.ts";
+import { namesOf, type Unknowns } from "./parameterisation.ts";
 import type { Experiment } from "./prediction.ts";
 import { ranked, rms, subtract } from "./statistics.ts";
 import { type Deviation, deviations } from "./uncertainty.ts";
-import { namesOf, type Unknowns } from "./unknowns.ts";
 import { type Value, valuesOf } from "./values.ts";
 
 export interface Refined {
@@ -14,96 +14,102 @@ export interface Refined {
   /** Its unknowns, without those that the log cannot determine. */
   readonly determined: Unknowns;
   readonly deviation: Deviation;
-  readonly effects: readonly Binned[];
+  readonly ensemble: readonly Binned[];
 }
 
 /** Relaxation times to start from, in periods: creep may show as damping, as a drift, or only as sag. */
 const RELAXATION_STARTS = [0.3, 3, 30];
 const CREEP_START = 0.1;
-/** On the full model, where each costs as much as a hundred runs of the surrogate. */
-const POLISHES = 12;
+/** Each costs as much as a hundred runs of the surrogate. */
+const FULL_MODEL_ITERATIONS = 12;
 /** A swing has two unknowns, and noise gives them a greater gain in χ² once in 1000 logs. */
-const NO_SWING = 14;
+const SWING_CHI_SQUARED = 14;
 /** The share of a fit's residuals that may be the surrogate's own error. */
-const FAITHFUL = 0.5;
+const SURROGATE_TOLERANCE = 0.5;
 
-/** `doubt` is the search's, of the frequency. */
-export function refine(experiment: Experiment, start: Unknowns, doubt: number): Refined {
-  const comparison = new Comparison(experiment);
+/** `ambiguity` is that of the frequency, from the global search. */
+export function refine(experiment: Experiment, start: Unknowns, ambiguity: number): Refined {
+  const objective = new Objective(experiment);
   const starts = start.creepRatio === undefined ? [start] : creepStarts(experiment, start);
-  const fits = starts.map((unknowns) => minimise(evaluate(comparison, unknowns)));
+  const fits = starts.map((unknowns) => levenbergMarquardt(evaluate(objective, unknowns)));
   const [best] = ranked(fits, costOf);
-  const effects = comparison.angleEffects(best.unknowns);
-  let { unknowns } = atRestIfLikely(best, effects);
+  const ensemble = objective.encoderEnsemble(best.unknowns);
+  let { unknowns } = atRestIfLikely(best, ensemble);
 
   for (let kind: Fit["kind"] = start.payload === undefined ? "surrogate" : "fe"; ; ) {
-    const iterations = kind === "fe" ? POLISHES : undefined;
-    const fit = minimise(orRetreat(evaluate(comparison, unknowns, kind), starts), { effects, iterations });
-    const deviation = deviations(fit, effects, doubt);
-    const lost = valuesOf(experiment.family).filter((value) => isLost(value, fit, deviation));
-    // Stiffness and damping stay free even if they are lost, so that no other value rests on a guess at them.
-    const weakest = lost.findLast(({ unknown }) => unknown !== "damping" && unknown !== "logOmega");
-    const held = weakest && (kind === "fe" || isFaithful(fit)) ? weakest : undefined;
-    if (!held && kind === "fe") {
-      return { fit, determined: lost.reduce(without, fit.unknowns), deviation, effects };
+    const iterations = kind === "fe" ? FULL_MODEL_ITERATIONS : undefined;
+    const fit = levenbergMarquardt(restartIfDiverged(evaluate(objective, unknowns, kind), starts), {
+      ensemble,
+      iterations,
+    });
+    const deviation = deviations(fit, ensemble, ambiguity);
+    const unidentifiable = valuesOf(experiment.parameterisation).filter((value) =>
+      isUnidentifiable(value, fit, deviation),
+    );
+    // Stiffness and damping stay free even if unidentifiable, so that no other value rests on a guess at them.
+    const weakest = unidentifiable.findLast(({ unknown }) => unknown !== "damping" && unknown !== "logOmega");
+    const fixed = weakest && (kind === "fe" || isSurrogateAccurate(fit)) ? weakest : undefined;
+    if (!fixed && kind === "fe") {
+      return { fit, determined: unidentifiable.reduce(without, fit.unknowns), deviation, ensemble };
     }
-    unknowns = held ? without(fit.unknowns, held) : fit.unknowns;
-    if (!experiment.family.modelAt(unknowns).material.creep?.stiffnessRatio)
-      unknowns = { ...unknowns, held: undefined };
-    if (!held) kind = "fe";
+    unknowns = fixed ? without(fit.unknowns, fixed) : fit.unknowns;
+    if (!experiment.parameterisation.modelAt(unknowns).material.creep?.stiffnessRatio)
+      unknowns = { ...unknowns, heldDeflection: undefined };
+    if (!fixed) kind = "fe";
   }
 }
 
-function creepStarts({ period, family }: Experiment, start: Unknowns): Unknowns[] {
-  const held = start.sine === undefined ? undefined : 0;
-  const own = { ...start, held };
+function creepStarts({ period, parameterisation }: Experiment, start: Unknowns): Unknowns[] {
+  const heldDeflection = start.sine === undefined ? undefined : 0;
+  const own = { ...start, heldDeflection };
   const others = RELAXATION_STARTS.map((periods) => Math.log(periods * period));
   const fresh = others.map((logRelaxation) => ({ ...own, creepRatio: CREEP_START, logRelaxation }));
-  return family.model.material.creep?.stiffnessRatio ? [own, ...fresh] : fresh;
+  return parameterisation.model.material.creep?.stiffnessRatio ? [own, ...fresh] : fresh;
 }
 
 /** Whether the full model bears out a fit on the surrogate. If not, only it can say what the log determines. */
-function isFaithful({ comparison, unknowns, residuals }: Fit): boolean {
-  const full = comparison.residuals(unknowns, "fe");
+function isSurrogateAccurate({ objective, unknowns, residuals }: Fit): boolean {
+  const full = objective.residuals(unknowns, "fe");
   if (!residuals || !full) return false;
-  return residuals.every((left, c) => rms(subtract(left, full[c])) <= FAITHFUL * rms(left));
+  return residuals.every((residual, c) => rms(subtract(residual, full[c])) <= SURROGATE_TOLERANCE * rms(residual));
 }
 
 /**
  * At a very large deflection the surrogate's best fit may lie where the full model diverges, such as with all its
  * damping put down to creep. The fit then goes on from the best of its `starts`, with the unknowns that are still free.
  */
-function orRetreat(fit: Fit, starts: readonly Unknowns[]): Fit {
+function restartIfDiverged(fit: Fit, starts: readonly Unknowns[]): Fit {
   if (fit.residuals) return fit;
-  const { comparison, unknowns, kind } = fit;
-  const retreats = starts.map((start) => namesOf(unknowns).map((name) => [name, start[name] ?? unknowns[name]]));
+  const { objective, unknowns, kind } = fit;
+  const restarts = starts.map((start) => namesOf(unknowns).map((name) => [name, start[name] ?? unknowns[name]]));
   return ranked(
-    retreats.map((entries) => evaluate(comparison, Object.fromEntries(entries), kind)),
+    restarts.map((entries) => evaluate(objective, Object.fromEntries(entries), kind)),
     costOf,
   )[0];
 }
 
 /** An encoder's noise can pass for a swing at the start, until the fit allows for that noise. */
-function atRestIfLikely(start: Fit, effects: readonly Binned[]): Fit {
-  const { comparison } = start;
-  if (start.unknowns.sine === undefined || effects.length === 0) return start;
-  const swinging = minimise(start, { effects });
-  const unswung = { ...swinging.unknowns, sine: undefined, cosine: undefined, held: undefined };
-  const atRest = minimise(evaluate(comparison, unswung), { effects, iterations: POLISHES });
+function atRestIfLikely(start: Fit, ensemble: readonly Binned[]): Fit {
+  const { objective } = start;
+  if (start.unknowns.sine === undefined || ensemble.length === 0) return start;
+  const swinging = levenbergMarquardt(start, { ensemble });
+  const unswung = { ...swinging.unknowns, sine: undefined, cosine: undefined, heldDeflection: undefined };
+  const atRest = levenbergMarquardt(evaluate(objective, unswung), { ensemble, iterations: FULL_MODEL_ITERATIONS });
   if (!swinging.residuals || !atRest.residuals) return swinging;
-  const weigh = comparison.weighing(swinging.residuals, effects);
-  const [withSwing, withNone] = [swinging.residuals, atRest.residuals].map(weigh).map((r) => dot(r, r));
-  return withNone < withSwing + NO_SWING ? atRest : swinging;
+  const whiten = objective.whitener(swinging.residuals, ensemble);
+  const [withSwing, withNone] = [swinging.residuals, atRest.residuals].map(whiten).map((r) => dot(r, r));
+  return withNone < withSwing + SWING_CHI_SQUARED ? atRest : swinging;
 }
 
 /** Too uncertain, or stopped by the edge of the search. A value that stops at 0 has merely been found to be small. */
-function isLost({ unknown, read, limit }: Value, fit: Fit, deviation: Deviation): boolean {
+function isUnidentifiable({ unknown, read, limit }: Value, fit: Fit, deviation: Deviation): boolean {
   const at = fit.unknowns[unknown];
   if (at === undefined) return false;
   const { least = -Infinity, most = Infinity } = rangesOf(fit)[unknown];
   const atEdge = at > most - 1e-3 || (least !== 0 && at < least + 1e-3);
   return (
-    atEdge || !(deviation(read) <= limit(read(fit.unknowns), fit.comparison.experiment.family.omega(fit.unknowns)))
+    atEdge ||
+    !(deviation(read) <= limit(read(fit.unknowns), fit.objective.experiment.parameterisation.omega(fit.unknowns)))
   );
 }
 

@@ -1,66 +1,76 @@
 // How far a fitted value may be from the truth.
 import { combine, dot } from "../numerics/vectors.ts";
-import { type Binned, concatenate, type Weigh } from "./comparison.ts";
-import { evaluate, type Fit, moved, NUDGE, rangesOf, slopes, solveNormal } from "./least-squares.ts";
+import {
+  applyStep,
+  DIFFERENCE_STEP,
+  evaluate,
+  type Fit,
+  jacobian,
+  rangesOf,
+  solveNormal,
+} from "./levenberg-marquardt.ts";
+import { type Binned, concatenate, type Whiten } from "./objective.ts";
+import { namesOf, type Unknowns } from "./parameterisation.ts";
 import { mean, noiseSource, subtract } from "./statistics.ts";
-import { namesOf, type Unknowns } from "./unknowns.ts";
 
 /** The standard deviation of any quantity that follows from a fit's unknowns. */
 export type Deviation = (quantity: (unknowns: Unknowns) => number) => number;
 
-/** Weighed residuals, and the prediction's slope with each unknown. */
+/** Whitened residuals, and the columns of their Jacobian. */
 interface Linearised {
   readonly r: Float64Array;
   readonly J: Float64Array[];
 }
 
 const BLOCKS = 10;
-const SHAKES = 6;
+const ENCODER_DRAWS = 6;
 /** If this share of what the log seems to say of a value is the encoder's noise, it says nothing. */
 const MOST_SPURIOUS = 0.4;
 
 /**
- * The larger of two estimates: the usual one, which holds for white residuals, and the jackknife, which also sees
- * coloured noise and what the model lacks. To that come the bias from the encoder's noise, and the search's `doubt`.
+ * The larger of two estimates: the linearised covariance, which holds for white residuals, and a block jackknife,
+ * which also sees coloured noise and model error. The bias from the encoder's noise and the `ambiguity` are added.
  */
-export function deviations(fit: Fit, effects: readonly Binned[], doubt: number): Deviation {
-  const { comparison, unknowns, residuals } = fit;
+export function deviations(fit: Fit, ensemble: readonly Binned[], ambiguity: number): Deviation {
+  const { objective, unknowns, residuals } = fit;
   if (!residuals) return () => Infinity;
   const names = namesOf(unknowns);
-  const weigh = comparison.weighing(residuals, effects);
-  const { r, J } = linearise(fit, weigh);
-  const shakes = effects.length > 0 ? encoderParts(fit, weigh) : [];
-  const times = concatenate(comparison.bins.map(({ t }) => t));
-  const freedom = Math.max(r.length - names.length - residuals.length, 0) / r.length;
+  const whiten = objective.whitener(residuals, ensemble);
+  const { r, J } = linearise(fit, whiten);
+  const draws = ensemble.length > 0 ? encoderPerturbations(fit, whiten) : [];
+  const times = concatenate(objective.bins.map(({ t }) => t));
+  const freedomShare = Math.max(r.length - names.length - residuals.length, 0) / r.length;
 
   return (quantity) => {
-    const gradient = names.map((name) => (quantity(moved(fit, [name], [NUDGE])) - quantity(unknowns)) / NUDGE);
+    const gradient = names.map(
+      (name) => (quantity(applyStep(fit, [name], [DIFFERENCE_STEP])) - quantity(unknowns)) / DIFFERENCE_STEP,
+    );
     const response = solveNormal(J, gradient);
     const white = gradient.reduce((sum, slope, k) => sum + slope * response[k], 0);
     const blocks = blocksOfEqualInfluence(times, combine(J, response));
-    const scatter = Math.max(white / freedom, jackknife({ r, J }, gradient, blocks));
+    const scatter = Math.max(white / freedomShare, jackknife({ r, J }, gradient, blocks));
 
-    // Noise in the angle is in the slopes as well as in the residuals: it passes for information, and it biases.
-    const overShakes = (of: (influence: Float64Array, effect: Float64Array) => number): number =>
-      shakes.length > 0 ? mean(Float64Array.from(shakes, (shake) => of(combine(shake.J, response), shake.r))) : 0;
-    const spurious = overShakes((influence) => dot(influence, influence) / white);
-    const bias = overShakes(dot);
-    const elsewhere = (doubt * (gradient[names.indexOf("logOmega")] ?? 0)) / rangesOf(fit).logOmega.scale;
+    // Noise in the angle is in the Jacobian as well as in the residuals: it passes for information, and it biases.
+    const meanOverDraws = (of: (influence: Float64Array, r: Float64Array) => number): number =>
+      draws.length > 0 ? mean(Float64Array.from(draws, (draw) => of(combine(draw.J, response), draw.r))) : 0;
+    const spurious = meanOverDraws((influence) => dot(influence, influence) / white);
+    const bias = meanOverDraws(dot);
+    const elsewhere = (ambiguity * (gradient[names.indexOf("logOmega")] ?? 0)) / rangesOf(fit).logOmega.scale;
     return spurious > MOST_SPURIOUS ? Infinity : Math.sqrt(scatter + bias ** 2 + elsewhere ** 2) / (1 - spurious);
   };
 }
 
-function linearise(fit: Fit, weigh: Weigh): Linearised {
-  return { r: weigh(fit.residuals ?? []), J: slopes(fit, namesOf(fit.unknowns)).map(weigh) };
+function linearise(fit: Fit, whiten: Whiten): Linearised {
+  return { r: whiten(fit.residuals ?? []), J: jacobian(fit, namesOf(fit.unknowns)).map(whiten) };
 }
 
-/** What fresh draws of the encoder's noise add to the residuals and to the slopes. */
-function encoderParts({ comparison, unknowns }: Fit, weigh: Weigh): Linearised[] {
+/** What fresh draws of the encoder's noise add to the residuals and to the Jacobian. */
+function encoderPerturbations({ objective, unknowns }: Fit, whiten: Whiten): Linearised[] {
   const white = noiseSource(2);
-  const shaken = Array.from({ length: SHAKES }, () => comparison.shaken(white));
-  const fits = [comparison, ...shaken].map((each) => evaluate(each, unknowns));
+  const perturbed = Array.from({ length: ENCODER_DRAWS }, () => objective.perturbed(white));
+  const fits = [objective, ...perturbed].map((each) => evaluate(each, unknowns));
   if (fits.some(({ residuals }) => !residuals)) return [];
-  const [base, ...others] = fits.map((each) => linearise(each, weigh));
+  const [base, ...others] = fits.map((each) => linearise(each, whiten));
   return others.map(({ r, J }) => ({ r: subtract(r, base.r), J: J.map((column, k) => subtract(column, base.J[k])) }));
 }
 
@@ -74,7 +84,7 @@ function jackknife({ r, J }: Linearised, gradient: number[], blocks: Uint8Array[
   return shifts.reduce((sum, shift) => sum + shift * shift, 0) * (1 - 1 / blocks.length);
 }
 
-/** Stretches of time, as masks over the residuals, that each have the same say in a quantity. */
+/** Stretches of time, as masks over the residuals, that each have the same influence on a quantity. */
 function blocksOfEqualInfluence(times: Float64Array, influence: Float64Array): Uint8Array[] {
   const masks = Array.from({ length: BLOCKS }, () => new Uint8Array(times.length));
   const total = dot(influence, influence) || 1;

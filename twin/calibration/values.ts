@@ -1,6 +1,6 @@
 // The values that a calibration reports, and when a log has determined each.
-import type { Material } from "../material/material.ts";
-import type { Family, Unknown, Unknowns } from "./unknowns.ts";
+import type { Material } from "../model/model.ts";
+import type { ModelParameterisation, Unknown, Unknowns } from "./parameterisation.ts";
 
 export type ValueName =
   "youngsModulus" | "retardationTime" | "stiffnessRatio" | "relaxationTime" | "payload" | "angleZero";
@@ -15,8 +15,8 @@ export interface Value {
 }
 
 /** Where two values cannot be told apart, the later one gives way. */
-export function valuesOf(family: Family): Value[] {
-  const material = (unknowns: Unknowns): Material => family.modelAt(unknowns).material;
+export function valuesOf(parameterisation: ModelParameterisation): Value[] {
+  const material = (unknowns: Unknowns): Material => parameterisation.modelAt(unknowns).material;
   // A value that is truly 0 can only be bounded, so each such limit has a floor.
   return [
     {
@@ -47,8 +47,8 @@ export function valuesOf(family: Family): Value[] {
     {
       name: "payload",
       unknown: "payload",
-      read: ({ payload = family.model.payload }) => payload,
-      limit: (payload) => Math.max(0.2 * payload, 0.05 * family.mode.mass),
+      read: ({ payload = parameterisation.model.payload }) => payload,
+      limit: (payload) => Math.max(0.2 * payload, 0.05 * parameterisation.mode.mass),
     },
     { name: "angleZero", unknown: "zero", read: ({ zero = 0 }) => zero, limit: () => Math.PI / 90 },
   ];

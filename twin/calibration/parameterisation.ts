@@ -10,31 +10,31 @@ import { type FirstMode, firstMode } from "./first-mode.ts";
  * so that a change of payload or creep keeps the prediction in phase with the log.
  */
 export interface Unknowns {
-  /** ln of rad/s */
+  /** ln ω, with ω in rad/s */
   readonly logOmega?: number;
   /** the Kelvin-Voigt damper's ratio at that frequency */
   readonly damping?: number;
   readonly creepRatio?: number;
-  /** ln of s */
+  /** ln T, with the relaxation time T in s */
   readonly logRelaxation?: number;
   /** kg */
   readonly payload?: number;
   /** rad, the encoder's reading for a level arm */
   readonly zero?: number;
   /** s, when an arm that was held straight is let go */
-  readonly release?: number;
+  readonly releaseTime?: number;
   /** m, as a static deflection: the push of a hand that does not let go cleanly */
-  readonly slip?: number;
+  readonly releasePush?: number;
   /** m, the two phases of a swing that is under way when the fit begins */
   readonly sine?: number;
   readonly cosine?: number;
   /** m, a deflection that was held before that swing, and that creep remembers */
-  readonly held?: number;
+  readonly heldDeflection?: number;
 }
 
 export type Unknown = keyof Unknowns;
 
-export interface Range {
+export interface SearchRange {
   /** A change of this size is a large one. */
   readonly scale: number;
   readonly least?: number;
@@ -49,7 +49,7 @@ export function namesOf(unknowns: Unknowns): Unknown[] {
 }
 
 /** The user's model, and the models that differ from it by the unknowns. */
-export class Family {
+export class ModelParameterisation {
   readonly model: Model;
   readonly mode: FirstMode;
   /** rad/s of the first mode at the model's relaxed modulus, by payload */
@@ -86,7 +86,7 @@ export class Family {
   }
 
   /** `period` is about the first mode's and `duration` is the log's, both in s. */
-  ranges(period: number, duration: number): Record<Unknown, Range> {
+  ranges(period: number, duration: number): Record<Unknown, SearchRange> {
     const [centre, span] = [Math.log(this.omega({})), Math.log(1.2 * FREQUENCY_SPAN)];
     const deflection = { scale: this.mode.reach / 20 };
     return {
@@ -96,11 +96,11 @@ export class Family {
       logRelaxation: { scale: 2, least: Math.log(period / 20), most: Math.log(10 * duration) },
       payload: { scale: this.mode.mass, least: 0 },
       zero: { scale: 0.5 },
-      release: { scale: period / 4 },
-      slip: deflection,
+      releaseTime: { scale: period / 4 },
+      releasePush: deflection,
       sine: deflection,
       cosine: deflection,
-      held: deflection,
+      heldDeflection: deflection,
     };
   }
 

@@ -1,25 +1,25 @@
-// Turns the difference between a log and a prediction into residuals of equal weight.
+// The objective of generalised least squares: the residuals of a prediction, binned and whitened.
 
 import type { EngineKind } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { symmetricEigenpairs } from "../numerics/eigen.ts";
 import { addScaled, combine, dot } from "../numerics/vectors.ts";
 import type { Channel } from "./measurements.ts";
+import type { Unknowns } from "./parameterisation.ts";
 import { type Experiment, predict } from "./prediction.ts";
 import { centred, noiseSource, rms, subtract } from "./statistics.ts";
-import type { Unknowns } from "./unknowns.ts";
 
 /** One array for each channel, with one value for each of its bins. */
 export type Binned = readonly Float64Array[];
 
 /** Joins the channels' residuals into one vector, whose noise is white and of unit variance. */
-export type Weigh = (residuals: Binned) => Float64Array;
+export type Whiten = (residuals: Binned) => Float64Array;
 
 /** Means over this share of a period keep the first mode, and mute higher ones, which a model gets less right. */
 const BIN_PERIODS = 1 / 6;
 /** Of a channel's own spread. No model is trusted further, so an exact column cannot silence the others. */
-const LEAST_NOISE = 1e-5;
-const ANGLE_DRAWS = 48;
+const NOISE_FLOOR = 1e-5;
+const ENSEMBLE_SIZE = 48;
 
 /** Averages a channel's samples over short spans of time. */
 export class Bins {
@@ -44,7 +44,7 @@ export class Bins {
   }
 
   /** Each bin's sum over the root of its count, which keeps white noise as it is, with the sensor's offset taken out. */
-  gather(samples: Float64Array): Float64Array {
+  aggregate(samples: Float64Array): Float64Array {
     const values = this.hasOffset ? centred(samples) : samples;
     const sums = new Float64Array(this.t.length);
     for (let i = 0; i < values.length; i++) sums[this.binOf[i]] += values[i] / this.roots[this.binOf[i]];
@@ -57,19 +57,19 @@ export function hasOffset(name: Channel["name"]): boolean {
   return !name.startsWith("tip_v");
 }
 
-export class Comparison {
+export class Objective {
   readonly experiment: Experiment;
   readonly bins: readonly Bins[];
   /** The log itself: the residuals of a prediction that never changes. */
-  readonly readings: Binned;
+  readonly observed: Binned;
   private readonly floors: number[];
 
   /** `period`, in s, is that of the fastest vibration that the bins must keep. */
   constructor(experiment: Experiment, period = experiment.period) {
     this.experiment = experiment;
     this.bins = experiment.channels.map((channel) => new Bins(channel, BIN_PERIODS * period));
-    this.readings = experiment.channels.map(({ values }, c) => this.bins[c].gather(values));
-    this.floors = experiment.channels.map(({ values }) => LEAST_NOISE * rms(centred(values)) + 1e-12);
+    this.observed = experiment.channels.map(({ values }, c) => this.bins[c].aggregate(values));
+    this.floors = experiment.channels.map(({ values }) => NOISE_FLOOR * rms(centred(values)) + 1e-12);
   }
 
   /** The log less the prediction; undefined if the model diverges. */
@@ -77,7 +77,7 @@ export class Comparison {
     const { experiment } = this;
     try {
       const predicted = predict(experiment, unknowns, kind);
-      return experiment.channels.map(({ values }, c) => this.bins[c].gather(subtract(values, predicted[c])));
+      return experiment.channels.map(({ values }, c) => this.bins[c].aggregate(subtract(values, predicted[c])));
     } catch (error) {
       if (error instanceof DivergenceError) return undefined;
       throw error;
@@ -90,35 +90,35 @@ export class Comparison {
     return this.noise(residuals).reduce((sum, noise, c) => sum + 2 * residuals[c].length * Math.log(noise), 0);
   }
 
-  /** The same comparison, with one more encoder's worth of noise on the angle. */
-  shaken(white: () => number): Comparison {
+  /** The same objective, with a fresh draw of the encoder's noise added to the angle. */
+  perturbed(white: () => number): Objective {
     const { pivot } = this.experiment;
     const error = pivot.drawError(white);
     const angle = (t: number): number => pivot.angle(t) + error(t);
-    return new Comparison({ ...this.experiment, pivot: { ...pivot, angle } });
+    return new Objective({ ...this.experiment, pivot: { ...pivot, angle } });
   }
 
-  /** What the encoder's noise does to the residuals, in so many draws that they span its main effects. */
-  angleEffects(unknowns: Unknowns): Binned[] {
+  /** Monte Carlo draws of what the encoder's noise adds to the residuals. They give its covariance, of low rank. */
+  encoderEnsemble(unknowns: Unknowns): Binned[] {
     const base = this.experiment.pivot.noise > 0 && this.residuals(unknowns, "surrogate");
     if (!base) return [];
     const white = noiseSource(1);
-    const draws = Array.from({ length: ANGLE_DRAWS }, () => this.shaken(white).residuals(unknowns, "surrogate"));
+    const draws = Array.from({ length: ENSEMBLE_SIZE }, () => this.perturbed(white).residuals(unknowns, "surrogate"));
     return draws.flatMap((draw) => (draw ? [draw.map((channel, c) => subtract(channel, base[c]))] : []));
   }
 
-  /** Generalised least squares: each sensor's noise is what these residuals hold beyond the encoder's effects. */
-  weighing(residuals: Binned, effects: readonly Binned[] = []): Weigh {
+  /** Estimates each sensor's noise as what the residuals hold beyond the encoder's, and whitens against both. */
+  whitener(residuals: Binned, ensemble: readonly Binned[] = []): Whiten {
     let noise = this.noise(residuals);
-    for (let round = 0; round < (effects.length > 0 ? 4 : 0); round++) {
-      const white = whitening(noise, effects)(residuals);
+    for (let round = 0; round < (ensemble.length > 0 ? 4 : 0); round++) {
+      const white = inverseRootCovariance(noise, ensemble)(residuals);
       let end = 0;
       noise = residuals.map(({ length }, c) => {
         end += length;
         return Math.max(noise[c] * rms(white.subarray(end - length, end)), this.floors[c]);
       });
     }
-    return whitening(noise, effects);
+    return inverseRootCovariance(noise, ensemble);
   }
 
   private noise(residuals: Binned): number[] {
@@ -136,14 +136,14 @@ export function concatenate(parts: Binned): Float64Array {
   return whole;
 }
 
-/** In units of the noise, the covariance is I + GGᵀ/n for n effects G. This applies its inverse square root. */
-function whitening(noise: readonly number[], effects: readonly Binned[]): Weigh {
-  const scale: Weigh = (residuals) => concatenate(residuals.map((channel, c) => channel.map((r) => r / noise[c])));
-  if (effects.length === 0) return scale;
-  const G = effects.map(scale);
+/** In units of the noise, the covariance is I + GGᵀ/n for an ensemble G of n. This applies its inverse square root. */
+function inverseRootCovariance(noise: readonly number[], ensemble: readonly Binned[]): Whiten {
+  const scale: Whiten = (residuals) => concatenate(residuals.map((channel, c) => channel.map((r) => r / noise[c])));
+  if (ensemble.length === 0) return scale;
+  const G = ensemble.map(scale);
   const directions = symmetricEigenpairs(G.length, (i, j) => dot(G[i], G[j]))
     .filter(({ value }) => value > 0.01 * G.length)
-    .map(({ value, vector }) => ({ u: combine(G, vector), cut: (1 - (1 + value / G.length) ** -0.5) / value }));
+    .map(({ value, vector }) => ({ u: combine(G, vector), shrinkage: (1 - (1 + value / G.length) ** -0.5) / value }));
   return (residuals: Binned): Float64Array =>
-    directions.reduce((white, { u, cut }) => addScaled(white, -cut * dot(u, white), u), scale(residuals));
+    directions.reduce((white, { u, shrinkage }) => addScaled(white, -shrinkage * dot(u, white), u), scale(residuals));
 }

@@ -10,13 +10,13 @@ const PENALTY_ORDER = PENALTY.length - 1;
 export type Curve = (t: number) => number;
 
 /** Smooths any values that were sampled at the times `t`. */
-export class SplineSmoother {
+export class SmoothingSpline {
   private readonly t: Float64Array;
   /** s between knots */
   private readonly spacing: number;
   private readonly size: number;
-  /** λ */
-  private readonly stiffness: number;
+  /** λ, the weight of the roughness penalty */
+  private readonly lambda: number;
   /** [size × WIDTH] the Cholesky factor of BᵀB + λDᵀD; entry (i, k) is row i, column i − k */
   private readonly factor: Float64Array;
   /** [WIDTH] the B-splines at the time last located */
@@ -27,11 +27,10 @@ export class SplineSmoother {
     this.t = t;
     this.spacing = spacing;
     this.size = Math.floor((t[t.length - 1] - t[0]) / spacing) + WIDTH;
-    this.stiffness = spacing / period / (cutOff * spacing) ** (2 * PENALTY_ORDER);
+    this.lambda = spacing / period / (cutOff * spacing) ** (2 * PENALTY_ORDER);
     this.factor = new Float64Array(this.size * WIDTH);
     for (const time of t) this.addOuterProduct(this.locate(time), this.weights, 1);
-    for (let first = 0; first < this.size - PENALTY_ORDER; first++)
-      this.addOuterProduct(first, PENALTY, this.stiffness);
+    for (let first = 0; first < this.size - PENALTY_ORDER; first++) this.addOuterProduct(first, PENALTY, this.lambda);
     this.factorise();
   }
 
@@ -41,16 +40,16 @@ export class SplineSmoother {
   }
 
   /** The noise that this cut-off implies, and −2 log of its marginal likelihood, which is least for the right one. */
-  judge(values: Float64Array): { noise: number; cost: number } {
+  evidence(values: Float64Array): { noise: number; cost: number } {
     const coefficients = this.solve(values);
     const curve = this.curve(coefficients);
     const residuals = values.map((value, i) => value - curve(this.t[i]));
     let squares = dot(residuals, residuals);
-    let logDeterminant = -(this.size - PENALTY_ORDER) * Math.log(this.stiffness);
+    let logDeterminant = -(this.size - PENALTY_ORDER) * Math.log(this.lambda);
     for (let i = 0; i < this.size; i++) {
       logDeterminant += 2 * Math.log(this.factor[i * WIDTH]);
       if (i < PENALTY_ORDER) continue;
-      squares += this.stiffness * PENALTY.reduce((sum, weight, k) => sum + weight * coefficients[i - k], 0) ** 2;
+      squares += this.lambda * PENALTY.reduce((sum, weight, k) => sum + weight * coefficients[i - k], 0) ** 2;
     }
     const freedom = values.length - PENALTY_ORDER;
     return { noise: Math.sqrt(squares / freedom), cost: freedom * Math.log(squares) + logDeterminant };
