@@ -28,11 +28,11 @@ function softened(youngsModulus: number) {
 }
 
 describe("against independent answers", () => {
-  test.for(["paper", "loaded"])("%s.json gives FEniCS's columns within 1e-6 of their peaks", async (name) => {
+  test.for(["paper", "loaded"])("%s.json gives FEniCS's columns within 1e-10 of their peaks", async (name) => {
     const ours = await simulate(referenceFile(`${name}.json`), ...MOVE);
     const theirs = Object.entries(readColumns(referenceFile(`${name}.csv`)));
     expect(theirs).toHaveLength(10);
-    for (const [column, values] of theirs) expect(peakError(ours[column], values), column).toBeLessThan(1e-6);
+    for (const [column, values] of theirs) expect(peakError(ours[column], values), column).toBeLessThan(1e-10);
   });
 
   const flag = JSON.parse(readFileSync(referenceFile("csm.json"), "utf8"));
@@ -57,16 +57,16 @@ describe("against independent answers", () => {
     return released;
   };
 
-  test("CSM3's extremes are within 1 %", async () => {
+  test("CSM3's extremes are within 0.2 %", async () => {
     const { tip_ux, tip_uy } = await release();
-    expect(errors([Math.min(...tip_ux), Math.min(...tip_uy)], TUREK_HRON.csm3Extremes)).toBeLessThan(0.01);
+    expect(errors([Math.min(...tip_ux), Math.min(...tip_uy)], TUREK_HRON.csm3Extremes)).toBeLessThan(0.002);
   });
 
-  test("CSM3's vertical series is within 3 % RMS over 2 s", async (context) => {
+  test("CSM3's vertical series is within 0.2 % RMS over 2 s", async (context) => {
     const published = readColumns(requireShared(context, "reference/csm3-published.csv"));
     const { samples, error } = verticalError(await release(), published);
     expect(samples).toBe(201);
-    expect(error).toBeLessThan(0.03);
+    expect(error).toBeLessThan(0.002);
   });
 
   test("the rigid arm's tip keeps to its circle, from any first angle", async () => {

@@ -24,11 +24,11 @@ test("paper has the very triangles of the FEniCS reference", () => {
   expect(new Set(built.tipEdges)).toEqual(new Set(read.tipEdges));
 });
 
-test("default is within 0.5 % on its first frequency, and 1 % on the next two and its sag", () => {
+test("default is within 0.4 % on its first frequency, and 1 % on the next two and its sag", () => {
   const model = loadModel("default");
   const values = [...naturalFrequencies(model, 3), -createEngine(model).state.tip_uy];
   const errors = relativeErrors(values, [7.951, 39.41, 47.3, 5.795e-3]);
-  expect(errors[0]).toBeLessThan(0.005);
+  expect(errors[0]).toBeLessThan(0.004);
   expect(peak(errors)).toBeLessThan(0.01);
 });
 

@@ -37,7 +37,7 @@ function refusal(request: PlanRequest, model = arm) {
   throw new Error("it was not refused");
 }
 
-describe("a plan leaves at most 0.5 % of the quintic's vibration", () => {
+describe("a plan leaves under 0.1 % of the quintic's vibration on its model", () => {
   test.for([
     ["paper", () => loadModel("paper"), 0, 45, 0.3],
     ["paper", () => loadModel("paper"), 0, 90, 0.45],
@@ -50,7 +50,7 @@ describe("a plan leaves at most 0.5 % of the quintic's vibration", () => {
     const [model, from, to] = [create(), fromDegrees * DEGREE, toDegrees * DEGREE];
     const result = plan(model, { from, to, duration });
     const [planned, plain] = [follow(model, result), run(model, quintic(from, to, duration), duration)];
-    expect(planned.residual / plain.residual).toBeLessThan(0.005);
+    expect(planned.residual / plain.residual).toBeLessThan(0.001);
     expect(result.duration).toBe(duration);
     expect(result.plain.residual / plain.residual).toBeCloseTo(1, 1);
     expect(result.outcome.residual / planned.residual).toBeCloseTo(1, 0);
@@ -59,7 +59,7 @@ describe("a plan leaves at most 0.5 % of the quintic's vibration", () => {
 
 test("the surrogate alone plans as well, without the check", () => {
   const result = plan(arm, { to, duration: 0.3 }, { check: false });
-  expect(follow(arm, result).residual / result.plain.residual).toBeLessThan(0.005);
+  expect(follow(arm, result).residual / result.plain.residual).toBeLessThan(0.001);
 });
 
 test.for(["optimal", "quintic", "zvd"] as const)(
