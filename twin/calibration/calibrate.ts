@@ -1,6 +1,7 @@
 // Fits a model to a log of the real arm.
 import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
+import { mean, rms, subtract, whiteNoise } from "../numerics/statistics.ts";
 import { SIGNIFICANT_CHI_SQUARED, scanZero, searchHanging, searchReleased, startingAt } from "./global-search.ts";
 import { costOf, type Fit } from "./levenberg-marquardt.ts";
 import { between, type ChannelName, type CleanLog, cleanLog, type Measurements } from "./measurements.ts";
@@ -11,7 +12,6 @@ import { estimatePivot, longestStretch } from "./pivot.ts";
 import { type Experiment, predict } from "./prediction.ts";
 import { type Refined, refine } from "./refine.ts";
 import { samplingNotes } from "./sampling.ts";
-import { mean, rms, subtract, whiteNoise } from "./statistics.ts";
 import { type ValueName, valuesOf } from "./values.ts";
 
 export interface CalibrationOptions {

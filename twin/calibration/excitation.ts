@@ -6,6 +6,7 @@ import { createEngine } from "../factory/engine.ts";
 import { distance } from "../mesh/geometry.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
+import { mean, ranked } from "../numerics/statistics.ts";
 import { largest } from "../numerics/vectors.ts";
 import { quintic } from "../planning/quintic.ts";
 import type { Limits, Trajectory } from "../planning/trajectory.ts";
@@ -13,7 +14,6 @@ import { percent } from "../words.ts";
 import { ModelParameterisation } from "./parameterisation.ts";
 import { rotate } from "./prediction.ts";
 import type { Curve } from "./smoothing-spline.ts";
-import { mean, ranked } from "./statistics.ts";
 
 export interface SweepRequest {
   /** rad, where the sweep starts and ends; 0 by default */

@@ -3,8 +3,8 @@ import { bodyOf } from "../element/body.ts";
 import { type Probe, readProbe } from "../element/probe.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
+import { centred } from "../numerics/statistics.ts";
 import { largest } from "../numerics/vectors.ts";
-import { centred } from "./statistics.ts";
 
 /** The lowest mode of the unloaded arm, as seen at its tip. */
 export interface FirstMode {

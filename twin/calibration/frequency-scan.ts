@@ -1,10 +1,11 @@
 // The cost of a fit has a narrow minimum at the right frequency and many local ones, so a grid search comes first.
+
+import { ranked } from "../numerics/statistics.ts";
 import { OrthonormalBasis } from "../numerics/vectors.ts";
 import { samplePeriod } from "./measurements.ts";
 import type { Binned, Objective } from "./objective.ts";
 import { FREQUENCY_SPAN, type Unknowns } from "./parameterisation.ts";
 import type { Experiment } from "./prediction.ts";
-import { ranked } from "./statistics.ts";
 
 /** The trial arms' damping ratio. The minimum is about as wide, so it is also the step from one to the next. */
 export const TRIAL_DAMPING = 0.03;

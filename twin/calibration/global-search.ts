@@ -1,6 +1,7 @@
 // The global search: how the log began, and the basin in which its best fit lies.
 
 import { DivergenceError, InputError } from "../errors.ts";
+import { mean, ranked, whiteNoise } from "../numerics/statistics.ts";
 import { largest } from "../numerics/vectors.ts";
 import { scanFrequencies, TRIAL_DAMPING } from "./frequency-scan.ts";
 import { costOf, evaluate, type Fit, levenbergMarquardt } from "./levenberg-marquardt.ts";
@@ -9,7 +10,6 @@ import { misfits, POOR_FIT } from "./misfit.ts";
 import { Objective } from "./objective.ts";
 import { FREQUENCY_SPAN, type Unknowns } from "./parameterisation.ts";
 import type { Experiment } from "./prediction.ts";
-import { mean, ranked, whiteNoise } from "./statistics.ts";
 
 export interface SearchResult {
   readonly fit: Fit;

@@ -1,6 +1,6 @@
 // What a log holds, and how its columns become clean series.
 import { InputError } from "../errors.ts";
-import { differences, quantile } from "./statistics.ts";
+import { differences, quantile } from "../numerics/statistics.ts";
 
 /**
  * What may be measured besides the angle. The `tip_` ones are in the fixed frame, and `tip_a` is the rate of `tip_v`.

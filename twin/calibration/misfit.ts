@@ -1,7 +1,7 @@
+import { mean, rms, subtract, whiteNoise } from "../numerics/statistics.ts";
 import type { Fit } from "./levenberg-marquardt.ts";
 import type { Binned } from "./objective.ts";
 import { predict } from "./prediction.ts";
-import { mean, rms, subtract, whiteNoise } from "./statistics.ts";
 
 /** Misfits that earn a warning, and a refusal. */
 export const POOR_FIT = 0.3;

@@ -3,11 +3,11 @@
 import type { EngineKind } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { symmetricEigenpairs } from "../numerics/eigen.ts";
+import { centred, noiseSource, rms, subtract } from "../numerics/statistics.ts";
 import { addScaled, combine, dot } from "../numerics/vectors.ts";
 import type { Channel } from "./measurements.ts";
 import type { Unknowns } from "./parameterisation.ts";
 import { type Experiment, predict } from "./prediction.ts";
-import { centred, noiseSource, rms, subtract } from "./statistics.ts";
 
 /** One array for each channel, with one value for each of its bins. */
 export type Binned = readonly Float64Array[];

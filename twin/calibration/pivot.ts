@@ -1,8 +1,9 @@
 // The pivot's motion, from an encoder's samples. Noise that is left in it excites the model and not the real arm. So it
 // is removed where the pivot stood still, and the rest can be drawn afresh for the fit to allow for.
+
+import { centred, differences, mean, quantile, ranked, rms } from "../numerics/statistics.ts";
 import { isConstant, type Series, samplePeriod } from "./measurements.ts";
 import { type Curve, SmoothingSpline } from "./smoothing-spline.ts";
-import { centred, differences, mean, quantile, ranked, rms } from "./statistics.ts";
 
 export interface Pivot {
   /** rad, at a time in s */

@@ -3,6 +3,7 @@
 import type { Engine, EngineKind } from "../engine/engine.ts";
 import { createEngine } from "../factory/engine.ts";
 import type { Vector } from "../mesh/mesh.ts";
+import { cubicHermite } from "../numerics/hermite.ts";
 import type { FirstMode } from "./first-mode.ts";
 import type { Channel, ChannelName } from "./measurements.ts";
 import type { ModelParameterisation, Unknowns } from "./parameterisation.ts";
@@ -127,10 +128,7 @@ export function rotate([x, y]: Vector, angle: number): Vector {
 function catmullRom(column: Float64Array, place: number): number {
   if (place <= 0) return column[0];
   const row = Math.floor(place);
-  const s = place - row;
-  const before = column[Math.max(row - 1, 0)];
-  const slopeIn = (column[row + 1] - before) / 2;
-  const slopeOut = (column[row + 2] - column[row]) / 2;
-  const rise = column[row + 1] - column[row];
-  return column[row] + s * (slopeIn + s * (3 * rise - 2 * slopeIn - slopeOut + s * (slopeIn + slopeOut - 2 * rise)));
+  const startSlope = (column[row + 1] - column[Math.max(row - 1, 0)]) / 2;
+  const endSlope = (column[row + 2] - column[row]) / 2;
+  return cubicHermite(place, row, row + 1, column[row], column[row + 1], startSlope, endSlope);
 }

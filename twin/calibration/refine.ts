@@ -1,10 +1,11 @@
 // The local fit from the global search's result: frees what was asked for, and fixes what the log cannot identify.
-import { dot } from "../analysis/vectors.ts";
+
+import { ranked, rms, subtract } from "../numerics/statistics.ts";
+import { dot } from "../numerics/vectors.ts";
 import { costOf, evaluate, type Fit, levenbergMarquardt, rangesOf } from "./levenberg-marquardt.ts";
 import { type Binned, Objective } from "./objective.ts";
 import { namesOf, type Unknowns } from "./parameterisation.ts";
 import type { Experiment } from "./prediction.ts";
-import { ranked, rms, subtract } from "./statistics.ts";
 import { type Deviation, deviations } from "./uncertainty.ts";
 import { type Value, valuesOf } from "./values.ts";
 

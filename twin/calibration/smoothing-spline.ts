@@ -1,9 +1,12 @@
 // A smoothing spline (Eilers and Marx's P-spline): quintic B-splines on even knots, with a penalty on the fourth
 // differences of their coefficients. It acts as an eighth-order low-pass filter with no delay, on any sample times.
+import { bSplineBasis } from "../numerics/b-spline.ts";
 import { dot } from "../numerics/vectors.ts";
 
 /** Coefficients that one time depends on, and so the width of the normal equations' band. */
 const WIDTH = 6;
+/** The knots are even, so each span has the same ones about it. It runs from 0, at index WIDTH − 2, to 1. */
+const KNOTS = Float64Array.of(-4, -3, -2, -1, 0, 1, 2, 3, 4, 5);
 const PENALTY = [1, -4, 6, -4, 1];
 const PENALTY_ORDER = PENALTY.length - 1;
 
@@ -64,21 +67,11 @@ export class SmoothingSpline {
     };
   }
 
-  /** Fills `weights` by de Boor's recurrence, and returns the first coefficient that they apply to. */
+  /** Fills `weights`, and returns the first coefficient that they apply to. */
   private locate(time: number): number {
     const { t, weights } = this;
     const place = (Math.min(Math.max(time, t[0]), t[t.length - 1]) - t[0]) / this.spacing;
-    const s = place - Math.floor(place);
-    weights[0] = 1;
-    for (let degree = 1; degree < WIDTH; degree++) {
-      let carried = 0;
-      for (let k = 0; k < degree; k++) {
-        const share = weights[k] / degree;
-        weights[k] = carried + (k + 1 - s) * share;
-        carried = (s + degree - k - 1) * share;
-      }
-      weights[degree] = carried;
-    }
+    bSplineBasis(KNOTS, WIDTH - 2, place - Math.floor(place), weights);
     return Math.floor(place);
   }
 

@@ -1,4 +1,6 @@
 // How far a fitted value may be from the truth.
+
+import { mean, noiseSource, subtract } from "../numerics/statistics.ts";
 import { combine, dot } from "../numerics/vectors.ts";
 import {
   applyStep,
@@ -11,7 +13,6 @@ import {
 } from "./levenberg-marquardt.ts";
 import { type Binned, concatenate, type Whiten } from "./objective.ts";
 import { namesOf, type Unknowns } from "./parameterisation.ts";
-import { mean, noiseSource, subtract } from "./statistics.ts";
 
 /** The standard deviation of any quantity that follows from a fit's unknowns. */
 export type Deviation = (quantity: (unknowns: Unknowns) => number) => number;

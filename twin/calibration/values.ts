@@ -1,5 +1,5 @@
 // The values that a calibration reports, and when a log has determined each.
-import type { Material } from "../model/model.ts";
+import type { Material } from "../material/material.ts";
 import type { ModelParameterisation, Unknown, Unknowns } from "./parameterisation.ts";
 
 export type ValueName =

@@ -1,4 +1,5 @@
 // The recent samples that are believed, and the curve through them. Times count from the track's first sample.
+import { cubicHermite } from "../numerics/hermite.ts";
 
 export interface Sample {
   /** s */
@@ -127,13 +128,5 @@ function bridge(a: Sample, b: Sample, c: Sample, d: Sample, t: number): number {
   const slopeAtB = bc - length * (abc + abcd * (b.t - a.t));
   const slopeAtC = bc + length * (abc + abcd * (c.t - a.t));
 
-  const span = Math.min(length, LONGEST_CUBIC);
-  const z = (t - b.t) / length;
-  const rise = (c.angle - b.angle) * z * z * (3 - 2 * z);
-  return b.angle + rise + slopeAtB * fade(t - b.t, span) - slopeAtC * fade(c.t - t, span);
-}
-
-/** Starts at 0 with slope 1, and is back at 0 with slope 0 after `span`. */
-function fade(t: number, span: number): number {
-  return t < span ? t * (1 - t / span) ** 2 : 0;
+  return cubicHermite(t, b.t, c.t, b.angle, c.angle, slopeAtB, slopeAtC, Math.min(length, LONGEST_CUBIC));
 }

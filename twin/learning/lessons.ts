@@ -1,8 +1,8 @@
 // The training set: what the network sees at each step, and what the physics got wrong.
 
-import { centred, mean, quantile, rms } from "../calibration/statistics.ts";
 import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
+import { centred, mean, quantile, rms } from "../numerics/statistics.ts";
 import { CHANNELS } from "../observer/measurement.ts";
 import type { Bending } from "../residual/bending.ts";
 import { FEATURE_COUNT, Features } from "../residual/features.ts";

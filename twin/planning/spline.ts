@@ -1,4 +1,5 @@
 // The family of planned moves: quintic B-splines s(z) from s(0) = 0 to s(1) = 1, at rest at both ends.
+import { bSplineBasis } from "../numerics/b-spline.ts";
 import type { Affine } from "./penalties.ts";
 
 const DEGREE = 5;
@@ -8,11 +9,11 @@ const FIXED_POINTS = 3;
 export class Spline {
   /** The free control points that give the plain quintic, which has the least jerk of the family. */
   readonly quintic: Float64Array;
-  private readonly knots: number[];
+  private readonly knots: Float64Array;
 
   /** With `crowding` from 0 to 1, the knots go from even to crowded at the ends. */
   constructor(spans: number, crowding: number) {
-    this.knots = Array.from({ length: spans + 2 * DEGREE + 1 }, (_, i) => {
+    this.knots = Float64Array.from({ length: spans + 2 * DEGREE + 1 }, (_, i) => {
       const z = Math.min(Math.max((i - DEGREE) / spans, 0), 1);
       return (1 - crowding) * z + crowding * z * z * (3 - 2 * z);
     });
@@ -33,7 +34,7 @@ export class Spline {
     const values = new Float64Array(DEGREE + 1);
     for (let i = 0, span = DEGREE; i <= intervals; i++) {
       while (this.knots[span + 1] < i / intervals) span++;
-      this.evaluate(span, i / intervals, order, values);
+      bSplineBasis(this.knots, span, i / intervals, values, order);
       for (let j = 0; j <= DEGREE; j++) {
         const k = span - DEGREE + j - FIXED_POINTS;
         if (k >= slopes.length) offset[i] += values[j];
@@ -41,22 +42,5 @@ export class Spline {
       }
     }
     return { values: offset, slopes };
-  }
-
-  /** The Cox-de Boor recurrence for the six functions that live on a span; its last `order` stages differentiate. */
-  private evaluate(span: number, z: number, order: number, values: Float64Array): void {
-    values[0] = 1;
-    for (let degree = 1; degree <= DEGREE; degree++) {
-      const differentiate = degree > DEGREE - order;
-      let carried = 0;
-      for (let j = 0; j < degree; j++) {
-        const left = this.knots[span - degree + 1 + j];
-        const right = this.knots[span + 1 + j];
-        const share = values[j] / (right - left);
-        values[j] = carried + share * (differentiate ? -degree : right - z);
-        carried = share * (differentiate ? degree : z - left);
-      }
-      values[degree] = carried;
-    }
   }
 }

@@ -1,5 +1,6 @@
 // The pivot's angle at any time, from the rows of a table that streams by.
 import { InputError } from "../errors.ts";
+import { cubicHermite } from "../numerics/hermite.ts";
 
 /** s, rad, and the line of the table that gave them */
 type Knot = Readonly<Record<"t" | "angle" | "line", number>>;
@@ -35,10 +36,7 @@ export class AngleTable {
     if (t - before.t <= rounding) return before.angle;
     if (after.t - t <= rounding) return after.angle;
 
-    const h = after.t - before.t;
-    const z = (t - before.t) / h;
-    const slopes = (1 - z) * this.slopeAt(k) - z * this.slopeAt(k + 1);
-    return before.angle + (after.angle - before.angle) * z * z * (3 - 2 * z) + h * z * (1 - z) * slopes;
+    return cubicHermite(t, before.t, after.t, before.angle, after.angle, this.slopeAt(k), this.slopeAt(k + 1));
   }
 
   /** That of the parabola through three rows, limited so that the curve never overshoots them. */

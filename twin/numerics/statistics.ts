@@ -1,4 +1,4 @@
-import { dot } from "../numerics/vectors.ts";
+import { dot } from "./vectors.ts";
 
 export function mean(values: Float64Array): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
