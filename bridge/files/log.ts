@@ -4,9 +4,9 @@ import { InputError } from "../../twin/errors.ts";
 import { fileError, inFile } from "./errors.ts";
 import { type Lines, readLines } from "./lines.ts";
 import { commentIn } from "./log/cells.ts";
-import { Doubts } from "./log/doubts.ts";
 import { findLayout, type Layout, nearMisses, type Wanted } from "./log/layout.ts";
 import { type Row, RowParser } from "./log/rows.ts";
+import { UnitChecks } from "./log/unit-checks.ts";
 import { note } from "./notes.ts";
 import { startProgress } from "./progress.ts";
 
@@ -116,7 +116,7 @@ class Reader {
   private readonly skip: number;
   private readonly request: LogRequest<string> & { onNote: (message: string) => void };
   private readonly parser: RowParser;
-  private readonly doubts: Doubts;
+  private readonly unitChecks: UnitChecks;
   /** The recorder ends every line, so a last line with no end was cut, however whole it looks. */
   private readonly isRecording: boolean;
 
@@ -126,7 +126,7 @@ class Reader {
     this.skip = layout.skip;
     this.request = request;
     this.parser = new RowParser(layout, [...required, ...optional], allowGaps ? ["t"] : required, ours.length > 0);
-    this.doubts = new Doubts(ours.length > 0 ? [] : layout.columns, onNote);
+    this.unitChecks = new UnitChecks(ours.length > 0 ? [] : layout.columns, onNote);
     this.isRecording = ours.some((comment) => comment.includes("recording"));
     if (layout.headings.length === 0 && !request.column)
       onNote(`It has no header; its columns are taken as ${required}.`);
@@ -143,7 +143,7 @@ class Reader {
     this.parser.finish(this.line);
     if (this.rowCount === 0) throw new InputError("It has no rows of numbers.");
     if (cut) this.request.onNote(`Line ${this.line + 1} is incomplete, as when a logger is killed, and is left out.`);
-    this.doubts.finish(this.line);
+    this.unitChecks.finish(this.line);
   }
 
   private take(text: string): Row<string> | undefined {
@@ -154,7 +154,7 @@ class Reader {
     }
     const row = this.parser.parse(text, this.line);
     if (!row) return undefined;
-    this.doubts.look(row, this.line);
+    this.unitChecks.check(row, this.line);
     this.rowCount++;
     return row;
   }

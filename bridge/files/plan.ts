@@ -10,7 +10,7 @@ import { note } from "./notes.ts";
 
 /** s, as in the paper: the move, and then as long again to watch the arm ring */
 const USUAL_DURATION = 0.5;
-const AFTERMATH = 0.5;
+const RING_DOWN_TIME = 0.5;
 /** The newest `# softarm plan` that can be followed. */
 const PLAN_VERSION = 1;
 
@@ -43,7 +43,7 @@ export async function openMotion(options: MotionOptions, timeStep: number, progr
   if (options.duration && options.to === undefined) {
     throw new InputError("--duration is that of a move: give --to as well. For the length of the run, give --until.");
   }
-  const { from = 0, to = from, duration = USUAL_DURATION, until = duration + AFTERMATH } = options;
+  const { from = 0, to = from, duration = USUAL_DURATION, until = duration + RING_DOWN_TIME } = options;
   const move = quintic(from, to, duration);
   const stepCount = stepsIn(until, timeStep);
   function* angles(): Generator<number> {
@@ -70,7 +70,7 @@ async function followTable(path: string, options: MotionOptions, timeStep: numbe
     try {
       for (let step = 1; step <= stepCount; step++) {
         const angle = await table.angleAt(first.t + step * timeStep);
-        if (until === undefined && step > stepsIn(table.end - first.t + AFTERMATH, timeStep)) return;
+        if (until === undefined && step > stepsIn(table.end - first.t + RING_DOWN_TIME, timeStep)) return;
         yield angle;
       }
     } finally {

@@ -1,7 +1,7 @@
 import { Presets, SingleBar } from "cli-progress";
 
-/** ms. Work that ends sooner shows no bar at all. */
-const PATIENCE = 300;
+/** Work that ends sooner shows no bar at all. */
+const SHOW_AFTER_MS = 300;
 
 export interface Progress {
   /** Cheap enough to call at every step. */
@@ -17,11 +17,11 @@ export function startProgress(label: string | undefined, total: number): Progres
   // With linewrap set, the bar leaves the terminal's modes alone, so Ctrl-C has nothing to restore.
   const bar = new SingleBar({ format, barsize: 30, clearOnComplete: true, linewrap: true }, Presets.shades_classic);
   const start = performance.now();
-  let due = start + PATIENCE;
+  let due = start + SHOW_AFTER_MS;
   return {
     update(done: number): void {
       if (performance.now() < due) return;
-      due = performance.now() + PATIENCE;
+      due = performance.now() + SHOW_AFTER_MS;
       const left = Math.ceil((((performance.now() - start) / 1000) * (total - done)) / Math.max(done, 1));
       if (bar.isActive) bar.update(done, { left });
       else bar.start(total, done, { left });

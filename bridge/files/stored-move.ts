@@ -12,7 +12,7 @@ const LONGEST_MOVE = 3600;
 
 export interface StoredMove extends Trajectory {
   /** s for which a simulation of the table would run on after the move: its last pause, and a little more */
-  readonly aftermath: number;
+  readonly settlingTime: number;
 }
 
 /** A table of t,angle rows, such as a plan or a sweep, with the torque that `model` takes along it. */
@@ -41,7 +41,7 @@ export async function readMove(
       `${path}: The arm's strain passes ${percent(strainLimit)} (--max-strain), ${time} s into the move.`,
     );
   });
-  return { timeStep, angle, velocity, acceleration, torque, aftermath: (rows.length - angle.length) * timeStep };
+  return { timeStep, angle, velocity, acceleration, torque, settlingTime: (rows.length - angle.length) * timeStep };
 }
 
 /** One angle a step, after a row of rest. The last is repeated. */

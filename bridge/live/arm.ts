@@ -12,11 +12,11 @@ import type { StateSample } from "../mqtt/messages/outputs.ts";
 import { type OnlineStatus, STATUS_PERIOD, statusSchema } from "../mqtt/messages/status.ts";
 import { type TopicName, topicOf } from "../mqtt/messages/topics.ts";
 import { ArrivalStamps } from "./arrival.ts";
-import { Feed } from "./feed.ts";
 import { Health, type Parts } from "./health.ts";
+import { InputQueue } from "./input-queue.ts";
 import { Commands } from "./motion/commands.ts";
+import type { CommandExecutor } from "./motion/executor.ts";
 import { MqttMotor } from "./motion/mqtt-motor.ts";
-import type { Pilot } from "./motion/pilot.ts";
 import { deferred } from "./runtime/deferred.ts";
 import type { SolverPool } from "./solver/pool.ts";
 import type { FromSolver, Report, SolverSettings, ToSolver } from "./solver/protocol.ts";
@@ -39,7 +39,7 @@ export class Arm {
   private readonly setup: ArmSetup;
   private readonly health = new Health(systemClock);
   private readonly inbox = new Inbox(systemClock, (problem) => this.health.noteProblem(problem));
-  private readonly feed = new Feed(systemClock, (inputs) => this.deliver(inputs));
+  private readonly queue = new InputQueue(systemClock, (inputs) => this.deliver(inputs));
   private readonly stamps = new ArrivalStamps();
   private readonly opened = deferred();
   private readonly toSolver: (message: ToSolver) => void;
@@ -65,15 +65,15 @@ export class Arm {
   }
 
   /** Starts to follow a motor. Resolves once the arm is subscribed, and has said that it is running. */
-  async follow(motor: Motor, pilot: Pilot): Promise<void> {
+  async follow(motor: Motor, executor: CommandExecutor): Promise<void> {
     const { source, settings, recorder, connection } = this.setup;
-    this.parts = { source, settings, recorder, pilot, link: motor.link, feed: this.feed, inbox: this.inbox };
-    await Promise.all([this.takeSamples(motor), this.takeCommands(pilot), this.watchForNamesake()]);
+    this.parts = { source, settings, recorder, executor, link: motor.link, queue: this.queue, inbox: this.inbox };
+    await Promise.all([this.takeSamples(motor), this.takeCommands(executor), this.watchForDuplicateId()]);
     connection.on("up", () => {
       this.health.noteProblem("The broker is back. What was sent while it was away is lost.");
       this.introduce();
     });
-    pilot.on("change", () => this.publishStatus());
+    executor.on("change", () => this.publishStatus());
     this.stopReporting = systemClock.every(STATUS_PERIOD, () => this.requestReport());
     this.introduce();
   }
@@ -102,11 +102,11 @@ export class Arm {
     await connection.subscribe(isOnMqtt ? [angle, load, measurement] : [load, measurement]);
   }
 
-  private async takeCommands(pilot: Pilot): Promise<void> {
+  private async takeCommands(executor: CommandExecutor): Promise<void> {
     const { commandConnection } = this.setup;
-    const commands = new Commands(pilot, this.inbox, (reply) => this.publish("reply", reply));
+    const commands = new Commands(executor, this.inbox, (reply) => this.publish("reply", reply));
     const command = this.topic("command");
-    commandConnection.on("down", () => pilot.abort("The broker was lost, so no stop could have got through."));
+    commandConnection.on("down", () => executor.abort("The broker was lost, so no stop could have got through."));
     commandConnection.on("message", (topic, payload, retained) => {
       if (topic === command) void commands.receive(payload, retained);
     });
@@ -114,7 +114,7 @@ export class Arm {
   }
 
   /** A stored status may be a dead twin's, and so may `offline`. Any other that is not ours is a living one's. */
-  private async watchForNamesake(): Promise<void> {
+  private async watchForDuplicateId(): Promise<void> {
     const { connection, id } = this.setup;
     const status = this.topic("status");
     connection.on("message", (topic, payload, retained) => {
@@ -147,9 +147,9 @@ export class Arm {
 
   private pushAngles(angles: Input[], restart: boolean): void {
     if (angles.length > 0) this.health.noteAngle();
-    const { overflowed } = this.feed;
-    this.feed.push(restart ? [{ kind: "restart" }, ...angles] : angles);
-    if (this.feed.overflowed === overflowed) return;
+    const { overflowed } = this.queue;
+    this.queue.push(restart ? [{ kind: "restart" }, ...angles] : angles);
+    if (this.queue.overflowed === overflowed) return;
     this.health.noteProblem("The twin could not keep up. It gave up its backlog, and started again from rest.");
   }
 
@@ -157,13 +157,13 @@ export class Arm {
     const load = this.inbox.take("load", loadSchema, payload);
     if (!load) return;
     const { force_x: x = 0, force_y: y = 0 } = load;
-    this.feed.push([{ kind: "load", x, y }]);
-    this.parts?.pilot.bear([x, y]);
+    this.queue.push([{ kind: "load", x, y }]);
+    this.parts?.executor.setTipForce([x, y]);
   }
 
   private takeMeasurements(payload: Buffer, retained: boolean): void {
     const message = this.inbox.takeFresh("measurement", measurementSchema, payload, retained);
-    if (message) this.feed.push(listOf(message).map((sample) => ({ kind: "measurement", sample })));
+    if (message) this.queue.push(listOf(message).map((sample) => ({ kind: "measurement", sample })));
   }
 
   private deliver(inputs: Input[]): void {
@@ -174,7 +174,7 @@ export class Arm {
   private fromSolver(message: FromSolver): void {
     switch (message.kind) {
       case "states":
-        if (message.done) this.feed.release();
+        if (message.done) this.queue.release();
         this.publishStates(message.states);
         break;
       case "shape":
@@ -199,10 +199,10 @@ export class Arm {
   }
 
   private diverged(message: string, isUnloaded: boolean): void {
-    if (isUnloaded) this.parts?.pilot.bear([0, 0]);
+    if (isUnloaded) this.parts?.executor.setTipForce([0, 0]);
     const isNews = !this.health.hasJustDiverged;
     this.health.noteDivergence(message);
-    this.parts?.pilot.abort("The twin diverged, so it could no longer watch over the move.");
+    this.parts?.executor.abort("The twin diverged, so it could no longer watch over the move.");
     if (isNews) this.publishStatus();
   }
 

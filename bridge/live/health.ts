@@ -5,8 +5,8 @@ import type { Link } from "../../hardware/motor.ts";
 import type { Recorder } from "../files/recording.ts";
 import type { Inbox } from "../mqtt/inbox.ts";
 import type { OnlineStatus } from "../mqtt/messages/status.ts";
-import type { Feed } from "./feed.ts";
-import type { Pilot } from "./motion/pilot.ts";
+import type { InputQueue } from "./input-queue.ts";
+import type { CommandExecutor } from "./motion/executor.ts";
 import type { Report, SolverSettings } from "./solver/protocol.ts";
 
 /** s of lag that count as lagging */
@@ -29,9 +29,9 @@ export interface Parts {
   readonly source: string;
   readonly settings: SolverSettings;
   readonly link: Readonly<Link>;
-  readonly feed: Feed;
+  readonly queue: InputQueue;
   readonly inbox: Inbox;
-  readonly pilot: Pilot;
+  readonly executor: CommandExecutor;
   readonly recorder?: Recorder;
 }
 
@@ -69,12 +69,12 @@ export class Health {
   }
 
   status(parts: Parts, report: Report): OnlineStatus {
-    const { settings, feed, pilot, recorder } = parts;
-    const { limits } = pilot;
+    const { settings, queue, executor, recorder } = parts;
+    const { limits } = executor;
     const now = this.clock.now();
     const silence = now - (this.lastAngle ?? now);
     return {
-      state: this.hasJustDiverged ? "diverged" : feed.lag > LAGGING ? "lagging" : "running",
+      state: this.hasJustDiverged ? "diverged" : queue.lag > LAGGING ? "lagging" : "running",
       link:
         this.lastAngle === undefined ? "waiting" : silence > STALE || parts.link.state === "lost" ? "stale" : "live",
       message: now - this.problem.at < MESSAGE_FOR ? this.problem.message : lastingProblem(parts, report),
@@ -87,7 +87,7 @@ export class Health {
       time_step: settings.model.timeStep,
       step_time: report.stepTime,
       step_time_max: report.longestStep,
-      lag: feed.lag,
+      lag: queue.lag,
       sample_rate: report.samplePeriod > 0 ? Number((1 / report.samplePeriod).toPrecision(4)) : 0,
       estimator_delay: report.delay,
       energy_balance: report.imbalance,
@@ -95,7 +95,7 @@ export class Health {
       correcting: report.correcting,
       recording: recorder ? (recorder.failure ? "failed" : "on") : "off",
       counters: this.counters(parts, report),
-      motion: pilot.status,
+      motion: executor.status,
       limits: {
         min_angle: limits.minAngle,
         max_angle: limits.maxAngle,
@@ -110,14 +110,14 @@ export class Health {
   }
 
   /** A serial driver drops and counts some things before the estimator sees them. */
-  private counters({ link, feed, inbox }: Parts, { counts }: Report): OnlineStatus["counters"] {
+  private counters({ link, queue, inbox }: Parts, { counts }: Report): OnlineStatus["counters"] {
     const { malformed, rejected, restarts } = link.counters;
     return {
       ...counts,
-      samples: counts.samples + rejected + feed.overflowed,
+      samples: counts.samples + rejected + queue.overflowed,
       outliers: counts.outliers + rejected,
       jumps: counts.jumps + restarts,
-      overflowed: feed.overflowed,
+      overflowed: queue.overflowed,
       bad_messages: inbox.counts.bad_messages + malformed,
       rate_limited: inbox.counts.rate_limited,
       unpublished: this.unpublished,
@@ -125,7 +125,7 @@ export class Health {
   }
 }
 
-function lastingProblem({ link, recorder, feed, settings }: Parts, report: Report): string | undefined {
+function lastingProblem({ link, recorder, queue, settings }: Parts, report: Report): string | undefined {
   if (link.state !== "up" && link.detail) return link.detail;
   if (report.samplePeriod > DOUBTFUL_PERIOD || (!report.state && report.counts.outliers > DOUBTFUL_SAMPLES)) {
     return "The samples are too far apart to follow an arm. Is t in seconds, and the angle in radians?";
@@ -133,7 +133,7 @@ function lastingProblem({ link, recorder, feed, settings }: Parts, report: Repor
   if (!report.state && report.counts.repeated > DOUBTFUL_SAMPLES) {
     return "The samples all have the same t. Give each its own time in seconds, or send bare angles.";
   }
-  if (feed.lag > OVERLOADED && report.stepTime > settings.model.timeStep && report.longestStep < PAUSED_STEP) {
+  if (queue.lag > OVERLOADED && report.stepTime > settings.model.timeStep && report.longestStep < PAUSED_STEP) {
     return "The twin cannot keep up: a step takes longer than the time step. Try --engine surrogate.";
   }
   return recorder?.failure ?? link.warning;

@@ -17,7 +17,7 @@ export interface RunOptions extends BrokerOptions, Partial<MotorOptions>, Motion
   /** the embedded broker's port, 0 for any; by default 1883, or any if that is taken */
   readonly brokerPort?: number;
   /** Whether a simulated motor moves to and fro until its first command; by default, unless `allowMotion`. */
-  readonly wander?: boolean;
+  readonly demoMotion?: boolean;
   readonly dashboard?: boolean;
   /** a file for the inputs, which `replay` reproduces */
   readonly record?: string;

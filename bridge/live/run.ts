@@ -12,16 +12,16 @@ import { type BrokerAddress, resolveAddress } from "../mqtt/address.ts";
 import { Connection } from "../mqtt/connection.ts";
 import { ARM_ID_RULE, isArmId, topicOf } from "../mqtt/messages/topics.ts";
 import { Arm } from "./arm.ts";
+import { CommandExecutor } from "./motion/executor.ts";
 import { MqttMotor } from "./motion/mqtt-motor.ts";
-import { Pilot } from "./motion/pilot.ts";
 import { openMotor, refuseMotorOptions } from "./motor/open.ts";
 import { limitsOf } from "./motor/options.ts";
 import type { Run, RunOptions } from "./options.ts";
 import { FleetPlanner } from "./planning/fleet.ts";
 import type { Planner } from "./planning/request.ts";
 import { PlanningThread } from "./planning/thread.ts";
-import { Closers } from "./runtime/closers.ts";
 import { deferred } from "./runtime/deferred.ts";
+import { DisposableStack } from "./runtime/disposable-stack.ts";
 import { SolverPool } from "./solver/pool.ts";
 import type { SolverSettings } from "./solver/protocol.ts";
 import { Terminal } from "./terminal.ts";
@@ -56,25 +56,25 @@ export async function startRun(given: RunOptions): Promise<Run> {
   const options: Options = { ...DEFAULTS, model: given.model, ...Object.fromEntries(stated) };
   checkOptions(options);
   const settings = settingsOf(options);
-  const closers = new Closers();
+  const stack = new DisposableStack();
   try {
-    const pool = closers.add(new SolverPool(options.id.length));
-    const address = await openBroker(options, closers);
-    const planner = closers.add(await openPlanner(options, address));
-    const terminal = closers.add(new Terminal(options.quiet === true));
+    const pool = stack.add(new SolverPool(options.id.length));
+    const address = await openBroker(options, stack);
+    const planner = stack.add(await openPlanner(options, address));
+    const terminal = stack.add(new Terminal(options.quiet === true));
     // The arms close first and all at once, so that no motor waits for a page or for another motor to stop.
-    const page = closers.add(new Closers());
-    const arms = options.id.map(() => new Closers());
-    closers.add({ close: () => Promise.all(arms.map((arm) => arm.close())) });
+    const page = stack.add(new DisposableStack());
+    const arms = options.id.map(() => new DisposableStack());
+    stack.add({ close: () => Promise.all(arms.map((arm) => arm.close())) });
 
     const shared = { options, settings, address, pool, planner, terminal };
     for (const [index, id] of options.id.entries()) await startArm(id, shared, arms[index]);
     const topics = topicOf(options.id.length > 1 ? "+" : options.id[0], "state");
     note(`Running. States are on ${topics} at ${address.url}`);
     const dashboardUrl = options.dashboard ? await openDashboard(shared, page) : undefined;
-    return { brokerUrl: address.url, dashboardUrl, ...supervise(closers, pool) };
+    return { brokerUrl: address.url, dashboardUrl, ...supervise(stack, pool) };
   } catch (error) {
-    await closers.close();
+    await stack.close();
     throw error;
   }
 }
@@ -111,11 +111,11 @@ function settingsOf(options: Options): SolverSettings {
   return { ...loadSetup(options.model, engine, options.residual), alarmLimits, stateRate, shapeRate, lookAhead };
 }
 
-async function openBroker(options: Options, closers: Closers): Promise<BrokerAddress> {
+async function openBroker(options: Options, stack: DisposableStack): Promise<BrokerAddress> {
   const { broker, listen: host, brokerPort: port, accessPassword: password } = options;
   if (broker !== undefined) return resolveAddress({ ...options, broker });
   const { startEmbeddedBroker } = await import("../mqtt/embedded-broker.ts");
-  const { url } = closers.add(await startEmbeddedBroker({ host, port, password }));
+  const { url } = stack.add(await startEmbeddedBroker({ host, port, password }));
   return password ? { url, username: "softarm", password } : { url };
 }
 
@@ -124,26 +124,26 @@ async function openPlanner(options: Options, address: BrokerAddress): Promise<Pl
   return options.broker === undefined ? local : FleetPlanner.open(await Connection.open(address), local);
 }
 
-async function startArm(id: string, shared: Shared, closers: Closers): Promise<void> {
+async function startArm(id: string, shared: Shared, stack: DisposableStack): Promise<void> {
   const { options, settings, address, pool, planner, terminal } = shared;
   const { source } = options;
   const path = recordingPath(options, id);
-  const recorder = path === undefined ? undefined : closers.add(new Recorder(path, provenanceOf(settings)));
+  const recorder = path === undefined ? undefined : stack.add(new Recorder(path, provenanceOf(settings)));
   const will = { topic: topicOf(id, "status"), payload: JSON.stringify({ state: "offline" }) };
-  const connection = closers.add(await Connection.open(address, will));
-  const commandConnection = options.allowMotion ? closers.add(await Connection.open(address)) : connection;
+  const connection = stack.add(await Connection.open(address, will));
+  const commandConnection = options.allowMotion ? stack.add(await Connection.open(address)) : connection;
   const onStatus = terminal.update.bind(terminal, id);
-  const arm = closers.add(
+  const arm = stack.add(
     await Arm.open({ id, source, settings, connection, commandConnection, recorder, onStatus }, pool),
   );
 
-  const motor: Motor = closers.add(
+  const motor: Motor = stack.add(
     source === "mqtt"
       ? new MqttMotor(systemClock, (setpoint) => connection.stream(topicOf(id, "setpoint"), JSON.stringify(setpoint)))
       : await openMotor(options, settings.model),
   );
-  const wander = source === "simulated" && (options.wander ?? !options.allowMotion);
-  await arm.follow(motor, closers.add(new Pilot(settings, motor, planner, { ...options, wander })));
+  const demoMotion = source === "simulated" && (options.demoMotion ?? !options.allowMotion);
+  await arm.follow(motor, stack.add(new CommandExecutor(settings, motor, planner, { ...options, demoMotion })));
 }
 
 /** With several arms, each has its own: run.csv becomes run.left.csv. */
@@ -153,22 +153,22 @@ function recordingPath({ record, id: ids }: Options, id: string): string | undef
   return format({ dir, name: `${name}.${id}`, ext });
 }
 
-async function openDashboard({ options, address }: Shared, closers: Closers): Promise<string> {
+async function openDashboard({ options, address }: Shared, stack: DisposableStack): Promise<string> {
   const { startDashboard } = await import("./dashboard/start.ts");
-  const { url } = closers.add(await startDashboard({ ...options, id: options.id[0], broker: address }));
+  const { url } = stack.add(await startDashboard({ ...options, id: options.id[0], broker: address }));
   note(`The dashboard is at ${url}`);
   return url;
 }
 
 /** A solver that fails ends the run, with the motors brought to rest. */
-function supervise(closers: Closers, pool: SolverPool): Pick<Run, "done" | "close"> {
+function supervise(stack: DisposableStack, pool: SolverPool): Pick<Run, "done" | "close"> {
   const ended = deferred();
-  const done = Promise.race([ended.promise, pool.failure]).finally(() => closers.close());
+  const done = Promise.race([ended.promise, pool.failure]).finally(() => stack.close());
   return {
     done,
     close(): Promise<void> {
       ended.resolve();
-      return closers.close();
+      return stack.close();
     },
   };
 }

@@ -15,10 +15,10 @@ const FULL_BACKLOG = 2 ** 26;
 const KEEPALIVE = 5;
 const RECONNECT_MS = 500;
 const CONNECT_MS = 10_000;
-const FAREWELL_MS = 1000;
+const CLOSE_TIMEOUT_MS = 1000;
 /** What a broker answers to an unknown protocol version, in MQTT 3 and in 5. */
 const WRONG_VERSION = [1, 132];
-const NOT_LET_IN = [4, 5, 134, 135];
+const NOT_AUTHORISED = [4, 5, 134, 135];
 
 /** A retained message that the broker publishes if we vanish, and we ourselves when we leave. */
 export interface Will {
@@ -96,7 +96,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     const { client, will } = this;
     this.removeAllListeners();
     if (will) this.publish(will.topic, will.payload, true);
-    await Promise.race([client.endAsync(!client.connected), sleep(FAREWELL_MS, undefined, { ref: false })]);
+    await Promise.race([client.endAsync(!client.connected), sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false })]);
     client.stream.destroy();
   }
 
@@ -154,7 +154,7 @@ function connect(
 
 function explain(error: Error & { code?: number | string }, { url, username }: BrokerAddress): InputError {
   const { code, message } = error;
-  if (typeof code === "number" && NOT_LET_IN.includes(code)) {
+  if (typeof code === "number" && NOT_AUTHORISED.includes(code)) {
     const advice = username === undefined ? "It wants" : "Check";
     return new InputError(`${url} did not let us in. ${advice} --username, and --password or SOFTARM_PASSWORD.`);
   }

@@ -1,5 +1,5 @@
 // The dashboard's flow: its nodes and wires. The build fills in the templates and scripts from their source files.
-import { FLOW_VERSION, type FlowNode, VERSION_VARIABLE } from "../flow-format.ts";
+import { FLOW_VERSION, type FlowNode, VERSION_VARIABLE } from "./flow-format.ts";
 
 /** Give the text for a node, by the name of its source. */
 export interface Sources {

@@ -16,7 +16,7 @@ export interface Subscription {
   end(): void;
 }
 
-interface Listener {
+interface Subscriber {
   readonly name: TopicName;
   readonly deliver: (value: unknown, arm: string) => void;
   arms: readonly string[];
@@ -29,23 +29,23 @@ interface Delivery {
 }
 
 const includes = (arms: readonly string[], arm: string): boolean => arms.includes(arm) || arms.includes(ANY_ARM);
-const hears = (listener: Listener, { name, arm }: Omit<Delivery, "value">): boolean =>
-  listener.name === name && includes(listener.arms, arm);
+const hears = (subscriber: Subscriber, { name, arm }: Omit<Delivery, "value">): boolean =>
+  subscriber.name === name && includes(subscriber.arms, arm);
 
 /** Emits `change` when it connects, or loses or fails to make the connection. */
 export class Connection extends EventEmitter<{ change: [] }> {
   /** Why there is no connection; undefined while there is one. */
   problem: string | undefined = "connecting";
-  readonly #client: MqttClient;
-  readonly #listeners = new Set<Listener>();
+  private readonly client: MqttClient;
+  private readonly subscribers = new Set<Subscriber>();
   /** by topic */
-  readonly #retained = new Map<string, Delivery>();
-  #filters = new Set<string>();
+  private readonly retained = new Map<string, Delivery>();
+  private filters = new Set<string>();
 
   constructor(url: string, options: IClientOptions) {
     super();
     this.setMaxListeners(0);
-    this.#client = connect(url, {
+    this.client = connect(url, {
       ...options,
       clientId: `softarm-flows-${randomUUID().slice(0, 8)}`,
       keepalive: 10,
@@ -54,41 +54,41 @@ export class Connection extends EventEmitter<{ change: [] }> {
       // A command that waited for the broker would move the motor long after it was given.
       queueQoSZero: false,
     });
-    this.#client.on("connect", () => {
-      (this.#client.stream as Partial<Socket>).setNoDelay?.(true);
-      this.#filters.clear();
-      this.#subscribe();
-      this.#report(undefined);
+    this.client.on("connect", () => {
+      (this.client.stream as Partial<Socket>).setNoDelay?.(true);
+      this.filters.clear();
+      this.subscribe();
+      this.report(undefined);
     });
-    this.#client.on("error", (error) => this.#report(error.message || "cannot connect"));
-    this.#client.on("close", () => {
-      this.#retained.clear();
-      this.#report(this.problem ?? "disconnected");
+    this.client.on("error", (error) => this.report(error.message || "cannot connect"));
+    this.client.on("close", () => {
+      this.retained.clear();
+      this.report(this.problem ?? "disconnected");
     });
-    this.#client.on("message", (topic, payload) => this.#receive(topic, payload));
+    this.client.on("message", (topic, payload) => this.receive(topic, payload));
   }
 
   /** Hears one topic of the arms that the subscription is then told to follow. Malformed messages are dropped. */
   listen<Name extends TopicName>(name: Name, deliver: (value: Payload<Name>, arm: string) => void): Subscription {
-    const listener: Listener = { name, deliver: deliver as Listener["deliver"], arms: [] };
+    const subscriber: Subscriber = { name, deliver: deliver as Subscriber["deliver"], arms: [] };
     const replay = (except: readonly string[]): void => {
-      for (const kept of this.#retained.values()) {
-        if (hears(listener, kept) && !includes(except, kept.arm))
-          listener.deliver(structuredClone(kept.value), kept.arm);
+      for (const kept of this.retained.values()) {
+        if (hears(subscriber, kept) && !includes(except, kept.arm))
+          subscriber.deliver(structuredClone(kept.value), kept.arm);
       }
     };
-    this.#listeners.add(listener);
+    this.subscribers.add(subscriber);
     return {
       follow: (arms) => {
-        const before = listener.arms;
-        listener.arms = arms;
-        this.#subscribe();
+        const before = subscriber.arms;
+        subscriber.arms = arms;
+        this.subscribe();
         replay(before);
       },
       repeat: () => replay([]),
       end: () => {
-        this.#listeners.delete(listener);
-        this.#subscribe();
+        this.subscribers.delete(subscriber);
+        this.subscribe();
       },
     };
   }
@@ -96,47 +96,48 @@ export class Connection extends EventEmitter<{ change: [] }> {
   /** Sends now or never. */
   async command(arm: string, command: CommandMessage): Promise<void> {
     if (this.problem) throw new Error(`Not sent: there is no connection to the broker (${this.problem}).`);
-    await this.#client.publishAsync(topicOf(arm, "command"), JSON.stringify(command));
+    await this.client.publishAsync(topicOf(arm, "command"), JSON.stringify(command));
   }
 
   close(): Promise<void> {
-    return this.#client.endAsync(true);
+    return this.client.endAsync(true);
   }
 
-  #report(problem: string | undefined): void {
+  private report(problem: string | undefined): void {
     if (problem === this.problem) return;
     this.problem = problem;
     this.emit("change");
   }
 
-  /** Brings the broker's subscriptions into line with the listeners. None overlap, so no message comes twice. */
-  #subscribe(): void {
-    const listeners = [...this.#listeners];
-    for (const [topic, kept] of this.#retained) {
-      if (!listeners.some((listener) => hears(listener, kept))) this.#retained.delete(topic);
+  /** Brings the broker's subscriptions into line with the subscribers. None overlap, so no message comes twice. */
+  private subscribe(): void {
+    const subscribers = [...this.subscribers];
+    for (const [topic, kept] of this.retained) {
+      if (!subscribers.some((subscriber) => hears(subscriber, kept))) this.retained.delete(topic);
     }
-    if (!this.#client.connected) return;
-    const forAll = new Set(listeners.filter(({ arms }) => arms.includes(ANY_ARM)).map(({ name }) => name));
+    if (!this.client.connected) return;
+    const forAll = new Set(subscribers.filter(({ arms }) => arms.includes(ANY_ARM)).map(({ name }) => name));
     const wanted = new Set(
-      listeners.flatMap(({ name, arms }) => arms.map((arm) => topicOf(forAll.has(name) ? ANY_ARM : arm, name))),
+      subscribers.flatMap(({ name, arms }) => arms.map((arm) => topicOf(forAll.has(name) ? ANY_ARM : arm, name))),
     );
-    for (const filter of this.#filters) if (!wanted.has(filter)) this.#client.unsubscribe(filter);
-    for (const filter of wanted) if (!this.#filters.has(filter)) this.#client.subscribe(filter);
-    this.#filters = wanted;
+    for (const filter of this.filters) if (!wanted.has(filter)) this.client.unsubscribe(filter);
+    for (const filter of wanted) if (!this.filters.has(filter)) this.client.subscribe(filter);
+    this.filters = wanted;
   }
 
-  #receive(topic: string, payload: Buffer): void {
+  private receive(topic: string, payload: Buffer): void {
     const parsed = parseTopic(topic);
     if (!parsed) return;
     const { id: arm, name } = parsed;
-    const audience = [...this.#listeners].filter((listener) => hears(listener, { name, arm }));
-    if (audience.length === 0) return;
+    const recipients = [...this.subscribers].filter((subscriber) => hears(subscriber, { name, arm }));
+    if (recipients.length === 0) return;
     const decoded = decode<unknown>(TOPICS[name].schema, payload);
     if (!decoded.ok) return;
     const { retained } = TOPICS[name];
-    if (retained) this.#retained.set(topic, { name, arm, value: decoded.value });
+    if (retained) this.retained.set(topic, { name, arm, value: decoded.value });
     // Flows change messages in place, so nobody shares one.
-    const shared = retained || audience.length > 1;
-    for (const listener of audience) listener.deliver(shared ? structuredClone(decoded.value) : decoded.value, arm);
+    const shared = retained || recipients.length > 1;
+    for (const subscriber of recipients)
+      subscriber.deliver(shared ? structuredClone(decoded.value) : decoded.value, arm);
   }
 }

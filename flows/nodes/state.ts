@@ -10,7 +10,7 @@ import {
   registerArmNode,
   showUntilSilent,
 } from "./arm-node.ts";
-import { Thinner } from "./thinning.ts";
+import { MinMaxDecimator } from "./decimation.ts";
 
 /** At ten batches a second this makes an interval 25 ms, which still draws the swing of a soft arm. */
 const INTERVALS_PER_BATCH = 4;
@@ -22,12 +22,12 @@ interface StateConfig extends ArmConfig {
 }
 
 /** What is kept of one arm's states between two messages. */
-interface Gatherer {
+interface StateBuffer {
   add(state: StateSample): void;
   take(): unknown;
 }
 
-function keepLatest(): Gatherer {
+function keepLatest(): StateBuffer {
   let latest: StateSample;
   return {
     add: (state) => {
@@ -41,11 +41,14 @@ function start(self: ArmNode, config: StateConfig): void {
   const rate = readSetting(config.rate, "rate", 10, 0, 1000);
   const show = showUntilSilent(self);
   const send = (payload: unknown, arm: string): void => self.node.send(armMessage("state", arm, payload));
-  const waiting = new Map<string, Gatherer>();
+  const waiting = new Map<string, StateBuffer>();
 
   const gather = (state: StateSample, arm: string): void => {
     if (!waiting.has(arm)) {
-      waiting.set(arm, config.output === "peaks" ? new Thinner(1 / (rate * INTERVALS_PER_BATCH)) : keepLatest());
+      waiting.set(
+        arm,
+        config.output === "peaks" ? new MinMaxDecimator(1 / (rate * INTERVALS_PER_BATCH)) : keepLatest(),
+      );
     }
     waiting.get(arm)?.add(state);
   };
@@ -57,7 +60,7 @@ function start(self: ArmNode, config: StateConfig): void {
 
   if (rate === 0) return;
   const timer = setInterval(() => {
-    for (const [arm, gatherer] of waiting) send(gatherer.take(), arm);
+    for (const [arm, buffer] of waiting) send(buffer.take(), arm);
     waiting.clear();
   }, 1000 / rate);
   self.node.on("close", () => clearInterval(timer));

@@ -14,74 +14,74 @@ interface Refusal {
  * sees every request first is the server's `emit`.
  */
 export class GatedServer extends Server {
-  readonly #password?: string;
-  readonly #secret = randomBytes(32);
-  readonly #sockets = new Set<Duplex>();
+  private readonly password?: string;
+  private readonly secret = randomBytes(32);
+  private readonly sockets = new Set<Duplex>();
   /** What was let in before `open`. */
-  #waiting: (() => void)[] | undefined = [];
+  private waiting: (() => void)[] | undefined = [];
 
   constructor(password?: string) {
     super();
-    this.#password = password;
+    this.password = password;
     this.on("connection", (socket) => {
       // Node leaves a socket's errors unheard once it asks for an upgrade, and it may wait here for a while.
       socket.on("error", () => socket.destroy());
-      this.#sockets.add(socket.once("close", () => this.#sockets.delete(socket)));
+      this.sockets.add(socket.once("close", () => this.sockets.delete(socket)));
     });
   }
 
   /** Until now requests have waited: a page that was left open asks at once, before its socket has a listener. */
   open(): void {
-    const waiting = this.#waiting ?? [];
-    this.#waiting = undefined;
+    const waiting = this.waiting ?? [];
+    this.waiting = undefined;
     for (const pass of waiting) pass();
   }
 
   /** Stops listening and cuts everybody off. `closeAllConnections` would spare the WebSockets. */
   shut(): void {
     this.close();
-    for (const socket of this.#sockets) socket.destroy();
+    for (const socket of this.sockets) socket.destroy();
   }
 
   override emit(event: string, ...details: unknown[]): boolean {
     if (event !== "request" && event !== "upgrade") return super.emit(event, ...details);
     const request = details[0] as IncomingMessage;
-    const refusal = this.#checkHost(request) ?? checkOrigin(request) ?? this.#checkPassword(request);
-    if (event === "request") this.#answer(request, details[1] as ServerResponse, refusal);
+    const refusal = this.checkHost(request) ?? checkOrigin(request) ?? this.checkPassword(request);
+    if (event === "request") this.answer(request, details[1] as ServerResponse, refusal);
     else if (refusal) refuseUpgrade(details[1] as Duplex, refusal);
     if (refusal) return true;
-    if (!this.#waiting) return super.emit(event, ...details);
-    this.#waiting.push(() => super.emit(event, ...details));
+    if (!this.waiting) return super.emit(event, ...details);
+    this.waiting.push(() => super.emit(event, ...details));
     return true;
   }
 
   /** A site that points its own name at 127.0.0.1 is its own origin. It has no password, but may need none. */
-  #checkHost({ headers }: IncomingMessage): Refusal | undefined {
-    if (this.#password || isLoopback((headers.host ?? "").replace(/:\d+$/, ""))) return undefined;
+  private checkHost({ headers }: IncomingMessage): Refusal | undefined {
+    if (this.password || isLoopback((headers.host ?? "").replace(/:\d+$/, ""))) return undefined;
     return { status: 403, reason: "Without a password this server answers only to localhost and loopback addresses." };
   }
 
-  #checkPassword(request: IncomingMessage): Refusal | undefined {
-    if (!this.#password || samePassword(basicPassword(request), this.#password)) return undefined;
+  private checkPassword(request: IncomingMessage): Refusal | undefined {
+    if (!this.password || samePassword(basicPassword(request), this.password)) return undefined;
     const cookies = request.headers.cookie?.split(/;\s*/) ?? [];
-    if (cookies.some((cookie) => samePassword(cookie, this.#session(request)))) return undefined;
+    if (cookies.some((cookie) => samePassword(cookie, this.session(request)))) return undefined;
     return { status: 401, reason: "Give the access password, with any user name." };
   }
 
   /** Some browsers send no password with a WebSocket, but all send cookies. Cookies ignore ports, hence the name. */
-  #session({ socket, headers }: IncomingMessage): string {
-    const token = createHmac("sha256", this.#secret).update(headers.host ?? "");
+  private session({ socket, headers }: IncomingMessage): string {
+    const token = createHmac("sha256", this.secret).update(headers.host ?? "");
     return `softarm-${socket.localPort}=${token.digest("base64url")}`;
   }
 
-  #answer(request: IncomingMessage, response: ServerResponse, refusal?: Refusal): void {
+  private answer(request: IncomingMessage, response: ServerResponse, refusal?: Refusal): void {
     // Framed in another site, the page's buttons could be put under the user's next click.
     response.setHeader("Content-Security-Policy", "frame-ancestors 'self'");
     if (refusal) {
       if (refusal.status === 401) response.setHeader("WWW-Authenticate", 'Basic realm="softarm", charset="UTF-8"');
       response.writeHead(refusal.status, { "Content-Type": "text/plain" }).end(`${refusal.reason}\n`);
-    } else if (this.#password) {
-      response.setHeader("Set-Cookie", `${this.#session(request)}; Path=/; HttpOnly; SameSite=Strict`);
+    } else if (this.password) {
+      response.setHeader("Set-Cookie", `${this.session(request)}; Path=/; HttpOnly; SameSite=Strict`);
     }
   }
 }

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { fileError } from "../../bridge/files/errors.ts";
 import { InputError } from "../../twin/errors.ts";
-import { FLOW_VERSION, type FlowNode, VERSION_VARIABLE } from "../flow-format.ts";
+import { FLOW_VERSION, type FlowNode, VERSION_VARIABLE } from "../dashboard/flow-format.ts";
 
 export const FLOW_FILE = "flows.json";
 /** The dashboard as we last installed it, against which the user's edits show. */

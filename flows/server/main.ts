@@ -1,4 +1,4 @@
-// Node-RED's process, as `startDashboard` runs it: it is told its launch, answers once, and ends with its parent.
+// Node-RED's process, as `startDashboard` runs it: it is sent its settings, answers once, and ends with its parent.
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { LaunchOutcome } from "../../bridge/live/dashboard/launch.ts";

@@ -1,7 +1,7 @@
 // A twin in a process of its own, with a sensor that streams to it and a client that counts what comes back.
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Closers } from "../../bridge/live/runtime/closers.ts";
+import { DisposableStack } from "../../bridge/live/runtime/disposable-stack.ts";
 import { noisyEncoder } from "../support/encoder.ts";
 import { ROOT } from "../support/files.ts";
 import { startMosquitto } from "../support/mosquitto.ts";
@@ -24,26 +24,30 @@ interface RigOptions {
 
 /** Runs a trial on a new rig, and closes whatever it opened. */
 export async function withRig<T>(trial: Trial, options: RigOptions, work: (rig: Rig) => Promise<T>) {
-  const closers = new Closers();
+  const stack = new DisposableStack();
   try {
-    return await work(await buildRig(trial, options, closers));
+    return await work(await buildRig(trial, options, stack));
   } finally {
-    await closers.close();
+    await stack.close();
   }
 }
 
 type Rig = Awaited<ReturnType<typeof buildRig>>;
 
-async function buildRig({ model, seconds }: Trial, { mosquitto, flags = [], prefix }: RigOptions, closers: Closers) {
-  const broker = mosquitto ? closers.add(await startMosquitto()) : undefined;
+async function buildRig(
+  { model, seconds }: Trial,
+  { mosquitto, flags = [], prefix }: RigOptions,
+  stack: DisposableStack,
+) {
+  const broker = mosquitto ? stack.add(await startMosquitto()) : undefined;
   const where = broker ? ["--broker", broker.url] : ["--broker-port", "0"];
   const args = ["run", model, "--source", "mqtt", "--quiet", ...where, ...flags];
   const env = { NODE_OPTIONS: `--expose-gc --require ${JSON.stringify(join(ROOT, "test/soak/probe.cjs"))}` };
-  const twin = closers.add(await startSoftarm(args, { prefix, env }));
-  const arm = closers.add(await watchArm(twin.url, { topics: ["status", "reply"] }));
+  const twin = stack.add(await startSoftarm(args, { prefix, env }));
+  const arm = stack.add(await watchArm(twin.url, { topics: ["status", "reply"] }));
   const client = async () => {
     const connected = await connectClient(twin.url);
-    closers.add({ close: () => connected.endAsync(true) });
+    stack.add({ close: () => connected.endAsync(true) });
     return connected;
   };
 
@@ -59,7 +63,7 @@ async function buildRig({ model, seconds }: Trial, { mosquitto, flags = [], pref
   const stream = streamAt500Hz((index) => {
     sensor.publish("softarm/arm/angle", JSON.stringify({ t: index / 500, angle: read(toAndFro(index / 500)) }));
   });
-  closers.add({ close: stream.stop });
+  stack.add({ close: stream.stop });
 
   /** Waits for the states of samples that have yet to be sent. */
   const flowing = () => {
@@ -68,7 +72,7 @@ async function buildRig({ model, seconds }: Trial, { mosquitto, flags = [], pref
   };
   await flowing();
   return {
-    closers,
+    stack,
     broker,
     twin,
     arm,

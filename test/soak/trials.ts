@@ -33,8 +33,8 @@ export const brokerRestart = (trial: Trial) =>
     await rig.broker?.close();
     await until(() => rig.twin.output().includes("The broker was lost"));
     await rig.endure();
-    const broker = rig.closers.add(await startMosquitto({ port: rig.broker?.port }));
-    const arm = rig.closers.add(await watchArm(broker.url, { topics: ["status", "state", "geometry"] }));
+    const broker = rig.stack.add(await startMosquitto({ port: rig.broker?.port }));
+    const arm = rig.stack.add(await watchArm(broker.url, { topics: ["status", "state", "geometry"] }));
     await until(() => arm.seen.geometry.length > 0 && arm.states.length > 0);
     const { counters, t = NaN } = await arm.status(({ counters }) => counters.unpublished > 0);
     assert.equal(counters.steps, Math.round(500 * t) - 1, "a step was lost");

@@ -2,26 +2,26 @@ import type { Clock } from "../../hardware/clock/clock.ts";
 
 /** A host clock that only moves when it is told to, so that no test depends on how fast the machine is. */
 export class ManualClock implements Clock {
-  #micros = 0;
-  readonly #timers = new Set<{ period: number; due: number; tick: () => void }>();
+  private micros = 0;
+  private readonly timers = new Set<{ period: number; due: number; tick: () => void }>();
 
   now() {
-    return this.#micros / 1e6;
+    return this.micros / 1e6;
   }
 
   every(period: number, tick: () => void) {
     const micros = Math.round(period * 1e6);
-    const timer = { period: micros, due: this.#micros + micros, tick };
-    this.#timers.add(timer);
-    return () => void this.#timers.delete(timer);
+    const timer = { period: micros, due: this.micros + micros, tick };
+    this.timers.add(timer);
+    return () => void this.timers.delete(timer);
   }
 
   /** Moves on at one stroke, and fires each timer that is due once. A long stroke is a pause of the process. */
   jump(seconds: number) {
-    this.#micros += Math.round(seconds * 1e6);
-    for (const timer of this.#timers) {
-      if (timer.due > this.#micros) continue;
-      timer.due = this.#micros + timer.period;
+    this.micros += Math.round(seconds * 1e6);
+    for (const timer of this.timers) {
+      if (timer.due > this.micros) continue;
+      timer.due = this.micros + timer.period;
       timer.tick();
     }
   }

@@ -19,7 +19,7 @@ export function declare(command: Command): void {
         model,
         source: "simulated",
         allowMotion: true,
-        wander: true,
+        demoMotion: true,
         dashboard: true,
       }),
     );

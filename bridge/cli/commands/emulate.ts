@@ -8,8 +8,8 @@ import { note } from "../../files/notes.ts";
 import { createPlantArm } from "../../live/motor/open.ts";
 import type { MotorOptions } from "../../live/motor/options.ts";
 import { createTerminalPair } from "../../live/motor/terminal-pair.ts";
-import { Closers } from "../../live/runtime/closers.ts";
 import { deferred } from "../../live/runtime/deferred.ts";
+import { DisposableStack } from "../../live/runtime/disposable-stack.ts";
 import type { Service } from "../../live/runtime/service.ts";
 import { addDeviceOptions } from "../options/motor.ts";
 import { MODEL_HELP } from "../options/values.ts";
@@ -36,10 +36,10 @@ export async function startEmulation(modelName: string, options: EmulateOptions)
   const { protocol = "native" } = options;
   const { baud, title } = DRIVERS[protocol](options);
   const arm = createPlantArm(fitToDevice(loadModel(modelName)));
-  const closers = new Closers();
+  const stack = new DisposableStack();
   const ended = deferred();
   try {
-    const pair = options.port === undefined ? closers.add(await createTerminalPair(options.link)) : undefined;
+    const pair = options.port === undefined ? stack.add(await createTerminalPair(options.link)) : undefined;
     const path = pair?.devicePath ?? (options.port as string);
     let emulator: Emulator | undefined;
     const port = await openPort(path, options.baud ?? baud, {
@@ -48,16 +48,16 @@ export async function startEmulation(modelName: string, options: EmulateOptions)
       failed: () => setTimeout(ended.reject, 100, new InputError(`${path} has gone.`)),
     });
     emulator = startEmulator(protocol, arm, (bytes) => port.write(bytes), options);
-    closers.add(port);
-    closers.add({ close: emulator.stop });
+    stack.add(port);
+    stack.add({ close: emulator.stop });
     if (pair) console.log(pair.hostPath);
     const suggestion = `softarm run ${modelName} ${flagsToReach(pair?.hostPath ?? "PATH", options)}`;
     note(`Emulating the ${title} until Ctrl-C. In another terminal, try:\n  ${suggestion}`);
   } catch (error) {
-    await closers.close();
+    await stack.close();
     throw error;
   }
-  const done = ended.promise.finally(() => closers.close());
+  const done = ended.promise.finally(() => stack.close());
   const close = (): Promise<void> => {
     ended.resolve();
     return done;

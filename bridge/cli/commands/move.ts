@@ -27,11 +27,11 @@ import { MODEL_HELP, parseAngle, parseSeconds, parseShare, positive } from "../o
 import { untilInterrupted } from "../terminal/interrupt.ts";
 
 /** s that a device is given to start */
-const PATIENCE = 20;
+const START_TIMEOUT = 20;
 /** s of samples that must have come since this process was last busy */
 const FRESH = 0.2;
 /** s for which the motor is watched after its move */
-const AFTERMATH = 0.5;
+const SETTLING_TIME = 0.5;
 const POLL_MS = 10;
 /** The exit code of a process that Ctrl-C has ended. */
 const INTERRUPTED = 130;
@@ -89,13 +89,13 @@ export async function startMove(modelName: string | undefined, options: MoveOpti
     options.angles === undefined ? undefined : await readMove(model, options.angles, options, limits.maxStrain);
   const motor = await openMotor(options, model);
   const controller = new MotionController(motor, { ...options, limits, allowMotion: true });
-  const errand = new Errand(motor, controller, options);
-  const done = errand.run(model, stored).finally(async () => {
+  const singleMove = new SingleMove(motor, controller, options);
+  const done = singleMove.run(model, stored).finally(async () => {
     await controller.close();
     await motor.close();
   });
   const close = (): Promise<void> => {
-    errand.cancel();
+    singleMove.cancel();
     return done;
   };
   return { done, close };
@@ -113,18 +113,18 @@ function checkRequest({ to, angles, column, unit, source, protocol, allowMotion 
   }
 }
 
-class Errand {
-  readonly #motor: Motor;
-  readonly #controller: MotionController;
-  readonly #options: MoveOptions;
-  #cancelled = false;
-  #samples: MotorSample[] = [];
+class SingleMove {
+  private readonly motor: Motor;
+  private readonly controller: MotionController;
+  private readonly options: MoveOptions;
+  private cancelled = false;
+  private samples: MotorSample[] = [];
 
   constructor(motor: Motor, controller: MotionController, options: MoveOptions) {
-    this.#motor = motor;
-    this.#controller = controller;
-    this.#options = options;
-    motor.on("sample", (sample) => this.#samples.push(sample));
+    this.motor = motor;
+    this.controller = controller;
+    this.options = options;
+    motor.on("sample", (sample) => this.samples.push(sample));
     const said = new Set<string | undefined>([undefined]);
     const say = (): void => {
       for (const text of [motor.link.warning, motor.link.detail])
@@ -135,72 +135,73 @@ class Errand {
   }
 
   cancel(): void {
-    this.#cancelled = true;
+    this.cancelled = true;
     process.exitCode = INTERRUPTED;
-    void this.#controller.stop();
+    void this.controller.stop();
   }
 
   async run(model: Model, stored: StoredMove | undefined): Promise<void> {
-    await this.#awaitFreshSamples();
-    const trajectory = this.#cancelled ? undefined : (stored ?? this.#plan(model));
-    await this.#awaitFreshSamples();
-    const move = trajectory && (await this.#begin(trajectory));
+    await this.awaitFreshSamples();
+    const trajectory = this.cancelled ? undefined : (stored ?? this.plan(model));
+    await this.awaitFreshSamples();
+    const move = trajectory && (await this.begin(trajectory));
     if (!move) return note("Nothing was moved.");
     const { angle, timeStep } = trajectory;
     const seconds = Number(((angle.length - 1) * timeStep).toPrecision(4));
     note(`Moving from ${degrees(angle[0])} to ${degrees(angle[angle.length - 1])} in ${seconds} s. Ctrl-C stops it.`);
     const result = await move.done;
-    const residual = await this.#watch(result.outcome === "completed" ? stored?.aftermath : undefined);
-    if (this.#options.record !== undefined) await writeMoveLog(this.#options.record, this.#samples, move.start);
-    this.#report(result, residual);
+    const residual = await this.watch(result.outcome === "completed" ? stored?.settlingTime : undefined);
+    if (this.options.record !== undefined) await writeMoveLog(this.options.record, this.samples, move.start);
+    this.report(result, residual);
   }
 
   /** Ctrl-C may also come while the motor is being switched on, and is no failure then either. */
-  async #begin(trajectory: Trajectory): Promise<Move | undefined> {
+  private async begin(trajectory: Trajectory): Promise<Move | undefined> {
     try {
-      return this.#cancelled ? undefined : await this.#controller.execute(trajectory);
+      return this.cancelled ? undefined : await this.controller.execute(trajectory);
     } catch (error) {
-      if (this.#cancelled && error instanceof Refusal) return undefined;
+      if (this.cancelled && error instanceof Refusal) return undefined;
       throw error;
     }
   }
 
-  #plan(model: Model): Trajectory {
-    const { startAngle: from, limits } = this.#controller;
-    const { to = from, duration, method, tolerance } = this.#options;
-    const unhurried = isUnhurried(this.#options);
+  private plan(model: Model): Trajectory {
+    const { startAngle: from, limits } = this.controller;
+    const { to = from, duration, method, tolerance } = this.options;
+    const unhurried = isUnhurried(this.options);
     return planForMotor(model, { from, to, duration, method, tolerance, limits, unhurried }).trajectory;
   }
 
   /** Counts polls, not seconds, so that a pause of this process is not held against the device. */
-  async #awaitFreshSamples(): Promise<void> {
-    const { link } = this.#motor;
+  private async awaitFreshSamples(): Promise<void> {
+    const { link } = this.motor;
     let fresh = 0;
-    for (let polls = 0; !this.#cancelled; polls++) {
-      this.#samples = [];
+    for (let polls = 0; !this.cancelled; polls++) {
+      this.samples = [];
       await sleep(POLL_MS);
       fresh = link.state === "up" ? fresh + 1 : 0;
-      const isStale = this.#samples.length === 0 || this.#controller.refusal()?.code === "stale";
+      const isStale = this.samples.length === 0 || this.controller.refusal()?.code === "stale";
       if (fresh * POLL_MS > 1000 * FRESH && !isStale) return;
-      if (polls * POLL_MS > 1000 * PATIENCE) throw new InputError(`No angle came in ${PATIENCE} s. Nothing was moved.`);
+      if (polls * POLL_MS > 1000 * START_TIMEOUT)
+        throw new InputError(`No angle came in ${START_TIMEOUT} s. Nothing was moved.`);
     }
   }
 
   /** Lets the motor settle. Returns the peak tip speed meanwhile (m/s), where the arm is simulated and so can be seen. */
-  async #watch(seconds = AFTERMATH): Promise<number | undefined> {
-    const motor = this.#motor;
+  private async watch(seconds = SETTLING_TIME): Promise<number | undefined> {
+    const motor = this.motor;
     const arm = motor instanceof SimulatedMotor ? motor.servo.plant.arm.state : undefined;
     let residual = 0;
     if (arm) motor.on("sample", () => (residual = Math.max(residual, Math.hypot(arm.tip_vx, arm.tip_vy))));
     const start = motor.now();
-    const end = (): number => start + (this.#cancelled ? AFTERMATH : seconds);
+    const end = (): number => start + (this.cancelled ? SETTLING_TIME : seconds);
     while (motor.link.state === "up" && motor.now() < end()) await sleep(POLL_MS);
     return arm && residual;
   }
 
-  #report({ outcome, reason, angle, peakTrackingError }: MoveResult, residual: number | undefined): void {
-    const where = degrees(this.#samples.at(-1)?.angle ?? angle);
-    const fault = outcome === "fault" ? reason : this.#controller.fault;
+  private report({ outcome, reason, angle, peakTrackingError }: MoveResult, residual: number | undefined): void {
+    const where = degrees(this.samples.at(-1)?.angle ?? angle);
+    const fault = outcome === "fault" ? reason : this.controller.fault;
     if (fault) throw new InputError(`${fault} The arm was last seen at ${where}.`);
     console.log(`${outcome === "completed" ? "Arrived" : "Stopped"} at ${where}, and holding.`);
     console.log(`Peak tracking error: ${degrees(peakTrackingError)}`);

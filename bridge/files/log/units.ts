@@ -32,7 +32,7 @@ function unitsOf(name: string): Units {
   return UNITS_BY_NAME.find(([pattern]) => pattern.test(name))?.[1] ?? {};
 }
 
-/** One spelling for "N·m", "Nm" and "N m", for "m/s²" and "m/s^2", for "°" and its look-alikes, and so on. */
+/** One spelling for "N·m", "Nm" and "N m", for "m/s²" and "m/s^2", for "°" and its check-alikes, and so on. */
 function plain(unit: string): string {
   const lowered = unit.normalize("NFKD").toLowerCase();
   return lowered

@@ -12,7 +12,7 @@ import {
   requestIdSchema,
 } from "../../mqtt/messages/commands.ts";
 import { decode } from "../../mqtt/messages/decode.ts";
-import { Overdue, type Pilot } from "./pilot.ts";
+import { type CommandExecutor, ExpiredError } from "./executor.ts";
 
 /** bytes. Anything up to this size is read even in a flood, in case it is a stop. */
 const LARGEST_STOP = 4096;
@@ -34,18 +34,18 @@ const REASONS: Readonly<Record<RefusalCode, Reason>> = {
 const envelopeSchema = z.object({ type: z.unknown().optional(), id: requestIdSchema.catch("") });
 
 type Request = Exclude<CommandMessage, { type: "stop" }>;
-type Executor = Pick<Pilot, "plan" | "move" | "stop" | "hold" | "zero">;
+type Executor = Pick<CommandExecutor, "plan" | "move" | "stop" | "hold" | "zero">;
 
 export class Commands {
-  private readonly pilot: Executor;
+  private readonly executor: Executor;
   private readonly inbox: Inbox;
   private readonly reply: (reply: ReplyMessage) => void;
   /** the expiry of each id that has been seen, s since 1970 */
   private readonly seen = new Map<string, number>();
   private nextSweep = 0;
 
-  constructor(pilot: Executor, inbox: Inbox, reply: (reply: ReplyMessage) => void) {
-    this.pilot = pilot;
+  constructor(executor: Executor, inbox: Inbox, reply: (reply: ReplyMessage) => void) {
+    this.executor = executor;
     this.inbox = inbox;
     this.reply = reply;
   }
@@ -54,7 +54,7 @@ export class Commands {
   async receive(payload: Buffer, retained: boolean): Promise<void> {
     const envelope = decode(envelopeSchema, payload.length <= LARGEST_STOP ? payload : "");
     const { type, id } = envelope.ok ? envelope.value : { type: undefined, id: "" };
-    if (type === "stop") void this.pilot.stop();
+    if (type === "stop") void this.executor.stop();
     if (!this.inbox.admit("command", payload)) return;
 
     const refuse = (reason: Reason, message: string): void => this.reply({ id, ok: false, reason, message });
@@ -99,15 +99,15 @@ export class Commands {
   }
 
   private async carryOut(request: Request): Promise<PlanMessage | undefined> {
-    if (request.type === "plan") return this.pilot.plan(request);
-    if (request.type === "move") return this.pilot.move(request);
-    await this.pilot[request.type]();
+    if (request.type === "plan") return this.executor.plan(request);
+    if (request.type === "move") return this.executor.move(request);
+    await this.executor[request.type]();
     return undefined;
   }
 }
 
 function explain(error: Error): [Reason, string] {
   if (error instanceof Refusal) return [REASONS[error.code], error.message];
-  if (error instanceof Overdue) return ["expired", error.message];
+  if (error instanceof ExpiredError) return ["expired", error.message];
   return [error.name === "InputError" ? "limits" : "failed", error.message];
 }

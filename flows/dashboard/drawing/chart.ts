@@ -1,5 +1,5 @@
 // A line chart against time. The dashboard's own chart rebuilds itself for each message, which costs far more.
-import type { Point } from "../../nodes/thinning.ts";
+import type { Point } from "../../nodes/decimation.ts";
 import { decimalsFor, fixed, roundUp } from "../page/format.ts";
 import { COLOURS, type Pixel, type Surface, strokeLine, writeLabel } from "./surface.ts";
 

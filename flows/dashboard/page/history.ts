@@ -1,4 +1,4 @@
-import type { Batch, Point, Quantity } from "../../nodes/thinning.ts";
+import type { Batch, Point, Quantity } from "../../nodes/decimation.ts";
 
 /** The most points kept of one quantity, whatever their times. */
 const MAX_POINTS = 8000;

@@ -7,9 +7,9 @@ import { LEAST_TRAVEL } from "./trial.ts";
 /** s after a move, the longest that its swing is waited for */
 export const LONGEST_WAIT = 5;
 /** s in which a swing shows its peak */
-const GLANCE = 0.4;
+const PEAK_WINDOW = 0.4;
 /** Of the tip's peak speed in that move. A smaller swing spoils no comparison. */
-const STILL = 0.004;
+const SETTLED_SHARE = 0.004;
 
 export function isSimulated(status: OnlineStatus | undefined): boolean {
   return status?.source === "simulated" && status.motion.allowed;
@@ -27,5 +27,7 @@ export function hasSettled(history: History): boolean {
   const now = history.now();
   const angles = history.points("angle").flatMap(([t, angle]) => (t > now - LONGEST_WAIT ? [angle] : []));
   const peak = (span: number): number => peakBetween(history.points("tip_speed"), now - span, now);
-  return Math.max(...angles) - Math.min(...angles) < LEAST_TRAVEL || peak(GLANCE) < STILL * peak(LONGEST_WAIT);
+  return (
+    Math.max(...angles) - Math.min(...angles) < LEAST_TRAVEL || peak(PEAK_WINDOW) < SETTLED_SHARE * peak(LONGEST_WAIT)
+  );
 }

@@ -1,6 +1,6 @@
 // Measures the vibration that a move left, from the twin's own states.
 import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
-import type { Point } from "../../nodes/thinning.ts";
+import type { Point } from "../../nodes/decimation.ts";
 
 /** s after the move's end before the tip's speed counts as vibration: a motor runs a little behind its setpoints. */
 export const SETTLING_TIME = 0.05;

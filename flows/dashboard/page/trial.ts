@@ -1,6 +1,6 @@
 // One move that the page has run, followed until its swing can be measured.
 import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
-import type { Point } from "../../nodes/thinning.ts";
+import type { Point } from "../../nodes/decimation.ts";
 import { DEGREE } from "./format.ts";
 import type { History } from "./history.ts";
 import { findStart, peakBetween, SETTLING_TIME } from "./residual.ts";

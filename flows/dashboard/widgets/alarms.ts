@@ -21,7 +21,7 @@ export function setup(host: Host): Bindings {
     }),
   );
 
-  // An alarm may come and go between two glances, so the last one stays.
+  // An alarm may come and go before anybody looks, so the last one stays.
   const last = vue.shallowRef("");
   onArmMessage<AlarmMessage>(host, "alarm", ({ message }) => {
     last.value = `${new Date().toLocaleTimeString("en-GB")} · ${message}`;

@@ -1,5 +1,5 @@
 // The last few seconds of the state.
-import type { Batch, Point, Quantity } from "../../nodes/thinning.ts";
+import type { Batch, Point, Quantity } from "../../nodes/decimation.ts";
 import { drawChart } from "../drawing/chart.ts";
 import { COLOURS, useSurface } from "../drawing/surface.ts";
 import { DEGREE, decimalsFor, fixed } from "../page/format.ts";

@@ -1,6 +1,6 @@
 // The planner: preview the plain move beside the planned one, run either, and see what each left.
 import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
-import type { Batch } from "../../nodes/thinning.ts";
+import type { Batch } from "../../nodes/decimation.ts";
 import { drawChart } from "../drawing/chart.ts";
 import { COLOURS, type Surface, useSurface } from "../drawing/surface.ts";
 import { DEGREE, fixed, significant } from "../page/format.ts";

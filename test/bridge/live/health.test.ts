@@ -7,9 +7,9 @@ function message(lag: number, report: object) {
   const parts = {
     settings: { model: { timeStep: 0.002 } },
     link: createLink(),
-    feed: { lag },
+    queue: { lag },
     inbox: { counts: {} },
-    pilot: { limits: {} },
+    executor: { limits: {} },
   };
   return new Health({ now: () => 0 }).status(parts as Parts, { counts: {}, ...report } as Report).message;
 }

@@ -5,7 +5,7 @@ import type { OnlineStatus } from "../../../bridge/mqtt/messages/status.ts";
 import { createHistory } from "../../../flows/dashboard/page/history.ts";
 import { hasSettled, homeOf } from "../../../flows/dashboard/page/readiness.ts";
 import { measure } from "../../../flows/dashboard/page/trial.ts";
-import type { Point } from "../../../flows/nodes/thinning.ts";
+import type { Point } from "../../../flows/nodes/decimation.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 
 const sample = (from: number, to: number, value: (t: number) => number) =>

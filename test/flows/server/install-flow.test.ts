@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import type { FlowNode } from "../../../flows/flow-format.ts";
+import type { FlowNode } from "../../../flows/dashboard/flow-format.ts";
 import { FLOW_FILE, INSTALLED_FILE, installFlow, readFlow } from "../../../flows/server/install-flow.ts";
 import { ROOT, scratchFolder } from "../../support/files.ts";
 

@@ -10,26 +10,26 @@ export type Batch = Partial<Record<Quantity, Point[]>>;
 const MAX_POINTS = 1000;
 
 /** Keeps the least and the greatest value of each quantity in each interval of sensor time. */
-export class Thinner {
-  readonly #interval: number;
-  readonly #extremes = new Map<Quantity, { low: Point; high: Point }>();
-  #index = NaN;
-  #batch: Batch = {};
+export class MinMaxDecimator {
+  private readonly interval: number;
+  private readonly extremes = new Map<Quantity, { low: Point; high: Point }>();
+  private index = NaN;
+  private batch: Batch = {};
 
   /** `interval` is in s. */
   constructor(interval: number) {
-    this.#interval = interval;
+    this.interval = interval;
   }
 
   add({ t, ahead: _, ...values }: StateSample): void {
-    const index = Math.floor(t / this.#interval);
-    if (index !== this.#index) this.#closeInterval();
-    this.#index = index;
+    const index = Math.floor(t / this.interval);
+    if (index !== this.index) this.closeInterval();
+    this.index = index;
     for (const [name, value] of Object.entries(values) as [Quantity, number][]) {
-      const extremes = this.#extremes.get(name);
+      const extremes = this.extremes.get(name);
       if (!extremes) {
         const point: Point = [t, value];
-        this.#extremes.set(name, { low: point, high: point });
+        this.extremes.set(name, { low: point, high: point });
       } else if (value < extremes.low[1]) extremes.low = [t, value];
       else if (value > extremes.high[1]) extremes.high = [t, value];
     }
@@ -37,18 +37,18 @@ export class Thinner {
 
   /** The points since the last call, in order of time. */
   take(): Batch {
-    this.#closeInterval();
-    const batch = this.#batch;
-    this.#batch = {};
+    this.closeInterval();
+    const batch = this.batch;
+    this.batch = {};
     return batch;
   }
 
-  #closeInterval(): void {
-    for (const [name, { low, high }] of this.#extremes) {
-      const points = this.#batch[name] ?? [];
+  private closeInterval(): void {
+    for (const [name, { low, high }] of this.extremes) {
+      const points = this.batch[name] ?? [];
       points.push(...(low === high ? [low] : low[0] < high[0] ? [low, high] : [high, low]));
-      this.#batch[name] = points.length > MAX_POINTS ? points.slice(-MAX_POINTS) : points;
+      this.batch[name] = points.length > MAX_POINTS ? points.slice(-MAX_POINTS) : points;
     }
-    this.#extremes.clear();
+    this.extremes.clear();
   }
 }

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { StateSample } from "../../../bridge/mqtt/messages/outputs.ts";
-import { Thinner } from "../../../flows/nodes/thinning.ts";
+import { MinMaxDecimator } from "../../../flows/nodes/decimation.ts";
 
 const state = (t: number, torque: number) => ({ t, torque }) as StateSample;
 
 test("a batch is a few of the samples, in order, and has both extremes", () => {
   const property = fc.property(fc.array(fc.integer(), { minLength: 1, maxLength: 300, size: "max" }), (values) => {
-    const thinner = new Thinner(25);
+    const thinner = new MinMaxDecimator(25);
     for (const [t, value] of values.entries()) thinner.add(state(t, value));
     const points = thinner.take().torque ?? [];
     const kept = points.map(([, value]) => value);
@@ -20,7 +20,7 @@ test("a batch is a few of the samples, in order, and has both extremes", () => {
 });
 
 test("times that leap about cannot make a batch grow without bound", () => {
-  const thinner = new Thinner(0.025);
+  const thinner = new MinMaxDecimator(0.025);
   for (let k = 0; k < 3000; k++) thinner.add(state(k % 2, k));
   expect(thinner.take().torque).toHaveLength(1000);
 });

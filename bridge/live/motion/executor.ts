@@ -11,22 +11,22 @@ import type { CommandMessage, PlanMessage } from "../../mqtt/messages/commands.t
 import type { MotionStatus } from "../../mqtt/messages/status.ts";
 import { limitsOf, type MotionFlags } from "../motor/options.ts";
 import type { Planner } from "../planning/request.ts";
-import { Wander } from "./wander.ts";
+import { DemoMotion } from "./demo-motion.ts";
 
 /** Plans that one arm may have waiting. */
 const MOST_PLANS = 16;
 
-export class Overdue extends Error {}
+export class ExpiredError extends Error {}
 
 type Command<Type> = Extract<CommandMessage, { type: Type }>;
 
-export class Pilot extends EventEmitter<{ change: [] }> {
+export class CommandExecutor extends EventEmitter<{ change: [] }> {
   private readonly setup: Setup;
   private readonly planner: Planner;
   private readonly controller: MotionController;
   private readonly allowMotion: boolean;
   private readonly unhurried: boolean;
-  private readonly wander: Wander | undefined;
+  private readonly demoMotion: DemoMotion | undefined;
   /** The move that is being planned. A stop takes it away. */
   private pending: Command<"move"> | undefined;
   private plans = 0;
@@ -34,20 +34,20 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   private target: number | undefined;
   private closed = false;
 
-  /** `wander` is for a simulated motor alone, which then moves by itself with or without `allowMotion`. */
-  constructor(setup: Setup, motor: Motor, planner: Planner, options: MotionFlags & { readonly wander: boolean }) {
+  /** `demoMotion` is for a simulated motor alone, which then moves by itself with or without `allowMotion`. */
+  constructor(setup: Setup, motor: Motor, planner: Planner, options: MotionFlags & { readonly demoMotion: boolean }) {
     super();
     this.setup = setup;
     this.planner = planner;
     this.allowMotion = options.allowMotion === true;
     this.unhurried = isUnhurried(options);
     this.controller = new MotionController(motor, {
-      allowMotion: this.allowMotion || options.wander,
+      allowMotion: this.allowMotion || options.demoMotion,
       limits: limitsOf(options),
       maxTrackingError: options.maxTrackingError,
     }).on("change", () => this.emit("change"));
-    if (options.wander) this.wander = new Wander(setup.model, this.controller);
-    void this.wander?.run();
+    if (options.demoMotion) this.demoMotion = new DemoMotion(setup.model, this.controller);
+    void this.demoMotion?.run();
   }
 
   get limits(): Limits {
@@ -63,7 +63,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   }
 
   /** Plans are for an arm with this force on its tip, in N. */
-  bear(tipForce: [number, number]): void {
+  setTipForce(tipForce: [number, number]): void {
     this.tipForce = tipForce;
   }
 
@@ -85,11 +85,11 @@ export class Pilot extends EventEmitter<{ change: [] }> {
 
   /** Resolves once the move has begun. */
   async move(command: Command<"move">): Promise<PlanMessage> {
-    this.requireLeave();
+    this.requirePermission();
     if (this.pending) throw new Refusal("busy", "Another move is being planned.");
     this.pending = command;
     try {
-      await this.wander?.end();
+      await this.demoMotion?.end();
       const refusal = this.controller.refusal();
       if (refusal) throw refusal;
       this.emit("change");
@@ -97,7 +97,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
       if (this.pending !== command) throw new Refusal("device", "The move was stopped before it began.");
       // Whoever asked may have given up at the expiry, and reached for the arm.
       if (Date.now() / 1000 > command.expires) {
-        throw new Overdue("The move expired while it was being planned. Send it again, or with a later expiry.");
+        throw new ExpiredError("The move expired while it was being planned. Send it again, or with a later expiry.");
       }
       await this.controller.execute({
         timeStep: plan.time_step,
@@ -117,7 +117,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   /** Resolves when the motor is at rest. */
   async stop(): Promise<void> {
     this.pending = undefined;
-    await Promise.all([this.wander?.end(), this.controller.stop()]);
+    await Promise.all([this.demoMotion?.end(), this.controller.stop()]);
   }
 
   /** A controlled stop, for a fault. */
@@ -127,14 +127,14 @@ export class Pilot extends EventEmitter<{ change: [] }> {
   }
 
   async hold(): Promise<void> {
-    this.requireLeave();
+    this.requirePermission();
     await this.stop();
     await this.controller.hold();
   }
 
   async zero(): Promise<void> {
     if (this.pending) throw new Refusal("busy", "A move is being planned.");
-    await this.wander?.end();
+    await this.demoMotion?.end();
     this.controller.zero();
     this.target = undefined;
   }
@@ -151,7 +151,7 @@ export class Pilot extends EventEmitter<{ change: [] }> {
     return new Refusal("not-allowed", "The twin only listens. Start it with --allow-motion to command the motor.");
   }
 
-  private requireLeave(): void {
+  private requirePermission(): void {
     const refusal = this.forbidden();
     if (refusal) throw refusal;
   }

@@ -10,7 +10,7 @@ const BATCH_INPUTS = 100;
 /** s of sensor time. It bounds the steps in a batch, and so the time for which the solver cannot be reached. */
 const BATCH_SPAN = 0.25;
 
-export class Feed {
+export class InputQueue {
   /** samples that were given up */
   overflowed = 0;
   private readonly clock: Pick<Clock, "now">;

@@ -15,7 +15,7 @@ const LONGEST_DURATION = 10;
 const PAUSE_MS = 1500;
 const RETRY_MS = 100;
 
-export class Wander {
+export class DemoMotion {
   private readonly model: Model;
   private readonly controller: MotionController;
   private readonly ending = new AbortController();

@@ -1,4 +1,4 @@
-// Questions values that look like degrees, milliseconds or millimetres, in columns whose unit nobody has stated.
+// Questions values that check like degrees, milliseconds or millimetres, in columns whose unit nobody has stated.
 import { InputError } from "../../../twin/errors.ts";
 import type { Column } from "./layout.ts";
 
@@ -19,7 +19,7 @@ const FARTHEST_TIP = 5;
 
 type Values = Readonly<Record<string, number>>;
 
-export class Doubts {
+export class UnitChecks {
   private readonly unstated: Set<string>;
   private readonly tips: string[];
   private readonly warn: (message: string) => void;
@@ -34,9 +34,9 @@ export class Doubts {
     this.warn = warn;
   }
 
-  look(row: Values, line: number): void {
-    if (this.unstated.has("t")) this.lookAtTime(row.t, line);
-    if (this.unstated.has("angle") && !Number.isNaN(row.angle)) this.lookAtAngle(row, line);
+  check(row: Values, line: number): void {
+    if (this.unstated.has("t")) this.checkTime(row.t, line);
+    if (this.unstated.has("angle") && !Number.isNaN(row.angle)) this.checkAngle(row, line);
     for (const name of this.tips) {
       if (!(Math.abs(row[name]) > FARTHEST_TIP)) continue;
       throw new InputError(question(line, name, `is ${row[name]}`, "millimetres", "mm", "m"));
@@ -46,21 +46,21 @@ export class Doubts {
   /** Judges a table that was too short to be judged on the way. */
   finish(line: number): void {
     if (!this.unstated.has("t")) return;
-    const [refusal, doubt] = [LONGEST_TABLE_STEP, DOUBTFUL_TABLE_STEP].map((limit) => this.askOfSteps(limit, line));
+    const [refusal, doubt] = [LONGEST_TABLE_STEP, DOUBTFUL_TABLE_STEP].map((limit) => this.questionSteps(limit, line));
     if (refusal) throw new InputError(refusal);
     if (doubt) this.warn(`${doubt} It is taken as seconds.`);
   }
 
-  private lookAtTime(t: number, line: number): void {
+  private checkTime(t: number, line: number): void {
     if (t > this.previousTime) this.steps.push(t - this.previousTime);
     this.previousTime = t;
     if (this.steps.length < STEPS_JUDGED) return;
-    const refusal = this.askOfSteps(SLOWEST_SAMPLING, line);
+    const refusal = this.questionSteps(SLOWEST_SAMPLING, line);
     if (refusal) throw new InputError(refusal);
     this.unstated.delete("t");
   }
 
-  private askOfSteps(limit: number, line: number): string | undefined {
+  private questionSteps(limit: number, line: number): string | undefined {
     const median = this.steps.toSorted((a, b) => a - b)[this.steps.length >> 1];
     if (!(median >= limit)) return undefined;
     const [looks, unit] =
@@ -68,7 +68,7 @@ export class Doubts {
     return question(line, "t", `rises by ${Number(median.toPrecision(3))} a row`, looks, unit, "s");
   }
 
-  private lookAtAngle({ t, angle }: Values, line: number): void {
+  private checkAngle({ t, angle }: Values, line: number): void {
     const ask = (finding: string): string => question(line, "angle", finding, "degrees", "deg", "rad");
     if (Math.abs(angle) > 2 * TURN) throw new InputError(ask(`is ${angle}`));
     if (this.warned || t - this.swing.t < SWING_WINDOW) return;

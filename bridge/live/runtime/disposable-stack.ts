@@ -3,7 +3,7 @@ interface Closable {
 }
 
 /** Things to be closed, the last first. */
-export class Closers {
+export class DisposableStack {
   private readonly open: Closable[] = [];
   private closing: Promise<void> | undefined;
 

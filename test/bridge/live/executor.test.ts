@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Pilot } from "../../../bridge/live/motion/pilot.ts";
+import { CommandExecutor } from "../../../bridge/live/motion/executor.ts";
 import type { MotionFlags } from "../../../bridge/live/motor/options.ts";
 import { answer } from "../../../bridge/live/planning/answer.ts";
 import { type Planner, planRequestSchema } from "../../../bridge/live/planning/request.ts";
@@ -8,7 +8,7 @@ import { createEngine } from "../../../twin/factory/engine.ts";
 import { plan } from "../../../twin/planning/planner.ts";
 import { benchModel } from "../../support/motor-arm.ts";
 
-/** A pilot on a faked clock, whose planner takes `planningTime` seconds. */
+/** A executor on a faked clock, whose planner takes `planningTime` seconds. */
 function start(flags: MotionFlags = {}, planningTime = 0) {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
@@ -21,25 +21,25 @@ function start(flags: MotionFlags = {}, planningTime = 0) {
     },
     async close() {},
   };
-  const options = { ...flags, allowMotion: true, wander: false };
-  const pilot = new Pilot({ model: benchModel, engine: "fe" }, motor, planner, options);
+  const options = { ...flags, allowMotion: true, demoMotion: false };
+  const executor = new CommandExecutor({ model: benchModel, engine: "fe" }, motor, planner, options);
   vi.advanceTimersByTime(50);
-  const move = (validity = 5) => pilot.move({ type: "move", id: "1", to: 1, expires: Date.now() / 1000 + validity });
-  return { pilot, move };
+  const move = (validity = 5) => executor.move({ type: "move", id: "1", to: 1, expires: Date.now() / 1000 + validity });
+  return { executor, move };
 }
 
 test("a move with no time is unhurried whatever the device allows, unless the user limits a rate", async () => {
   const unhurried = plan(benchModel, { to: 1 }).duration;
-  const { pilot, move } = start();
-  expect(pilot.limits.maxTorque).toBeDefined();
+  const { executor, move } = start();
+  expect(executor.limits.maxTorque).toBeDefined();
   expect((await move()).duration).toBe(unhurried);
   expect((await start({ maxSpeed: 10 }).move()).duration).toBeLessThan(0.9 * unhurried);
 });
 
 test("a move that expires while it is being planned does not start", async () => {
-  const { pilot, move } = start({}, 2);
+  const { executor, move } = start({}, 2);
   await expect(move(1.9)).rejects.toThrow(/expired while/);
-  expect(pilot.status.state).toBe("idle");
+  expect(executor.status.state).toBe("idle");
   await move(2.1);
-  expect(pilot.status.state).toBe("moving");
+  expect(executor.status.state).toBe("moving");
 });
