@@ -99,8 +99,8 @@ export const TRACKER = { tip_ux: 2e-4, tip_uy: 2e-4 };
 export async function learnAndTry(flaw: Flaw, trainingTime: number, trialTime: number) {
   const model = loadModel("default");
   const file = join(scratchFolder(), "residual.json");
-  const lessons = runFlawed(model, flaw, randomMoves(1, trainingTime), trainingTime);
-  const learning = await softarm(["learn", "default", writeLog(lessons, { ...TRACKER, torque: 2 }), "-o", file]);
+  const training = runFlawed(model, flaw, randomMoves(1, trainingTime), trainingTime);
+  const learning = await softarm(["learn", "default", writeLog(training, { ...TRACKER, torque: 2 }), "-o", file]);
   if (learning.code !== 0) throw new Error(learning.stderr);
 
   const truth = runFlawed(model, flaw, randomMoves(9, trialTime), trialTime);

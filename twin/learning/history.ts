@@ -17,13 +17,13 @@ export interface Step {
   /** N */
   readonly load: Vector;
   /** Whether the arm starts from rest here. */
-  readonly starts: boolean;
+  readonly isReset: boolean;
 }
 
-/** One measured value, taken `back` of a step before the end of `step`. */
+/** One measured value, taken `lag` of a step before the end of `step`. */
 export interface Sample {
   readonly step: number;
-  readonly back: number;
+  readonly lag: number;
   readonly channel: number;
   readonly value: number;
   readonly heldOut: boolean;
@@ -35,8 +35,8 @@ export interface History {
   readonly samples: Sample[];
 }
 
-/** Steps whose times follow on: a restart, or a leap of the sensor's clock, begins another stretch. */
-interface Stretch {
+/** Steps whose times follow on: a restart, or a leap of the sensor's clock, begins another segment. */
+interface Segment {
   readonly first: number;
   last: number;
 }
@@ -48,17 +48,17 @@ export async function appendLog(
   inputs: AsyncIterable<Input>,
   timeStep: number,
 ): Promise<void> {
-  const stretches: Stretch[] = [];
+  const segments: Segment[] = [];
   const arrivals: { measurement: Measurement; step: number }[] = [];
   let load: Vector = [0, 0];
-  const add = (t: number, angle: number, starts: boolean): void => {
+  const add = (t: number, angle: number, isReset: boolean): void => {
     if (steps.length === MOST_STEPS) {
       throw new InputError(`The logs are longer than ${MOST_STEPS} steps (${MOST_STEPS * timeStep} s). Give a part.`);
     }
-    const follows = !starts && Math.abs(t - steps[steps.length - 1].t - timeStep) < timeStep / 2;
-    if (follows) stretches[stretches.length - 1].last++;
-    else stretches.push({ first: steps.length, last: steps.length });
-    steps.push({ t, angle, load, starts });
+    const follows = !isReset && Math.abs(t - steps[steps.length - 1].t - timeStep) < timeStep / 2;
+    if (follows) segments[segments.length - 1].last++;
+    else segments.push({ first: steps.length, last: steps.length });
+    steps.push({ t, angle, load, isReset });
   };
   const estimator = new AngleEstimator(timeStep, {
     start: (t, angle) => add(t, angle, true),
@@ -76,7 +76,7 @@ export async function appendLog(
   }
 
   const placed = arrivals
-    .map(({ measurement, step }) => ({ measurement, place: placeOf(measurement.t, step, stretches, steps, timeStep) }))
+    .map(({ measurement, step }) => ({ measurement, place: placeOf(measurement.t, step, segments, steps, timeStep) }))
     .filter(({ place }) => place > 0)
     .sort((a, b) => a.place - b.place);
   if (placed.length === 0) throw new InputError(`${path}: no measurement lies within the times of its angles.`);
@@ -85,15 +85,15 @@ export async function appendLog(
     const heldOut = Math.floor((PARTS * i) / placed.length) % 4 === 3;
     for (const [channel, name] of CHANNELS.entries()) {
       const value = measurement[name];
-      if (value !== undefined) samples.push({ step, back: step - place, channel, value, heldOut });
+      if (value !== undefined) samples.push({ step, lag: step - place, channel, value, heldOut });
     }
   }
 }
 
 /** Where `t` lies among the steps, or NaN. If a clock passed it twice, the time nearer to the arrival is meant. */
-function placeOf(t: number, arrival: number, stretches: Stretch[], steps: Step[], timeStep: number): number {
+function placeOf(t: number, arrival: number, segments: Segment[], steps: Step[], timeStep: number): number {
   let best = NaN;
-  for (const { first, last } of stretches) {
+  for (const { first, last } of segments) {
     const place = first + (t - steps[first].t) / timeStep;
     if (place > first && place <= last && !(Math.abs(best - arrival) < Math.abs(place - arrival))) best = place;
   }

@@ -1,133 +1,140 @@
-// The loss of a piece of the lessons, through the oscillators of twin/residual/network.ts, and its gradient by their
-// adjoint. As tensors, thousands of steps would each be an operation of their own.
-import { TORQUE } from "../observer/measurement.ts";
-import { OSCILLATOR_COUNT as K } from "../residual/format.ts";
-import { quantityOf } from "./errors.ts";
-import type { Lessons } from "./lessons.ts";
+// The Huber loss of a batch, through the oscillators of twin/residual/network.ts, and its gradient by their discrete
+// adjoint: truncated backpropagation through time. As tensors, thousands of steps would each be an operation.
+import { axisOf, QUANTITY, quantityOf } from "../observer/measurement.ts";
+import { DEFLECTION_PAIR, OSCILLATOR_COUNT as K, TORQUE_PAIR } from "../residual/format.ts";
+import type { TrainingSet } from "./training-set.ts";
 
 /** Steps from `from` up to `to`, and the samples that lie in them. */
-export interface Piece {
+export interface Batch {
   readonly from: number;
   readonly to: number;
   readonly firstSample: number;
   readonly endSample: number;
 }
 
-export interface LossGradient {
-  readonly loss: number;
-  /** [steps × K] and [2 × K], like the arguments of `evaluate` */
-  readonly byDrives: Float32Array;
-  readonly byTuning: Float32Array;
+/** What the loss depends on, or its gradient with respect to that. */
+export interface Oscillators<Values> {
+  /** [steps × K] */
+  readonly drives: Values;
+  /** [K] ω in rad/s, and ζ */
+  readonly frequencies: Values;
+  readonly dampingRatios: Values;
+}
+
+interface Pass extends Oscillators<ArrayLike<number>> {
+  readonly batch: Batch;
+  /** [(steps + 1) × K] x and ẋ/ω before each step and after the last, and the loss's derivatives by them */
+  readonly x: Float64Array;
+  readonly v: Float64Array;
+  readonly xAdjoint: Float64Array;
+  readonly vAdjoint: Float64Array;
+  readonly gradient: Oscillators<Float32Array>;
 }
 
 /** An error counts by its square up to this many times the physics' RMS error, and in proportion beyond. */
-const KNEE = 2;
+const HUBER_THRESHOLD = 2;
 
 export class Loss {
   /** [K] m or N·m, what a drive of 1 stands for */
   readonly units: number[];
-  private readonly lessons: Lessons;
-  /** [K] x and ẋ/ω where the last piece ended, and the next goes on */
+  private readonly trainingSet: TrainingSet;
+  /** [K] x and ẋ/ω where the last batch ended, and the next goes on */
   private readonly lastX = new Float64Array(K);
   private readonly lastV = new Float64Array(K);
 
-  constructor(lessons: Lessons) {
-    const [position, velocity, torque] = lessons.usualErrors;
-    const deflection = position || velocity / lessons.bending.frequency;
-    this.lessons = lessons;
+  constructor(trainingSet: TrainingSet) {
+    const [position, velocity, torque] = trainingSet.errorScales;
+    const deflection = position || velocity / trainingSet.bending.frequency;
+    this.trainingSet = trainingSet;
     this.units = [deflection, deflection, torque, torque];
   }
 
-  /** `drives` is [steps × K], and `tuning` is [2 × K]: each ω, then each ζ. Take the pieces in their order. */
-  evaluate(piece: Piece, drives: ArrayLike<number>, tuning: ArrayLike<number>): LossGradient {
-    const size = (piece.to - piece.from + 1) * K;
-    const [x, v, byX, byV] = [0, 1, 2, 3].map(() => new Float64Array(size));
-    const byDrives = new Float32Array(size - K);
-    const byTuning = new Float32Array(2 * K);
-    const pass = { piece, drives, tuning, x, v, byX, byV, byDrives, byTuning };
-    for (let k = 0; k < K; k++) this.swing(pass, k);
-    const loss = this.compare(pass);
-    for (let k = 0; k < K; k++) this.swingBack(pass, k);
-    return { loss, byDrives, byTuning };
+  /** Take the batches in their order. */
+  evaluate(
+    batch: Batch,
+    oscillators: Oscillators<ArrayLike<number>>,
+  ): { loss: number; gradient: Oscillators<Float32Array> } {
+    const size = (batch.to - batch.from + 1) * K;
+    const [x, v, xAdjoint, vAdjoint] = Array.from({ length: 4 }, () => new Float64Array(size));
+    const gradient = {
+      drives: new Float32Array(size - K),
+      frequencies: new Float32Array(K),
+      dampingRatios: new Float32Array(K),
+    };
+    const pass = { ...oscillators, batch, x, v, xAdjoint, vAdjoint, gradient };
+    for (let k = 0; k < K; k++) this.forwardPass(pass, k);
+    const loss = this.huberLoss(pass);
+    for (let k = 0; k < K; k++) this.adjointPass(pass, k);
+    return { loss, gradient };
   }
 
-  private swing({ piece, drives, tuning, x, v }: Pass, k: number): void {
-    const { steps, model } = this.lessons;
-    const a = (tuning[k] * model.timeStep) / 2;
-    const gain = 1 / (1 + 2 * tuning[K + k] * a + a * a);
+  private forwardPass({ batch, drives, frequencies, dampingRatios, x, v }: Pass, k: number): void {
+    const { steps, model } = this.trainingSet;
+    const a = (frequencies[k] * model.timeStep) / 2;
+    const gain = 1 / (1 + 2 * dampingRatios[k] * a + a * a);
     x[k] = this.lastX[k];
     v[k] = this.lastV[k];
-    for (let step = piece.from, i = k; step < piece.to; step++, i += K) {
+    for (let step = batch.from, i = k; step < batch.to; step++, i += K) {
       const middle = gain * (v[i] + a * (drives[i] - x[i]));
-      x[i + K] = steps[step].starts ? drives[i] : x[i] + 2 * a * middle;
-      v[i + K] = steps[step].starts ? 0 : 2 * middle - v[i];
+      x[i + K] = steps[step].isReset ? drives[i] : x[i] + 2 * a * middle;
+      v[i + K] = steps[step].isReset ? 0 : 2 * middle - v[i];
     }
     this.lastX[k] = x[x.length - K + k];
     this.lastV[k] = v[v.length - K + k];
   }
 
-  private compare({ piece, tuning, x, v, byX, byV, byTuning }: Pass): number {
-    const { samples, errors, directions, usualErrors } = this.lessons;
-    // A mean over the whole of the lessons, so that pieces with few samples have little say.
-    const weight = this.lessons.steps.length / (samples.length * (piece.to - piece.from));
+  /** Also seeds the adjoints with each sample's derivative. */
+  private huberLoss({ batch, frequencies, x, v, xAdjoint, vAdjoint, gradient }: Pass): number {
+    const { steps, samples, errors, directions, errorScales } = this.trainingSet;
+    // A mean over the whole training set, so that a batch with few samples has little weight.
+    const weight = steps.length / (samples.length * (batch.to - batch.from));
     let loss = 0;
-    for (let s = piece.firstSample; s < piece.endSample; s++) {
-      const { step, back, channel, heldOut } = samples[s];
-      const quantity = quantityOf(samples[s]);
-      if (heldOut || usualErrors[quantity] === 0) continue;
-      const first = channel === TORQUE ? 2 : 0;
-      const share = channel === TORQUE ? 1 : directions[2 * step + (channel & 1)];
-      const scale = (share * this.units[first]) / usualErrors[quantity];
-      const [values, by] = quantity === 1 ? [v, byV] : [x, byX];
-      const before = (step - piece.from) * K;
-      let miss = -errors[s] / usualErrors[quantity];
-      for (let k = first; k < first + 2; k++) {
-        const factor = quantity === 1 ? scale * tuning[k] : scale;
-        miss += factor * (back * values[before + k] + (1 - back) * values[before + K + k]);
-      }
-      const slope = Math.max(-KNEE, Math.min(KNEE, miss));
-      loss += weight * slope * (miss - slope / 2);
-      for (let k = first; k < first + 2; k++) {
-        const push = weight * slope * (quantity === 1 ? scale * tuning[k] : scale);
-        by[before + k] += push * back;
-        by[before + K + k] += push * (1 - back);
-        if (quantity === 1) byTuning[k] += (push / tuning[k]) * (back * v[before + k] + (1 - back) * v[before + K + k]);
+    for (let s = batch.firstSample; s < batch.endSample; s++) {
+      const { step, lag, channel, heldOut } = samples[s];
+      const quantity = quantityOf(channel);
+      if (heldOut || errorScales[quantity] === 0) continue;
+      const isVelocity = quantity === QUANTITY.velocity;
+      const pair = quantity === QUANTITY.torque ? TORQUE_PAIR : DEFLECTION_PAIR;
+      const share = quantity === QUANTITY.torque ? 1 : directions[2 * step + axisOf(channel)];
+      const scale = (share * this.units[pair]) / errorScales[quantity];
+      const [values, adjoint] = isVelocity ? [v, vAdjoint] : [x, xAdjoint];
+      const before = (step - batch.from) * K;
+      const atSample = (k: number): number => lag * values[before + k] + (1 - lag) * values[before + K + k];
+      let error = -errors[s] / errorScales[quantity];
+      for (let k = pair; k < pair + 2; k++) error += (isVelocity ? scale * frequencies[k] : scale) * atSample(k);
+      const slope = Math.max(-HUBER_THRESHOLD, Math.min(HUBER_THRESHOLD, error));
+      loss += weight * slope * (error - slope / 2);
+      for (let k = pair; k < pair + 2; k++) {
+        const seed = weight * slope * (isVelocity ? scale * frequencies[k] : scale);
+        adjoint[before + k] += seed * lag;
+        adjoint[before + K + k] += seed * (1 - lag);
+        if (isVelocity) gradient.frequencies[k] += (seed / frequencies[k]) * atSample(k);
       }
     }
     return loss;
   }
 
-  private swingBack({ piece, drives, tuning, x, v, byX, byV, byDrives, byTuning }: Pass, k: number): void {
-    const { steps, model } = this.lessons;
-    const zeta = tuning[K + k];
-    const a = (tuning[k] * model.timeStep) / 2;
+  private adjointPass(pass: Pass, k: number): void {
+    const { batch, drives, x, v, xAdjoint, vAdjoint, gradient } = pass;
+    const { steps, model } = this.trainingSet;
+    const zeta = pass.dampingRatios[k];
+    const a = (pass.frequencies[k] * model.timeStep) / 2;
     const gain = 1 / (1 + 2 * zeta * a + a * a);
-    let [byA, byZeta] = [0, 0];
-    for (let step = piece.to - 1, i = (step - piece.from) * K + k; step >= piece.from; step--, i -= K) {
-      if (steps[step].starts) {
-        byDrives[i] = byX[i + K];
+    let [aAdjoint, zetaAdjoint] = [0, 0];
+    for (let step = batch.to - 1, i = (step - batch.from) * K + k; step >= batch.from; step--, i -= K) {
+      if (steps[step].isReset) {
+        gradient.drives[i] = xAdjoint[i + K];
         continue;
       }
       const middle = (v[i] + v[i + K]) / 2;
-      const bySum = gain * 2 * (a * byX[i + K] + byV[i + K]);
-      byDrives[i] = a * bySum;
-      byX[i] += byX[i + K] - a * bySum;
-      byV[i] += bySum - byV[i + K];
-      byA += 2 * middle * byX[i + K] + bySum * (drives[i] - x[i] - 2 * middle * (zeta + a));
-      byZeta -= 2 * a * middle * bySum;
+      const sumAdjoint = gain * 2 * (a * xAdjoint[i + K] + vAdjoint[i + K]);
+      gradient.drives[i] = a * sumAdjoint;
+      xAdjoint[i] += xAdjoint[i + K] - a * sumAdjoint;
+      vAdjoint[i] += sumAdjoint - vAdjoint[i + K];
+      aAdjoint += 2 * middle * xAdjoint[i + K] + sumAdjoint * (drives[i] - x[i] - 2 * middle * (zeta + a));
+      zetaAdjoint -= 2 * a * middle * sumAdjoint;
     }
-    byTuning[k] += (byA * model.timeStep) / 2;
-    byTuning[K + k] = byZeta;
+    gradient.frequencies[k] += (aAdjoint * model.timeStep) / 2;
+    gradient.dampingRatios[k] = zetaAdjoint;
   }
-}
-
-interface Pass extends Omit<LossGradient, "loss"> {
-  readonly piece: Piece;
-  readonly drives: ArrayLike<number>;
-  readonly tuning: ArrayLike<number>;
-  /** [(steps + 1) × K] x and ẋ/ω before each step and after the last, and the loss's derivatives by them */
-  readonly x: Float64Array;
-  readonly v: Float64Array;
-  readonly byX: Float64Array;
-  readonly byV: Float64Array;
 }

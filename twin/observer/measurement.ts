@@ -3,6 +3,12 @@ export const CHANNELS = ["tip_ux", "tip_uy", "tip_vx", "tip_vy", "torque"] as co
 export const FIRST_VELOCITY = 2;
 export const TORQUE = 4;
 
+/** What a channel measures. */
+export const QUANTITY = { position: 0, velocity: 1, torque: 2 } as const;
+export const quantityOf = (channel: number): number => channel >> 1;
+/** Of a channel of the tip: 0 for x, and 1 for y. */
+export const axisOf = (channel: number): number => channel & 1;
+
 /** Any of those quantities, in SI units, at a sensor time `t`. */
 export type Measurement = { readonly t: number } & { readonly [Name in (typeof CHANNELS)[number]]?: number };
 

@@ -9,8 +9,11 @@ import { FEATURE_COUNT } from "./features.ts";
 export const RESIDUAL_FORMAT = "softarm residual";
 export const RESIDUAL_VERSION = 1;
 
-/** The network drives four oscillators. The first two add up to the tip's deflection, the others to the torque. */
+/** The network drives two pairs of oscillators. */
 export const OSCILLATOR_COUNT = 4;
+/** Where each pair starts: the one that adds up to the tip's deflection, and the one that adds up to the torque. */
+export const DEFLECTION_PAIR = 0;
+export const TORQUE_PAIR = 2;
 
 /** Far above any trained value, and small enough that no sum of products overflows. */
 const LARGEST = 1e12;

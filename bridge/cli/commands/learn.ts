@@ -4,8 +4,8 @@ import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../../twin/errors.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { errorsOf, QUANTITIES, rmsErrors } from "../../../twin/learning/errors.ts";
-import { type Lessons, prepareLessons } from "../../../twin/learning/lessons.ts";
 import { train } from "../../../twin/learning/train.ts";
+import { prepareTrainingSet, type TrainingSet } from "../../../twin/learning/training-set.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
 import { checkResidual, type Residual } from "../../../twin/residual/format.ts";
@@ -53,15 +53,15 @@ export async function learn(modelName: string, paths: string[], options: LearnOp
   checkOutputs([output], [...paths, ...modelFiles(modelName)]);
   prepareSurrogate(model);
   const earlier = output === undefined ? undefined : residualAt(output, model);
-  const lessons = prepareLessons(model, await readHistory(paths, model.timeStep, options));
-  note(describeLessons(lessons, await startBackend()));
+  const trainingSet = prepareTrainingSet(model, await readHistory(paths, model.timeStep, options));
+  note(describeTrainingSet(trainingSet, await startBackend()));
   const residual = checkResidual(
-    withProgress("Training", (update) => train(lessons, options.seed, update)),
+    withProgress("Training", (update) => train(trainingSet, options.seed, update)),
     model,
   );
 
-  const [physics, learned] = [heldOutErrors(lessons), heldOutErrors(lessons, residual)];
-  const kept = earlier && heldOutErrors(lessons, earlier);
+  const [physics, learned] = [heldOutErrors(trainingSet), heldOutErrors(trainingSet, residual)];
+  const kept = earlier && heldOutErrors(trainingSet, earlier);
   console.error(formatErrors({ "Physics alone": physics, "With the residual": learned, "Existing file": kept }));
   const ratios = ratiosOf(learned, physics);
   if (!(Math.min(...ratios) < 1 - MARGIN && Math.max(...ratios) < 1 + MARGIN)) {
@@ -87,9 +87,9 @@ function residualAt(path: string, model: Model): Residual | undefined {
 }
 
 /** [quantities] RMS, through the very engine that users will run. */
-function heldOutErrors(lessons: Lessons, residual?: Residual): number[] {
-  const errors = errorsOf(withResidual(createEngine(lessons.model, "surrogate"), residual), lessons);
-  return rmsErrors(errors, lessons.samples, (i) => lessons.samples[i].heldOut);
+function heldOutErrors(trainingSet: TrainingSet, residual?: Residual): number[] {
+  const errors = errorsOf(withResidual(createEngine(trainingSet.model, "surrogate"), residual), trainingSet);
+  return rmsErrors(errors, trainingSet.samples, (i) => trainingSet.samples[i].heldOut);
 }
 
 /** Of the quantities that were measured. */
@@ -101,11 +101,11 @@ function improves(ratios: number[]): boolean {
   return ratios.reduce((product, ratio) => product * ratio) < 1 && Math.max(...ratios) < 1 + MARGIN;
 }
 
-function describeLessons({ steps, samples, glitches, model }: Lessons, backend: string): string {
+function describeTrainingSet({ steps, samples, outlierCount, model }: TrainingSet, backend: string): string {
   const heldOut = samples.filter((sample) => sample.heldOut).length;
   return (
     `Training on ${samples.length - heldOut} values from ${(steps.length * model.timeStep).toFixed(1)} s, with the ` +
-    `${backend} backend; ${heldOut} more are held out${glitches > 0 ? `, and ${glitches} left out as glitches` : ""}.`
+    `${backend} backend; ${heldOut} more are held out${outlierCount > 0 ? `, and ${outlierCount} left out as outlierCount` : ""}.`
   );
 }
 

@@ -6,8 +6,8 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { readHistory } from "../../../bridge/files/history.ts";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { startBackend } from "../../../bridge/files/tensorflow.ts";
-import { prepareLessons } from "../../../twin/learning/lessons.ts";
 import { Loss } from "../../../twin/learning/loss.ts";
+import { prepareTrainingSet } from "../../../twin/learning/training-set.ts";
 import { scratchFolder } from "../../support/files.ts";
 import { FLAWS, randomMoves, runFlawed, writeLog } from "../../support/flawed-arm.ts";
 import { seededGaussian } from "../../support/gaussian.ts";
@@ -18,14 +18,15 @@ test("the adjoint's gradient is that of finite differences, across a restart too
   const truth = runFlawed(model, FLAWS.backlash, randomMoves(1, 1.5), 1.5, "surrogate");
   const log = writeLog(truth, { tip_ux: 1e-4, tip_vy: 0.01, torque: 1 });
   const history = await readHistory([log, log], model.timeStep, {});
-  const between = { ...history, samples: history.samples.map((sample) => ({ ...sample, back: 0.3 })) };
-  const lessons = prepareLessons(model, between);
-  const piece = { from: 0, to: lessons.steps.length, firstSample: 0, endSample: lessons.samples.length };
+  const between = { ...history, samples: history.samples.map((sample) => ({ ...sample, lag: 0.3 })) };
+  const trainingSet = prepareTrainingSet(model, between);
+  const batch = { from: 0, to: trainingSet.steps.length, firstSample: 0, endSample: trainingSet.samples.length };
   const gaussian = seededGaussian(1);
-  const drives = Float64Array.from({ length: 4 * piece.to }, gaussian);
-  const tuning = Float64Array.of(50, 200, 45, 150, 0.05, 0.7, 0.1, 0.5);
-  const evaluate = () => new Loss(lessons).evaluate(piece, drives, tuning);
-  const { byDrives, byTuning } = evaluate();
+  const drives = Float64Array.from({ length: 4 * batch.to }, gaussian);
+  const frequencies = Float64Array.of(50, 200, 45, 150);
+  const dampingRatios = Float64Array.of(0.05, 0.7, 0.1, 0.5);
+  const evaluate = () => new Loss(trainingSet).evaluate(batch, { drives, frequencies, dampingRatios });
+  const { gradient } = evaluate();
 
   const check = (values: Float64Array, slopes: Float32Array, i: number) => {
     const [value, h] = [values[i], 1e-5 * Math.abs(values[i])];
@@ -36,10 +37,13 @@ test("the adjoint's gradient is that of finite differences, across a restart too
     values[i] = value;
     expect((above - below) / (2 * h) / slopes[i]).toBeCloseTo(1, 3);
   };
-  const restart = lessons.steps.findLastIndex((step) => step.starts);
-  for (const i of tuning.keys()) check(tuning, byTuning, i);
+  const restart = trainingSet.steps.findLastIndex((step) => step.isReset);
+  for (const k of frequencies.keys()) {
+    check(frequencies, gradient.frequencies, k);
+    check(dampingRatios, gradient.dampingRatios, k);
+  }
   for (const step of [0, 100, restart, restart + 200])
-    for (const k of [0, 1, 2, 3]) check(drives, byDrives, 4 * step + k);
+    for (const k of [0, 1, 2, 3]) check(drives, gradient.drives, 4 * step + k);
 });
 
 test("a recording's late measurements, loads and restarts find their steps", async () => {
@@ -54,12 +58,12 @@ test("a recording's late measurements, loads and restarts find their steps", asy
   const path = join(scratchFolder(), "recording.csv");
   writeFileSync(path, `${rows.join("\n")}\n`);
   const { steps, samples } = await readHistory([path], 0.002, {});
-  const restart = steps.findLastIndex((step) => step.starts);
+  const restart = steps.findLastIndex((step) => step.isReset);
   expect(samples.map(({ step, value }) => [step, value])).toEqual([
     [101, -0.001],
     [restart + 101, -0.002],
   ]);
-  expect(samples[0].back).toBeCloseTo(0.5, 9);
+  expect(samples[0].lag).toBeCloseTo(0.5, 9);
   expect(samples.map(({ step }) => steps[step].load[1])).toEqual([0, -5]);
 });
 

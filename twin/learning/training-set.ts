@@ -1,25 +1,24 @@
 // The training set: what the network sees at each step, and what the physics got wrong.
-
 import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { centred, mean, quantile, rms } from "../numerics/statistics.ts";
-import { CHANNELS } from "../observer/measurement.ts";
+import { CHANNELS, quantityOf } from "../observer/measurement.ts";
 import type { Bending } from "../residual/bending.ts";
 import { FEATURE_COUNT, Features } from "../residual/features.ts";
 import type { Residual } from "../residual/format.ts";
 import { normalise } from "../residual/network.ts";
-import { errorsOf, QUANTITIES, quantityOf, rmsErrors } from "./errors.ts";
+import { errorsOf, QUANTITIES, rmsErrors } from "./errors.ts";
 import type { History, Sample } from "./history.ts";
 
 /** Of each quantity, for training and again for judging. */
 const LEAST_SAMPLES = 50;
-/** An error is a glitch if it is this many times the median of the errors about it. */
-const GLITCH = 10;
+/** An error is an outlier if it is this many times the median of the errors about it. */
+const OUTLIER_FACTOR = 10;
 const NEIGHBOURS = 10;
 /** The share of its usual range below which a feature has not really varied. */
 const LEAST_SPREAD = 0.01;
 
-export interface Lessons extends History {
+export interface TrainingSet extends History {
   readonly model: Model;
   readonly bending: Bending;
   readonly scaling: Residual["inputs"];
@@ -30,32 +29,32 @@ export interface Lessons extends History {
   /** [samples] the measured value less the physics' */
   readonly errors: Float64Array;
   /** [quantities] their RMS where they are trained on, and their peak; 0 for a quantity that is not measured */
-  readonly usualErrors: number[];
+  readonly errorScales: number[];
   readonly peakErrors: number[];
-  readonly glitches: number;
+  readonly outlierCount: number;
 }
 
-export function prepareLessons(model: Model, history: History): Lessons {
+export function prepareTrainingSet(model: Model, history: History): TrainingSet {
   const { steps } = history;
   const features = new Features(model);
   const { bending } = features;
   const inputs = new Float32Array(steps.length * FEATURE_COUNT);
   const directions = new Float32Array(steps.length * 2);
   const allErrors = errorsOf(features.surrogate, history, (step) => {
-    if (steps[step].starts) features.start();
+    if (steps[step].isReset) features.start();
     else features.update();
     inputs.set(features.values, step * FEATURE_COUNT);
     directions.set(bending.direction, step * 2);
   });
-  const glitches = findGlitches(history.samples, allErrors);
-  const samples = history.samples.filter((_, i) => !glitches.has(i));
-  const errors = allErrors.filter((_, i) => !glitches.has(i));
+  const outliers = findOutliers(history.samples, allErrors);
+  const samples = history.samples.filter((_, i) => !outliers.has(i));
+  const errors = allErrors.filter((_, i) => !outliers.has(i));
   checkSamples(samples);
 
-  const usualErrors = rmsErrors(errors, samples, (i) => !samples[i].heldOut).map((error) => error || 0);
+  const errorScales = rmsErrors(errors, samples, (i) => !samples[i].heldOut).map((error) => error || 0);
   const peakErrors = QUANTITIES.map(() => 0);
   for (const [i, sample] of samples.entries()) {
-    peakErrors[quantityOf(sample)] = Math.max(peakErrors[quantityOf(sample)], Math.abs(errors[i]));
+    peakErrors[quantityOf(sample.channel)] = Math.max(peakErrors[quantityOf(sample.channel)], Math.abs(errors[i]));
   }
   const scaling = standardise(inputs, features.ranges);
   return {
@@ -67,31 +66,31 @@ export function prepareLessons(model: Model, history: History): Lessons {
     inputs,
     directions,
     errors,
-    usualErrors,
+    errorScales,
     peakErrors,
-    glitches: glitches.size,
+    outlierCount: outliers.size,
   };
 }
 
 /** A tracker that loses its marker for a frame would otherwise outweigh all that there is to learn. */
-function findGlitches(samples: Sample[], errors: Float64Array): Set<number> {
-  const glitches = new Set<number>();
+function findOutliers(samples: Sample[], errors: Float64Array): Set<number> {
+  const outliers = new Set<number>();
   for (const channel of CHANNELS.keys()) {
     const indices = samples.flatMap((sample, i) => (sample.channel === channel ? [i] : []));
     const sizes = Float64Array.from(indices, (i) => Math.abs(errors[i]));
-    const usual = quantile(sizes, 0.5);
+    const median = quantile(sizes, 0.5);
     for (const [k, size] of sizes.entries()) {
-      if (size <= GLITCH * usual) continue;
+      if (size <= OUTLIER_FACTOR * median) continue;
       const nearby = sizes.subarray(Math.max(k - NEIGHBOURS, 0), k + NEIGHBOURS + 1);
-      if (!(size <= GLITCH * quantile(nearby, 0.5))) glitches.add(indices[k]);
+      if (!(size <= OUTLIER_FACTOR * quantile(nearby, 0.5))) outliers.add(indices[k]);
     }
   }
-  return glitches;
+  return outliers;
 }
 
 function checkSamples(samples: Sample[]): void {
   for (const [quantity, { name }] of QUANTITIES.entries()) {
-    const own = samples.filter((sample) => quantityOf(sample) === quantity);
+    const own = samples.filter((sample) => quantityOf(sample.channel) === quantity);
     const heldOut = own.filter((sample) => sample.heldOut).length;
     if (own.length > 0 && Math.min(heldOut, own.length - heldOut) < LEAST_SAMPLES) {
       throw new InputError(
