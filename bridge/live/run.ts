@@ -4,6 +4,7 @@ import { systemClock } from "../../hardware/clock/clock.ts";
 import type { Motor } from "../../hardware/motor.ts";
 import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { InputError } from "../../twin/errors.ts";
+import { Terminal } from "../cli/terminal/live-values.ts";
 import { note } from "../files/notes.ts";
 import { Recorder } from "../files/recording.ts";
 import { loadSetup, provenanceOf } from "../files/setup.ts";
@@ -18,13 +19,12 @@ import { openMotor, refuseMotorOptions } from "./motor/open.ts";
 import { limitsOf } from "./motor/options.ts";
 import type { Run, RunOptions } from "./options.ts";
 import { FleetPlanner } from "./planning/fleet.ts";
+import { LocalPlanner } from "./planning/local.ts";
 import type { Planner } from "./planning/request.ts";
-import { PlanningThread } from "./planning/thread.ts";
 import { deferred } from "./runtime/deferred.ts";
 import { DisposableStack } from "./runtime/disposable-stack.ts";
 import { SolverPool } from "./solver/pool.ts";
 import type { SolverSettings } from "./solver/protocol.ts";
-import { Terminal } from "./terminal.ts";
 
 const DEFAULTS = {
   source: "simulated",
@@ -120,7 +120,7 @@ async function openBroker(options: Options, stack: DisposableStack): Promise<Bro
 }
 
 async function openPlanner(options: Options, address: BrokerAddress): Promise<Planner> {
-  const local = new PlanningThread();
+  const local = new LocalPlanner();
   return options.broker === undefined ? local : FleetPlanner.open(await Connection.open(address), local);
 }
 

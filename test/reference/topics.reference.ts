@@ -1,5 +1,6 @@
 // docs/topics.md: its tables of fields come from the schemas that check the messages, and so cannot drift from them.
 import { z } from "zod";
+import { LONGEST_REQUEST } from "../../bridge/live/planning/request.ts";
 import { LARGEST_MESSAGE, RATE_LIMITS } from "../../bridge/mqtt/inbox.ts";
 import { TOPICS } from "../../bridge/mqtt/messages/catalogue.ts";
 import { MAX_BATCH } from "../../bridge/mqtt/messages/inputs.ts";
@@ -37,7 +38,8 @@ mosquitto_pub -q 1 -t softarm/arm/command \\
 \`\`\`
 
 \`move\` and \`hold\` need \`--allow-motion\`. The expiry is compared with the twin's clock when the command arrives, and
-again when a move has been planned: leave a few seconds for that. A motor that was off then takes 0.5 s more to start.
+until its plan is ready: leave a few seconds for that, and half as long as the move takes on top. A motor that was off
+then takes 0.5 s more to start. One request may hold ${LONGEST_REQUEST} s of moves and dwells. \`stop\` also ends all planning for its arm.
 A move is also refused if the motor has turned by over 1° meanwhile.
 
 A \`stop\` is carried out however wrong its other fields are, and in a flood, though it may then get no reply; it also

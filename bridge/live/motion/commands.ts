@@ -100,7 +100,7 @@ export class Commands {
 
   private async carryOut(request: Request): Promise<PlanMessage | undefined> {
     if (request.type === "plan") return this.executor.plan(request);
-    if (request.type === "move") return this.executor.move(request);
+    if (request.type === "move") return (await this.executor.move(request)).plan;
     await this.executor[request.type]();
     return undefined;
   }

@@ -1,24 +1,36 @@
 // Carries out the commands that have been let in: it asks the planner, and hands the plan to the motion controller.
 import { EventEmitter } from "node:events";
-import { MotionController } from "../../../hardware/motion/controller.ts";
+import { type Clock, systemClock } from "../../../hardware/clock/clock.ts";
+import { MotionController, type Move } from "../../../hardware/motion/controller.ts";
 import { Refusal } from "../../../hardware/motion/refusal.ts";
 import type { Motor } from "../../../hardware/motor.ts";
 import { isUnhurried } from "../../../twin/planning/motor-move.ts";
-import type { Limits } from "../../../twin/planning/trajectory.ts";
+import type { Limits, Trajectory } from "../../../twin/planning/trajectory.ts";
 import { degrees } from "../../../twin/words.ts";
 import type { Setup } from "../../files/setup.ts";
 import type { CommandMessage, PlanMessage } from "../../mqtt/messages/commands.ts";
 import type { MotionStatus } from "../../mqtt/messages/status.ts";
 import { limitsOf, type MotionFlags } from "../motor/options.ts";
-import type { Planner } from "../planning/request.ts";
+import { checkSize, type Planner, type PlanRequest } from "../planning/request.ts";
 import { DemoMotion } from "./demo-motion.ts";
 
 /** Plans that one arm may have waiting. */
 const MOST_PLANS = 16;
+/** s between looks at a waiting plan's expiry */
+const EXPIRY_CHECK = 0.1;
 
 export class ExpiredError extends Error {}
 
-type Command<Type> = Extract<CommandMessage, { type: Type }>;
+/** The fields of a `plan` command. It need not expire. */
+export type PlanFields = Omit<Extract<CommandMessage, { type: "plan" }>, "type" | "id" | "expires"> & {
+  readonly expires?: number;
+};
+
+export interface ExecutorOptions extends MotionFlags {
+  /** For a simulated motor alone, which then moves by itself with or without `allowMotion`. */
+  readonly demoMotion: boolean;
+  readonly clock?: Clock;
+}
 
 export class CommandExecutor extends EventEmitter<{ change: [] }> {
   private readonly setup: Setup;
@@ -27,24 +39,27 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
   private readonly allowMotion: boolean;
   private readonly unhurried: boolean;
   private readonly demoMotion: DemoMotion | undefined;
-  /** The move that is being planned. A stop takes it away. */
-  private pending: Command<"move"> | undefined;
-  private plans = 0;
+  private readonly clock: Clock;
+  /** Cancels the move that is being planned. */
+  private pending: AbortController | undefined;
+  /** Each cancels a plan that is waiting or being made. */
+  private readonly plans = new Set<AbortController>();
   private tipForce: [number, number] = [0, 0];
   private target: number | undefined;
   private closed = false;
 
-  /** `demoMotion` is for a simulated motor alone, which then moves by itself with or without `allowMotion`. */
-  constructor(setup: Setup, motor: Motor, planner: Planner, options: MotionFlags & { readonly demoMotion: boolean }) {
+  constructor(setup: Setup, motor: Motor, planner: Planner, options: ExecutorOptions) {
     super();
     this.setup = setup;
     this.planner = planner;
+    this.clock = options.clock ?? systemClock;
     this.allowMotion = options.allowMotion === true;
     this.unhurried = isUnhurried(options);
     this.controller = new MotionController(motor, {
       allowMotion: this.allowMotion || options.demoMotion,
       limits: limitsOf(options),
       maxTrackingError: options.maxTrackingError,
+      clock: this.clock,
     }).on("change", () => this.emit("change"));
     if (options.demoMotion) this.demoMotion = new DemoMotion(setup.model, this.controller);
     void this.demoMotion?.run();
@@ -67,68 +82,78 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     this.tipForce = tipForce;
   }
 
-  /** Rejects with a `Refusal`, or with the planner's `InputError`. */
-  async plan(command: Omit<Command<"plan">, "type">): Promise<PlanMessage> {
-    const { from = this.controller.startAngle, to, duration, via, method, tolerance } = command;
-    const { model, residual } = this.setup;
-    const arm = { limits: this.limits, unhurried: this.unhurried, tipForce: this.tipForce, residual };
-    if (Number.isNaN(from)) throw new Refusal("stale", "No angle has come yet. Say where to start, with `from`.");
-    for (const stop of [...(via ?? []), command]) checkTarget(from, stop.to, this.limits);
-    if (this.plans >= MOST_PLANS) throw new Refusal("busy", `${MOST_PLANS} plans are waiting already.`);
-    this.plans++;
+  /** Rejects with a `Refusal`, an `ExpiredError`, or the planner's `InputError`. */
+  async plan(fields: PlanFields, cancel = new AbortController()): Promise<PlanMessage> {
+    const request = this.requestFor(fields);
+    if (this.plans.size >= MOST_PLANS) throw new Refusal("busy", `${MOST_PLANS} plans are waiting already.`);
+    const { expires = Infinity } = fields;
+    // Whoever asked may have given up at the expiry, and reached for the arm.
+    const checkExpiry = (): void => {
+      if (Date.now() / 1000 <= expires) return;
+      cancel.abort(new ExpiredError("It expired while it was being planned. Send it again, or with a later expiry."));
+    };
+    const stopChecking = this.clock.every(EXPIRY_CHECK, checkExpiry);
+    this.plans.add(cancel);
     try {
-      return await this.planner.plan(model, { from, to, duration, via, method, tolerance, ...arm });
+      const plan = await this.planner.plan(this.setup.model, request, { signal: cancel.signal, expires });
+      checkExpiry();
+      cancel.signal.throwIfAborted();
+      return plan;
     } finally {
-      this.plans--;
+      stopChecking();
+      this.plans.delete(cancel);
     }
   }
 
   /** Resolves once the move has begun. */
-  async move(command: Command<"move">): Promise<PlanMessage> {
+  move(fields: Omit<PlanFields, "from">): Promise<Move & { plan: PlanMessage }> {
+    return this.execute(async (_, cancel) => {
+      const plan = await this.plan(fields, cancel);
+      return { plan, target: plan.to, trajectory: trajectoryOf(plan) };
+    });
+  }
+
+  /** Has a trajectory made from the present angle, and starts it unless a stop has come meanwhile. */
+  async execute<Prepared extends { trajectory: Trajectory; target: number }>(
+    prepare: (from: number, cancel: AbortController) => Promise<Prepared>,
+  ): Promise<Prepared & Move> {
     this.requirePermission();
     if (this.pending) throw new Refusal("busy", "Another move is being planned.");
-    this.pending = command;
+    const cancel = new AbortController();
+    this.pending = cancel;
     try {
       await this.demoMotion?.end();
       const refusal = this.controller.refusal();
       if (refusal) throw refusal;
       this.emit("change");
-      const plan = await this.plan(command);
-      if (this.pending !== command) throw new Refusal("device", "The move was stopped before it began.");
-      // Whoever asked may have given up at the expiry, and reached for the arm.
-      if (Date.now() / 1000 > command.expires) {
-        throw new ExpiredError("The move expired while it was being planned. Send it again, or with a later expiry.");
-      }
-      await this.controller.execute({
-        timeStep: plan.time_step,
-        angle: Float64Array.from(plan.angle),
-        velocity: Float64Array.from(plan.velocity),
-        acceleration: Float64Array.from(plan.acceleration),
-        torque: Float64Array.from(plan.torque),
-      });
-      this.target = plan.to;
-      return plan;
+      const prepared = await prepare(this.controller.startAngle, cancel);
+      cancel.signal.throwIfAborted();
+      const move = await this.controller.execute(prepared.trajectory);
+      this.target = prepared.target;
+      return { ...prepared, start: move.start, done: move.done };
     } finally {
-      if (this.pending === command) this.pending = undefined;
+      if (this.pending === cancel) this.pending = undefined;
       this.emit("change");
     }
   }
 
-  /** Resolves when the motor is at rest. */
+  /** Drops every plan too. Resolves when the motor is at rest. */
   async stop(): Promise<void> {
-    this.pending = undefined;
-    await Promise.all([this.demoMotion?.end(), this.controller.stop()]);
+    // The motor comes first.
+    const atRest = this.endMove();
+    for (const plan of this.plans) plan.abort(new Refusal("device", "A stop ended the planning."));
+    await atRest;
   }
 
   /** A controlled stop, for a fault. */
   abort(reason: string): void {
-    this.pending = undefined;
+    this.cancelPending();
     void this.controller.abort(reason);
   }
 
   async hold(): Promise<void> {
     this.requirePermission();
-    await this.stop();
+    await this.endMove();
     await this.controller.hold();
   }
 
@@ -143,6 +168,33 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     this.closed = true;
     await this.stop();
     await this.controller.close();
+  }
+
+  private requestFor({
+    from = this.controller.startAngle,
+    to,
+    duration,
+    via,
+    method,
+    tolerance,
+  }: PlanFields): PlanRequest {
+    const { limits, unhurried, tipForce } = this;
+    if (Number.isNaN(from)) throw new Refusal("stale", "No angle has come yet. Say where to start, with `from`.");
+    for (const stop of [...(via ?? []), { to }]) checkTarget(from, stop.to, limits);
+    const { residual } = this.setup;
+    const request = { from, to, duration, via, method, tolerance, limits, unhurried, tipForce, residual };
+    checkSize(request);
+    return request;
+  }
+
+  private async endMove(): Promise<void> {
+    this.cancelPending();
+    await Promise.all([this.demoMotion?.end(), this.controller.stop()]);
+  }
+
+  private cancelPending(): void {
+    this.pending?.abort(new Refusal("device", "The move was stopped before it began."));
+    this.pending = undefined;
   }
 
   private forbidden(): Refusal | undefined {
@@ -167,4 +219,11 @@ function checkTarget(from: number, to: number, { minAngle, maxAngle }: Limits): 
     const advice = "Angles are in radians. To allow it, start with --min-angle and --max-angle.";
     throw new Refusal("limits", `A move to ${to} rad is more than a whole turn. ${advice}`);
   }
+}
+
+function trajectoryOf(plan: PlanMessage): Trajectory {
+  const [angle, velocity, acceleration, torque] = [plan.angle, plan.velocity, plan.acceleration, plan.torque].map(
+    (column) => Float64Array.from(column),
+  );
+  return { timeStep: plan.time_step, angle, velocity, acceleration, torque };
 }

@@ -2,20 +2,23 @@
 import { randomUUID } from "node:crypto";
 import type { Model } from "../../../twin/model/model.ts";
 import type { Connection } from "../../mqtt/connection.ts";
-import type { PlanMessage } from "../../mqtt/messages/commands.ts";
+import { MAX_VALIDITY, type PlanMessage } from "../../mqtt/messages/commands.ts";
 import { decode } from "../../mqtt/messages/decode.ts";
-import { JOBS, type Job, RESULTS, resultSchema, WORKERS } from "./jobs.ts";
+import { fromFailure } from "../runtime/task-thread.ts";
+import { CANCELLATIONS, JOBS, type Job, RESULTS, type Result, resultSchema, WORKERS } from "./jobs.ts";
 import { modelToText } from "./model-text.ts";
-import { fromOutcome, type Outcome, type Planner, type PlanRequest } from "./request.ts";
+import { type Deadline, isLong, motionTime, type Planner, type PlanRequest } from "./request.ts";
 
 const ATTEMPTS = 3;
-/** Long enough for a worker that must first build the arm's surrogate. */
-const PATIENCE_MS = 5000;
+/** Long enough for a worker that must first build the arm's surrogate. A long move gets its own length on top. */
+const TIMEOUT_MS = 5000;
+
+type Outcome = Result["outcome"];
 
 export class FleetPlanner implements Planner {
   private readonly connection: Connection;
   private readonly local: Planner;
-  private readonly patienceMs: number;
+  private readonly timeoutMs: number;
   private readonly asker = randomUUID();
   private readonly workers = new Set<string>();
   /** By job: ends the present attempt, with no outcome if it should be made again. */
@@ -23,30 +26,39 @@ export class FleetPlanner implements Planner {
   private jobs = 0;
 
   /** It takes the connection and the local planner over, and closes them. */
-  static async open(connection: Connection, local: Planner, patienceMs = PATIENCE_MS): Promise<FleetPlanner> {
-    const planner = new FleetPlanner(connection, local, patienceMs);
+  static async open(connection: Connection, local: Planner, timeoutMs = TIMEOUT_MS): Promise<FleetPlanner> {
+    const planner = new FleetPlanner(connection, local, timeoutMs);
     // A broker whose access rules keep us from these topics has no workers for us.
     await connection.subscribe([`${WORKERS}+`, RESULTS + planner.asker]).catch(() => {});
     return planner;
   }
 
-  private constructor(connection: Connection, local: Planner, patienceMs: number) {
-    this.patienceMs = patienceMs;
+  private constructor(connection: Connection, local: Planner, timeoutMs: number) {
+    this.timeoutMs = timeoutMs;
     this.connection = connection;
     this.local = local;
     connection.on("message", (topic, payload) => this.receive(topic, payload)).on("down", () => this.forgetWorkers());
   }
 
   /** All attempts bear one job number, and the first answer ends them, so a request has one answer. */
-  async plan(model: Model, request: PlanRequest): Promise<PlanMessage> {
-    const job = this.jobs++;
-    for (let attempt = 0; attempt < ATTEMPTS && this.workers.size > 0; attempt++) {
-      const outcome = await this.ask({ asker: this.asker, job, model: modelToText(model), request });
-      if (outcome && !("failed" in outcome)) return fromOutcome(outcome);
+  async plan(model: Model, request: PlanRequest, deadline: Deadline): Promise<PlanMessage> {
+    const { signal, expires = Infinity } = deadline;
+    const id = { asker: this.asker, job: this.jobs++ };
+    signal.addEventListener("abort", () => this.waiting.get(id.job)?.(), { once: true });
+    let outcome: Outcome = { failed: "No worker answered." };
+    let attempts = 0;
+    for (; attempts < ATTEMPTS && this.workers.size > 0 && "failed" in outcome && !signal.aborted; attempts++) {
+      const validity = Math.min(expires - Date.now() / 1000, MAX_VALIDITY);
+      outcome = (await this.ask({ ...id, model: modelToText(model), request, validity })) ?? outcome;
     }
+    const mayBeInHand = attempts > ("failed" in outcome ? 0 : 1);
+    if (mayBeInHand) this.connection.publish(CANCELLATIONS, JSON.stringify(id));
+    signal.throwIfAborted();
+    if ("plan" in outcome) return outcome.plan;
+    if ("refused" in outcome) throw fromFailure(outcome);
     // A broker that crashed may list workers that died meanwhile. The living ones will announce themselves again.
     this.workers.clear();
-    return this.local.plan(model, request);
+    return this.local.plan(model, request, deadline);
   }
 
   async close(): Promise<void> {
@@ -61,7 +73,7 @@ export class FleetPlanner implements Planner {
         this.waiting.delete(job.job);
         resolve(outcome);
       };
-      const timer = setTimeout(end, this.patienceMs);
+      const timer = setTimeout(end, this.timeoutMs + (isLong(job.request) ? 1000 * motionTime(job.request) : 0));
       this.waiting.set(job.job, end);
       if (!this.connection.publish(JOBS, JSON.stringify(job))) end();
     });

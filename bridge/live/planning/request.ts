@@ -1,8 +1,14 @@
-// A request for a plan, and its outcome, as they pass between threads and machines.
+// A request for a plan, as it passes between threads and machines.
 import { z } from "zod";
 import { InputError } from "../../../twin/errors.ts";
 import type { Model } from "../../../twin/model/model.ts";
-import { moveFields, type PlanMessage, planSchema } from "../../mqtt/messages/commands.ts";
+import { moveFields, type PlanMessage } from "../../mqtt/messages/commands.ts";
+
+/** s of motion: the longest of an ordinary request, and of any */
+const LONGEST_ORDINARY = 3;
+export const LONGEST_REQUEST = 120;
+/** s, a guess for a move whose time is left open */
+const USUAL_DURATION = 0.5;
 
 const limit = z.number().optional();
 
@@ -24,30 +30,40 @@ export const planRequestSchema = z.object({
 });
 export type PlanRequest = z.infer<typeof planRequestSchema>;
 
-/** `refused`: the request is impossible, and any planner would say so. `failed`: this planner broke down. */
-export const outcomeSchema = z.union([
-  z.object({ plan: planSchema }),
-  z.object({ refused: z.string() }),
-  z.object({ failed: z.string() }),
-]);
-export type Outcome = z.infer<typeof outcomeSchema>;
+/** When the asker no longer wants a plan. */
+export interface Deadline {
+  /** Drops the work, begun or not. The plan rejects with its reason. */
+  readonly signal: AbortSignal;
+  /** s since 1970, for a worker that the signal may fail to reach */
+  readonly expires?: number;
+}
 
 export interface Planner {
   /** Rejects with an `InputError` for an impossible request. */
-  plan(model: Model, request: PlanRequest): Promise<PlanMessage>;
+  plan(model: Model, request: PlanRequest, deadline: Deadline): Promise<PlanMessage>;
   close(): Promise<void>;
 }
 
-export async function toOutcome(work: () => Promise<PlanMessage>): Promise<Outcome> {
-  try {
-    return { plan: await work() };
-  } catch (error) {
-    const { message } = error as Error;
-    return error instanceof InputError ? { refused: message } : { failed: message };
-  }
+/** s that the moves and dwells will take, roughly. The work of planning is in proportion to it. */
+export function motionTime({ from, to, duration, via = [], limits }: PlanRequest): number {
+  const { maxSpeed = Infinity, maxAcceleration = Infinity } = limits;
+  const stops = [...via, { to, duration, dwell: 0 }];
+  return stops.reduce((sum, stop, i) => {
+    const travel = Math.abs(stop.to - (stops[i - 1]?.to ?? from));
+    const shortest = Math.max(USUAL_DURATION, travel / maxSpeed, 2 * Math.sqrt(travel / maxAcceleration));
+    return sum + (stop.duration ?? shortest) + (stop.dwell ?? 0);
+  }, 0);
 }
 
-export function fromOutcome(outcome: Outcome): PlanMessage {
-  if ("plan" in outcome) return outcome.plan;
-  throw "refused" in outcome ? new InputError(outcome.refused) : new Error(outcome.failed);
+export function isLong(request: PlanRequest): boolean {
+  return motionTime(request) > LONGEST_ORDINARY;
+}
+
+export function checkSize(request: PlanRequest): void {
+  const seconds = motionTime(request);
+  if (seconds <= LONGEST_REQUEST) return;
+  throw new InputError(
+    `Its moves and dwells take ${Math.ceil(seconds)} s or more, and one request may hold ${LONGEST_REQUEST} s. ` +
+      "Send it in parts.",
+  );
 }

@@ -1,15 +1,24 @@
 // `softarm planner`: a worker that takes its turn at the planning jobs on a broker. It keeps nothing but a cache.
 import { randomUUID } from "node:crypto";
 import { InputError } from "../../../twin/errors.ts";
-import { note } from "../../files/notes.ts";
 import { type BrokerOptions, resolveAddress } from "../../mqtt/address.ts";
 import { Connection } from "../../mqtt/connection.ts";
 import { decode } from "../../mqtt/messages/decode.ts";
-import { deferred } from "../runtime/deferred.ts";
-import type { Service } from "../runtime/service.ts";
-import { type Job, jobSchema, RESULTS, type Result, SHARED_JOBS, WORKERS } from "./jobs.ts";
-import type { Outcome } from "./request.ts";
-import { PlanningThread } from "./thread.ts";
+import { type Service, startService } from "../runtime/service.ts";
+import { toFailure } from "../runtime/task-thread.ts";
+import {
+  CANCELLATIONS,
+  type Job,
+  type JobId,
+  jobIdSchema,
+  jobSchema,
+  RESULTS,
+  type Result,
+  SHARED_JOBS,
+  WORKERS,
+} from "./jobs.ts";
+import { LocalPlanner } from "./local.ts";
+import { checkSize } from "./request.ts";
 
 /** With this many in hand, a job is handed back at once, and its asker tries another worker. */
 const MOST_JOBS = 32;
@@ -17,46 +26,65 @@ const MOST_JOBS = 32;
 const LARGEST_JOB = 2 ** 25;
 const ANNOUNCE_MS = 30_000;
 
-export async function startPlanner(options: BrokerOptions & { readonly broker: string }): Promise<Service> {
-  const address = resolveAddress(options);
-  const presence = WORKERS + randomUUID();
-  const connection = await Connection.open(address, { topic: presence, payload: "" });
-  const thread = new PlanningThread();
-  const { promise: done, resolve: finish } = deferred();
-  let inHand = 0;
-
-  async function take({ asker, job, model, request }: Job): Promise<void> {
-    const outcome: Outcome = ++inHand > MOST_JOBS ? { failed: "It is busy." } : await thread.solve(model, request);
-    inHand--;
-    connection.publish(RESULTS + asker, JSON.stringify({ job, outcome } satisfies Result));
-  }
-
-  async function close(): Promise<void> {
-    await Promise.all([connection.close(), thread.close()]);
-    finish();
-  }
-
-  connection.on("message", (_topic, payload) => {
-    const job = decode(jobSchema, payload.length <= LARGEST_JOB ? payload : "");
-    if (job.ok) void take(job.value);
-  });
-  try {
+export function startPlanner(
+  options: BrokerOptions & { readonly broker: string },
+): Promise<Service & { brokerUrl: string }> {
+  return startService(async (stack) => {
+    const address = resolveAddress(options);
+    const presence = WORKERS + randomUUID();
+    const planner = stack.add(new LocalPlanner());
+    const connection = stack.add(await Connection.open(address, { topic: presence, payload: "" }));
     if (connection.protocolVersion < 5) {
       throw new InputError(
         `${address.url} does not speak MQTT 5, so it may have no shared subscriptions. Use Mosquitto or its like. ` +
           "With the embedded broker, `softarm run` plans by itself.",
       );
     }
-    await connection.subscribe([SHARED_JOBS]);
-  } catch (error) {
-    await close();
-    throw error;
+    await serveJobs(connection, planner);
+    const announce = (): void => void connection.publish(presence, JSON.stringify({ state: "running" }), true);
+    connection.on("up", announce);
+    announce();
+    const timer = setInterval(announce, ANNOUNCE_MS);
+    stack.add({ close: () => clearInterval(timer) });
+    return { brokerUrl: address.url };
+  });
+}
+
+async function serveJobs(connection: Connection, planner: LocalPlanner): Promise<void> {
+  const inHand = new Map<string, AbortController>();
+  const keyOf = ({ asker, job }: JobId): string => `${asker} ${job}`;
+
+  async function take({ asker, job, model, request, validity }: Job): Promise<void> {
+    const key = keyOf({ asker, job });
+    // An asker that has waited asks again, and the one answer serves both.
+    if (inHand.has(key)) return;
+    const cancel = new AbortController();
+    const expiry = validity === undefined ? undefined : setTimeout(() => cancel.abort(), 1000 * validity);
+    inHand.set(key, cancel);
+    let outcome: Result["outcome"];
+    try {
+      checkSize(request);
+      if (inHand.size > MOST_JOBS) throw new Error("It is busy.");
+      outcome = { plan: await planner.plan(model, request, { signal: cancel.signal }) };
+    } catch (error) {
+      outcome = toFailure(error);
+    }
+    clearTimeout(expiry);
+    inHand.delete(key);
+    if (!cancel.signal.aborted) connection.publish(RESULTS + asker, JSON.stringify({ job, outcome } satisfies Result));
   }
-  const announce = (): void => void connection.publish(presence, JSON.stringify({ state: "running" }), true);
-  connection.on("up", announce);
-  announce();
-  const timer = setInterval(announce, ANNOUNCE_MS);
-  void done.then(() => clearInterval(timer));
-  note(`Planning for the twins on ${address.url}.`);
-  return { done, close };
+
+  connection.on("message", (topic, payload) => {
+    const text = payload.length <= LARGEST_JOB ? payload : "";
+    if (topic === CANCELLATIONS) {
+      const id = decode(jobIdSchema, text);
+      if (id.ok) inHand.get(keyOf(id.value))?.abort();
+    } else {
+      const job = decode(jobSchema, text);
+      if (job.ok) void take(job.value);
+    }
+  });
+  // Where a broker's access rules keep cancellations from us, jobs still expire.
+  await connection.subscribe([CANCELLATIONS]).catch(() => {});
+  await connection.subscribe([SHARED_JOBS]);
 }

@@ -24,7 +24,7 @@ function start(flags: MotionFlags = {}, planningTime = 0) {
   const options = { ...flags, allowMotion: true, demoMotion: false };
   const executor = new CommandExecutor({ model: benchModel, engine: "fe" }, motor, planner, options);
   vi.advanceTimersByTime(50);
-  const move = (validity = 5) => executor.move({ type: "move", id: "1", to: 1, expires: Date.now() / 1000 + validity });
+  const move = async (validity = 5) => (await executor.move({ to: 1, expires: Date.now() / 1000 + validity })).plan;
   return { executor, move };
 }
 

@@ -58,7 +58,8 @@ test("a worker that is listed but dead costs one slow plan, and no more", async 
   const listed = once(connection, "message");
   const planner = closedAfterTest(await FleetPlanner.open(connection, local, 10));
   await listed;
-  const ask = () => planner.plan(loadModel(MODEL), { from: 0, to: 1, tipForce: [0, 0], limits: {} });
+  const ask = () =>
+    planner.plan(loadModel(MODEL), { from: 0, to: 1, tipForce: [0, 0], limits: {} }, new AbortController());
   await ask();
   await ask();
   await connection.subscribe(["a/round/trip"]);

@@ -1,8 +1,8 @@
 // Live values on standard error: a table that is redrawn on a terminal, and otherwise a line a second for each arm.
 import { write } from "node:fs";
 import { stripVTControlCharacters } from "node:util";
-import type { StateSample } from "../mqtt/messages/outputs.ts";
-import type { OnlineStatus } from "../mqtt/messages/status.ts";
+import type { StateSample } from "../../mqtt/messages/outputs.ts";
+import type { OnlineStatus } from "../../mqtt/messages/status.ts";
 
 const REDRAW_MS = 250;
 const LINE_MS = 1000;
