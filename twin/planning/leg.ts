@@ -11,23 +11,23 @@ import type { Limits } from "./trajectory.ts";
 /** A move of a given length, with its control points if it is a spline; or why there is none. */
 export type Attempt = { readonly motion: Motion; readonly points?: Float64Array } | { readonly obstacle: Obstacle };
 
-/** The most that the arm takes by merely hanging anywhere on its way. */
-export type Holding = Readonly<Record<"maxTorque" | "maxStrain", number>>;
+/** The largest torque and strain of the arm at rest, at any angle on its way. */
+export type StaticPeaks = Readonly<Record<"maxTorque" | "maxStrain", number>>;
 
 /** What all the moves of one plan share. */
-export interface Setting {
+export interface Problem {
   readonly model: Model;
   readonly limits: Limits;
   /** Whether the strain limit is the planner's own, for want of the user's. */
   readonly isStrainAssumed: boolean;
-  readonly holding: Holding;
+  readonly staticPeaks: StaticPeaks;
   readonly tolerance: number;
   readonly tipForce: Vector;
 }
 
 /** One rest-to-rest move whose time and shape are yet to be found, with the surrogates on which to try them. */
 export class Leg {
-  readonly setting: Setting;
+  readonly problem: Problem;
   readonly from: number;
   readonly to: number;
   readonly vibration: Vibration;
@@ -39,9 +39,9 @@ export class Leg {
   readonly arms: readonly ModalEngine[];
   private readonly starts: readonly Snapshot[];
 
-  constructor(setting: Setting, from: number, to: number) {
-    const { model, tolerance, tipForce } = setting;
-    this.setting = setting;
+  constructor(problem: Problem, from: number, to: number) {
+    const { model, tolerance, tipForce } = problem;
+    this.problem = problem;
     this.from = from;
     this.to = to;
     this.reach = distance(model.pivot, model.tip);

@@ -3,12 +3,12 @@ import { VALID_STRAIN } from "../engine/state.ts";
 import { createEngine } from "../factory/engine.ts";
 import type { Model } from "../model/model.ts";
 import { largest } from "../numerics/vectors.ts";
-import { type Holding, Leg, type Setting } from "./leg.ts";
+import { DurationSearch } from "./duration-search.ts";
+import { Leg, type Problem, type StaticPeaks } from "./leg.ts";
 import { describeLimit, describeValue, mostExceeded, peaksOf, RATE_LIMITS } from "./limits.ts";
 import { joinMotions, type Motion, type Response, respond, speedsOf, standStill } from "./motion.ts";
 import { checkRequest, ImpossibleMoveError, type PlanMethod, type PlanRequest, type Waypoint } from "./request.ts";
 import { shapedMotion, type Vibration, vibrationOf } from "./shapers.ts";
-import { Timing } from "./timing.ts";
 import type { Limits, Trajectory } from "./trajectory.ts";
 
 export interface PlanOptions {
@@ -42,14 +42,14 @@ export interface Plan {
 }
 
 /** Where neither a time nor a limit is given, a move takes this many periods, and this many seconds at least. */
-const UNHURRIED_PERIODS = 4;
-const UNHURRIED_SECONDS = 0.25;
+const DEFAULT_PERIODS = 4;
+const DEFAULT_SECONDS = 0.25;
 const WATCHED_PERIODS = 3;
 /** Moves that pass a limit only when strung together are slowed by this share, and then by ever more. */
 const SLOWING = 0.03;
 const MOST_SLOWINGS = 8;
 /** rad between the angles at which the arm is hung, so that its peak torque is missed by 0.1 % at most */
-const HOLDING_INTERVAL = Math.PI / 36;
+const STATIC_INTERVAL = Math.PI / 36;
 
 /** A rest-to-rest trajectory that leaves the arm still. Throws `ImpossibleMoveError` if the limits allow none. */
 export function plan(model: Model, request: PlanRequest, { check = true, predictor }: PlanOptions = {}): Plan {
@@ -61,17 +61,17 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
 
   const stops = [...via, request];
   const angles = [from, ...stops.map(({ to }) => to)];
-  const holding = holdingPeaks(surrogate, full ?? surrogate, angles);
-  const limits = settleLimits(request.limits ?? {}, holding);
+  const staticPeaks = staticPeaksAlong(surrogate, full ?? surrogate, angles);
+  const limits = effectiveLimits(request.limits ?? {}, staticPeaks);
   const isStrainAssumed = request.limits?.maxStrain === undefined;
-  const setting: Setting = { model, tolerance, tipForce, limits, isStrainAssumed, holding };
-  const isHurried = RATE_LIMITS.some((limit) => request.limits?.[limit] !== undefined);
+  const problem: Problem = { model, tolerance, tipForce, limits, isStrainAssumed, staticPeaks };
+  const hasRateLimit = RATE_LIMITS.some((limit) => request.limits?.[limit] !== undefined);
   const moveTo = ({ to, duration }: Waypoint, from: number, leastSteps = 0): Motion => {
     if (to === from) return standStill(to, Math.max(Math.round((duration ?? 0) / model.timeStep), 1));
-    const leg = new Leg(setting, from, to);
-    const timing = new Timing(leg, method, full);
-    const unhurried = Math.max(UNHURRIED_PERIODS * leg.period, Math.round(UNHURRIED_SECONDS / model.timeStep));
-    return duration ? timing.within(duration) : timing.shortest(Math.max(isHurried ? 0 : unhurried, leastSteps));
+    const leg = new Leg(problem, from, to);
+    const search = new DurationSearch(leg, method, full);
+    const defaultSteps = Math.max(DEFAULT_PERIODS * leg.period, Math.round(DEFAULT_SECONDS / model.timeStep));
+    return duration ? search.within(duration) : search.shortest(Math.max(hasRateLimit ? 0 : defaultSteps, leastSteps));
   };
 
   const engine = predictor ?? full ?? surrogate;
@@ -103,18 +103,18 @@ interface Stop {
   readonly dwellSteps: number;
 }
 
-/** The surrogate finds the worst angles, and `judge` measures there. */
-function holdingPeaks(surrogate: Engine, judge: Engine, angles: number[]): Holding {
+/** The surrogate finds the worst angles, and `reference` measures there. */
+function staticPeaksAlong(surrogate: Engine, reference: Engine, angles: number[]): StaticPeaks {
   const lowest = Math.min(...angles);
   const highest = Math.min(Math.max(...angles), lowest + 2 * Math.PI);
-  const first = Math.floor(lowest / HOLDING_INTERVAL);
-  const samples = Array.from({ length: Math.ceil(highest / HOLDING_INTERVAL) - first + 1 }, (_, k) => {
-    surrogate.reset(Math.min(Math.max((first + k) * HOLDING_INTERVAL, lowest), highest));
+  const first = Math.floor(lowest / STATIC_INTERVAL);
+  const samples = Array.from({ length: Math.ceil(highest / STATIC_INTERVAL) - first + 1 }, (_, k) => {
+    surrogate.reset(Math.min(Math.max((first + k) * STATIC_INTERVAL, lowest), highest));
     return { ...surrogate.state };
   });
   const peakOf = (name: "torque" | "peak_strain"): number => {
-    judge.reset(samples.reduce((most, each) => (Math.abs(each[name]) > Math.abs(most[name]) ? each : most)).angle);
-    return Math.abs(judge.state[name]);
+    reference.reset(samples.reduce((most, each) => (Math.abs(each[name]) > Math.abs(most[name]) ? each : most)).angle);
+    return Math.abs(reference.state[name]);
   };
   return { maxTorque: peakOf("torque"), maxStrain: peakOf("peak_strain") };
 }
@@ -123,7 +123,7 @@ function holdingPeaks(surrogate: Engine, judge: Engine, angles: number[]): Holdi
  * Refuses limits that the arm breaks by merely hanging somewhere on its way: it could not be stopped there. Without a
  * strain limit, the model's own range is one.
  */
-function settleLimits(limits: Limits, peaks: Holding): Limits {
+function effectiveLimits(limits: Limits, peaks: StaticPeaks): Limits {
   const limit = mostExceeded(limits, peaks);
   if (limit === "maxTorque" || limit === "maxStrain") {
     const needed = `Holding the arm still on its way takes ${describeValue(limit, peaks[limit])}`;

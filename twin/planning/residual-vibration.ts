@@ -1,25 +1,25 @@
 import { addScaled, dot, largest } from "../numerics/vectors.ts";
-import type { Family } from "./family.ts";
+import { valuesOf } from "./active-set.ts";
 import { type Response, speedsOf } from "./motion.ts";
-import { valuesOf } from "./penalties.ts";
+import type { SplineParameterisation } from "./parameterisation.ts";
 
 /** Of the tip's peak speed: vibration below this is none, however little the quintic leaves. */
 const NEGLIGIBLE = 1e-6;
 
 /** Measures the vibration that a move leaves, against what the quintic leaves in the same time. */
-export class Stillness {
+export class ResidualVibration {
   /** m/s, the quintic's residual on the model's arm */
-  readonly standard: number;
+  readonly baseline: number;
   /** m/s, its largest on any arm within the tolerance */
-  readonly detunedStandard: number;
+  readonly detunedBaseline: number;
   /** m/s */
   readonly negligible: number;
   private readonly steps: number;
   /** [samples × 2] each, of unit length: the tip's creep along x and y, which no move can prevent */
   private readonly drifts: Float64Array[];
 
-  constructor({ leg, steps, angle, spline }: Family) {
-    const { material, timeStep } = leg.setting.model;
+  constructor({ leg, steps, angle, spline }: SplineParameterisation) {
+    const { material, timeStep } = leg.problem.model;
     this.steps = steps;
     const creepTime = material.creep && material.creep.relaxationTime * (1 + material.creep.stiffnessRatio);
     this.drifts = (creepTime ? [0, 1] : []).map((axis) => {
@@ -30,8 +30,8 @@ export class Stillness {
     });
     const plain = leg.arms.map((_, arm) => leg.respond(arm, valuesOf(angle, spline.quintic)));
     this.negligible = NEGLIGIBLE * largest(plain[0].tipVelocity);
-    this.standard = Math.max(this.residual(plain[0]), this.negligible);
-    this.detunedStandard = Math.max(...plain.map((response) => this.residual(response)), this.negligible);
+    this.baseline = Math.max(this.residual(plain[0]), this.negligible);
+    this.detunedBaseline = Math.max(...plain.map((response) => this.residual(response)), this.negligible);
   }
 
   /** [samples × 2] m/s, the tip's velocity from the end of the move on, less its creep */

@@ -4,14 +4,14 @@ import { massProperties } from "../analysis/inertia.ts";
 import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { degrees } from "../words.ts";
-import { Family } from "./family.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { describeLimit, mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
 import type { Motion } from "./motion.ts";
-import { Optimiser } from "./optimal.ts";
+import { Optimiser } from "./optimiser.ts";
+import { SplineParameterisation } from "./parameterisation.ts";
 import { ImpossibleMoveError, LONGEST_MOVE, type PlanMethod } from "./request.ts";
+import { ResidualVibration } from "./residual-vibration.ts";
 import { shapedMotion, shaperDelay } from "./shapers.ts";
-import { Stillness } from "./stillness.ts";
 
 const LEAST_STEPS = 6;
 /** With fewer steps to a period, it is the step that keeps a move from being quicker. */
@@ -24,8 +24,8 @@ const DIP_DEPTH = 2.5;
 
 interface AttemptOptions {
   readonly full?: Engine;
-  readonly isAmple?: boolean;
-  readonly near?: Float64Array;
+  readonly acceptsVibration?: boolean;
+  readonly warmStart?: Float64Array;
 }
 
 /** A move, and what keeps it from being quicker. */
@@ -39,7 +39,7 @@ interface Failure {
   readonly obstacle?: Obstacle;
 }
 
-export class Timing {
+export class DurationSearch {
   private readonly leg: Leg;
   private readonly method: PlanMethod;
   private readonly full?: Engine;
@@ -50,7 +50,7 @@ export class Timing {
     this.leg = leg;
     this.method = method;
     this.full = full;
-    this.timeStep = leg.setting.model.timeStep;
+    this.timeStep = leg.problem.model.timeStep;
   }
 
   /** The move that takes `duration`, rounded down to whole steps. */
@@ -60,8 +60,8 @@ export class Timing {
     if ("motion" in attempt) return attempt.motion;
     let found = this.search(0);
     if (found.motion.angle.length - 1 <= steps) {
-      // The standard of stillness dips wherever the quintic happens to do well. That is no reason to refuse a move.
-      const relaxed = this.attempt(steps, { full: this.full, isAmple: true });
+      // The allowed vibration is a share of the quintic's, and dips wherever that does well. That is no reason to refuse.
+      const relaxed = this.attempt(steps, { full: this.full, acceptsVibration: true });
       if ("motion" in relaxed) return relaxed.motion;
       found = this.search(steps + 1);
     }
@@ -89,51 +89,52 @@ export class Timing {
     ];
     const failureBelow = (steps: number): Failure =>
       failures.reduce((nearest, each) => (each.steps < steps && each.steps > nearest.steps ? each : nearest));
-    let near: Float64Array | undefined;
-    const tryOut = (steps: number, full?: Engine): Motion | undefined => {
-      if (steps * this.timeStep > LONGEST_MOVE) throw this.hopeless(failureBelow(steps).obstacle ?? bound.obstacle);
+    let warmStart: Float64Array | undefined;
+    const attemptIn = (steps: number, full?: Engine): Motion | undefined => {
+      if (steps * this.timeStep > LONGEST_MOVE) throw this.impossible(failureBelow(steps).obstacle ?? bound.obstacle);
       // The checked attempt starts afresh, as it will when the user asks for this time.
-      const attempt = this.attempt(steps, full ? { full } : { near });
+      const attempt = this.attempt(steps, full ? { full } : { warmStart });
       if ("motion" in attempt) {
-        near = attempt.points;
+        warmStart = attempt.points;
         return attempt.motion;
       }
       failures.push({ steps, obstacle: attempt.obstacle });
       return undefined;
     };
-    const shorten = (motion: Motion, full?: Engine): Found => {
+    const bisect = (motion: Motion, full?: Engine): Found => {
       const enough = motion.angle.length - 1;
       const { steps: tooFew, obstacle } = failureBelow(enough);
       if (enough - tooFew > Math.max(PRECISION * enough, 1)) {
-        // The guess is seldom far too long, and hopeless attempts are the dearest.
+        // The guess is seldom far too long, and attempts that are far too short cost the most.
         const steps = Math.max(Math.ceil((tooFew + enough) / 2), Math.floor(0.88 * enough));
-        return shorten(tryOut(steps, full) ?? motion, full);
+        return bisect(attemptIn(steps, full) ?? motion, full);
       }
       const before = Math.floor((1 - DIP_WIDTH) * tooFew);
-      const quicker = obstacle === "period" && before >= fewest && this.dips(tooFew, before) && tryOut(before, full);
-      return quicker ? shorten(quicker, full) : { motion, obstacle };
+      const quicker = obstacle === "period" && before >= fewest && this.dips(tooFew, before) && attemptIn(before, full);
+      return quicker ? bisect(quicker, full) : { motion, obstacle };
     };
 
     let steps = leastSteps > bound.steps ? leastSteps : this.guess(bound.steps);
-    let motion = tryOut(steps);
+    let motion = attemptIn(steps);
     while (!motion) {
       steps = Math.ceil(1.4 * steps);
-      motion = tryOut(steps);
+      motion = attemptIn(steps);
     }
-    const found = shorten(motion);
+    const found = bisect(motion);
     if (!this.full) return found;
     steps = found.motion.angle.length - 1;
     for (let growth = PRECISION; ; steps = Math.ceil(steps * (1 + growth)), growth *= 1.5) {
-      const checked = tryOut(steps, this.full);
-      if (checked) return shorten(checked, this.full);
+      const checked = attemptIn(steps, this.full);
+      if (checked) return bisect(checked, this.full);
     }
   }
 
-  /** Where the quintic happens to leave little, the standard of stillness dips: a failure there rules out nothing quicker. */
+  /** Where the quintic happens to leave little, so must the plan: a failure there rules out nothing quicker. */
   private dips(steps: number, before: number): boolean {
-    const standard = (each: number): number => new Stillness(new Family(this.leg, each)).standard;
+    const baseline = (each: number): number =>
+      new ResidualVibration(new SplineParameterisation(this.leg, each)).baseline;
     try {
-      return this.method === "optimal" && standard(before) > DIP_DEPTH * standard(steps);
+      return this.method === "optimal" && baseline(before) > DIP_DEPTH * baseline(steps);
     } catch (error) {
       if (error instanceof DivergenceError) return false;
       throw error;
@@ -142,16 +143,16 @@ export class Timing {
 
   /** About the steps that the shortest move takes: a rigid arm's, and most of a period. */
   private guess(leastSteps: number): number {
-    const { from, to, setting, period } = this.leg;
-    const { maxTorque = Infinity } = setting.limits;
-    const rigid = 2 * Math.sqrt((Math.abs(to - from) * massProperties(setting.model).inertia) / maxTorque);
+    const { from, to, problem, period } = this.leg;
+    const { maxTorque = Infinity } = problem.limits;
+    const rigid = 2 * Math.sqrt((Math.abs(to - from) * massProperties(problem.model).inertia) / maxTorque);
     return Math.ceil(1.1 * Math.max(leastSteps, rigid / this.timeStep) + 0.8 * period);
   }
 
   /** A number of steps below which the method has no move, whatever the arm does. */
   private kinematicBound(): { steps: number; obstacle: Obstacle } {
-    const { from, to, setting, vibration } = this.leg;
-    const { maxSpeed = Infinity, maxAcceleration = Infinity } = setting.limits;
+    const { from, to, problem, vibration } = this.leg;
+    const { maxSpeed = Infinity, maxAcceleration = Infinity } = problem.limits;
     const delay = this.method === "optimal" ? Math.PI / vibration.frequency : shaperDelay(this.method, vibration);
     const bounds: [number, Obstacle][] = [
       [delay + LEAST_STEPS * this.timeStep, "period"],
@@ -162,15 +163,15 @@ export class Timing {
     return { steps: Math.ceil(time / this.timeStep - 1e-6), obstacle };
   }
 
-  private attempt(steps: number, { full, isAmple = false, near }: AttemptOptions): Attempt {
+  private attempt(steps: number, { full, acceptsVibration = false, warmStart }: AttemptOptions): Attempt {
     const { leg, method, timeStep } = this;
     const bound = this.kinematicBound();
     if (steps < bound.steps) return bound;
     try {
-      if (method === "optimal") return new Optimiser(leg, steps, isAmple).attempt(full, near);
+      if (method === "optimal") return new Optimiser(leg, steps, acceptsVibration).attempt(full, warmStart);
       const motion = shapedMotion(method, leg.vibration, { from: leg.from, to: leg.to, steps, timeStep });
       const response = full ? leg.respondOn(full, motion.angle) : leg.respond(0, motion.angle);
-      const obstacle = mostExceeded(leg.setting.limits, peaksOf(motion, response));
+      const obstacle = mostExceeded(leg.problem.limits, peaksOf(motion, response));
       return obstacle ? { obstacle } : { motion };
     } catch (error) {
       // A move that tears the model apart is far past the strain limit.
@@ -184,7 +185,7 @@ export class Timing {
   }
 
   private explain(obstacle: Obstacle): string {
-    const { limits, isStrainAssumed, tolerance } = this.leg.setting;
+    const { limits, isStrainAssumed, tolerance } = this.leg.problem;
     const origin = obstacle === "maxStrain" && isStrainAssumed ? ", which applies unless you set another," : "";
     if (obstacle !== "period") return `${describeLimit(obstacle, limits)}${origin} binds`;
     const period = (2 * Math.PI) / this.leg.vibration.frequency;
@@ -194,7 +195,7 @@ export class Timing {
       : `${own} binds`;
   }
 
-  private hopeless(obstacle: Obstacle): ImpossibleMoveError {
+  private impossible(obstacle: Obstacle): ImpossibleMoveError {
     const message = `${this.describe()} is not possible in ${LONGEST_MOVE} s or less: ${this.explain(obstacle)}.`;
     return new ImpossibleMoveError(message, obstacle);
   }

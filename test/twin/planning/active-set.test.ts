@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { cost, minimise, type Penalty, valuesOf } from "../../../twin/planning/penalties.ts";
-import { Spline } from "../../../twin/planning/spline.ts";
+import { cost, minimisePenalties, type Penalty, valuesOf } from "../../../twin/planning/active-set.ts";
+import { MoveSpline } from "../../../twin/planning/spline.ts";
 import { peakError } from "../../support/compare.ts";
 
 test("no step from the minimum lowers the cost by more than the slack allows", () => {
@@ -12,14 +12,14 @@ test("no step from the minimum lowers the cost by more than the slack allows", (
         Float64Array.from({ length: count }, (_, i) => Math.sin(seed * (i + 1) * (salt + 1.3) ** 2));
       const affine = (count: number, salt: number) => ({
         values: rows(count, salt),
-        slopes: [1, 2, 3, 4].map((k) => rows(count, salt + k)),
+        jacobian: [1, 2, 3, 4].map((k) => rows(count, salt + k)),
       });
       const penalties: Penalty[] = [
         { ...affine(9, 0), low: 0, high: 0, unit: 0.001 },
         { ...affine(14, 5), low: -1.01, high: 1.01, unit: 1e-5 },
       ];
       const total = (x: Float64Array) => penalties.reduce((sum, each) => sum + cost(valuesOf(each, x), each), 0);
-      const x = minimise(penalties);
+      const x = minimisePenalties(penalties);
       pressed += Number(cost(valuesOf(penalties[1], x), penalties[1]) > 0);
       for (let k = 0; k < 40; k++)
         expect(total(x.map((value, i) => value + 1e-4 * rows(4, 10 + k)[i]))).toBeGreaterThan(total(x) - 4);
@@ -30,7 +30,7 @@ test("no step from the minimum lowers the cost by more than the slack allows", (
 });
 
 test("the spline holds the quintic and its derivatives exactly", () => {
-  const spline = new Spline(9, 0.7);
+  const spline = new MoveSpline(9, 0.7);
   const z = Array.from({ length: 51 }, (_, i) => i / 50);
   const exact = [
     z.map((z) => 10 * z ** 3 - 15 * z ** 4 + 6 * z ** 5),

@@ -1,0 +1,122 @@
+// What the optimiser minimises. The quintic's jerk costs 1, and each other term is weighed against that.
+import { combine, scaled } from "../numerics/vectors.ts";
+import { type Affine, type DeadBand, valuesOf } from "./active-set.ts";
+import type { Obstacle, RateLimit } from "./limits.ts";
+import type { Response } from "./motion.ts";
+import type { SplineParameterisation } from "./parameterisation.ts";
+import type { ResidualVibration } from "./residual-vibration.ts";
+
+/** Control points, and what each of the leg's arms does with them. */
+export interface Candidate {
+  readonly points: Float64Array;
+  readonly responses: readonly Response[];
+}
+
+export interface CostTerm extends DeadBand {
+  /** The limit that it stands for, if any. */
+  readonly obstacle?: Obstacle;
+  /** Given where the samples are affine in the points; the others come from finite differences. */
+  readonly jacobian?: Affine["jacobian"];
+  samples(candidate: Candidate): Float64Array;
+}
+
+/** The residual vibration, over the quintic's, that costs 1: on the model's arm, and on a detuned one. */
+export const VIBRATION_SCALE = 3e-4;
+const DETUNED_VIBRATION_SCALE = 5e-3;
+
+const JERK_INTERVALS = 68;
+/** A jump in jerk J rings the modes that the surrogate lacks with a tip speed of about this × J × reach / ω₁². */
+const HIGH_MODE_GAIN = 3e-4;
+
+/** Each limit is approached to within this share, which covers the penalty's softness and the surrogate's error. */
+const MARGINS: Readonly<Record<RateLimit, number>> = {
+  maxSpeed: 0.001,
+  maxAcceleration: 0.001,
+  maxTorque: 0.005,
+  maxStrain: 0.01,
+};
+/** Passing a limit by this share costs 1 at each sample. */
+const PENALTY_SCALE = 1e-4;
+
+export function costTerms(parameterisation: SplineParameterisation, residualVibration: ResidualVibration): CostTerm[] {
+  return [
+    jerkTerm(parameterisation),
+    endJerkTerm(parameterisation, residualVibration),
+    chatterTerm(parameterisation, residualVibration),
+    ...vibrationTerms(parameterisation, residualVibration),
+    ...angleTerms(parameterisation),
+    ...limitTerms(parameterisation),
+  ];
+}
+
+function affineTerm(affine: Affine): Pick<CostTerm, "jacobian" | "samples"> {
+  return { jacobian: affine.jacobian, samples: ({ points }) => valuesOf(affine, points) };
+}
+
+/** The jerk beyond the quintic's. As that is the least, with ∫ s‴² dz = 720, the two parts' squares add. */
+function jerkTerm({ spline }: SplineParameterisation): CostTerm {
+  const { jacobian } = spline.sample(3, JERK_INTERVALS);
+  const values = scaled(combine(jacobian, spline.quintic), -1);
+  return { low: 0, high: 0, unit: Math.sqrt(720 * JERK_INTERVALS), ...affineTerm({ jacobian, values }) };
+}
+
+function endJerkTerm(parameterisation: SplineParameterisation, { baseline }: ResidualVibration): CostTerm {
+  const { reach, vibration } = parameterisation.leg;
+  const gain = (HIGH_MODE_GAIN * reach) / vibration.frequency ** 2;
+  return {
+    low: 0,
+    high: 0,
+    unit: (VIBRATION_SCALE * baseline) / gain,
+    ...affineTerm(parameterisation.derivative(3, 1)),
+  };
+}
+
+/**
+ * The clamp's speed, vⁿ⁺¹ = 2v½ − vⁿ, alternates for ever with whatever a move leaves of it. Modes that are too quick
+ * for the time step follow that, and in a stiff arm they all are.
+ */
+function chatterTerm({ leg, angle }: SplineParameterisation, { baseline }: ResidualVibration): CostTerm {
+  const { timeStep } = leg.problem.model;
+  const lastSpeed = (rows: Float64Array): Float64Array =>
+    Float64Array.of(rows.reduce((v, each, n) => (n === 0 ? 0 : (2 * (each - rows[n - 1])) / timeStep - v), 0));
+  const affine = { values: lastSpeed(angle.values), jacobian: angle.jacobian.map(lastSpeed) };
+  return { low: 0, high: 0, unit: (VIBRATION_SCALE * baseline) / leg.reach, ...affineTerm(affine) };
+}
+
+function vibrationTerms({ leg }: SplineParameterisation, residualVibration: ResidualVibration): CostTerm[] {
+  return leg.arms.map((_, arm) => ({
+    low: 0,
+    high: 0,
+    unit: (arm === 0 ? VIBRATION_SCALE : DETUNED_VIBRATION_SCALE) * residualVibration.baseline * Math.sqrt(leg.period),
+    samples: ({ responses }) => residualVibration.vibration(responses[arm]),
+  }));
+}
+
+function angleTerms({ leg, spline: { quintic }, lowestPoint, highestPoint }: SplineParameterisation): CostTerm[] {
+  const jacobian = Array.from(quintic, (_, k) => quintic.map((_, j) => Number(j === k)));
+  const shared = { unit: PENALTY_SCALE / 100, ...affineTerm({ jacobian, values: new Float64Array(quintic.length) }) };
+  const rises = leg.to > leg.from;
+  return [
+    { ...shared, obstacle: rises ? "minAngle" : "maxAngle", low: lowestPoint, high: Infinity },
+    { ...shared, obstacle: rises ? "maxAngle" : "minAngle", low: -Infinity, high: highestPoint },
+  ];
+}
+
+function limitTerms({ leg, velocity, acceleration }: SplineParameterisation): CostTerm[] {
+  const term = (limit: RateLimit, source: Pick<CostTerm, "jacobian" | "samples">): CostTerm[] => {
+    const most = leg.problem.limits[limit];
+    if (most === undefined) return [];
+    // A margin must leave room to move, above the static value.
+    const atRest = limit === "maxTorque" || limit === "maxStrain" ? leg.problem.staticPeaks[limit] : 0;
+    const high = most - Math.min(MARGINS[limit] * most, (most - atRest) / 4);
+    return [{ obstacle: limit, low: -high, high, unit: PENALTY_SCALE * most, ...source }];
+  };
+  return [
+    ...term("maxSpeed", affineTerm(velocity)),
+    ...term("maxAcceleration", affineTerm(acceleration)),
+    ...leg.arms.flatMap((_, arm) => [
+      ...term("maxTorque", { samples: ({ responses }) => responses[arm].torque }),
+      ...term("maxStrain", { samples: ({ responses }) => responses[arm].strain }),
+    ]),
+  ];
+}

@@ -1,0 +1,209 @@
+// The move of least jerk that leaves the arm still and keeps the limits: Gauss-Newton on the nonlinear surrogate.
+
+import { discretise } from "../element/discretisation.ts";
+import type { Engine } from "../engine/engine.ts";
+import { DivergenceError } from "../errors.ts";
+import { addScaled, largest, scaled } from "../numerics/vectors.ts";
+import { type Affine, cost, minimisePenalties, type Penalty, valuesOf } from "./active-set.ts";
+import { type Candidate, type CostTerm, costTerms, VIBRATION_SCALE } from "./cost-terms.ts";
+import type { Attempt, Leg } from "./leg.ts";
+import { mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
+import type { Motion, Response } from "./motion.ts";
+import { SplineParameterisation } from "./parameterisation.ts";
+import { ResidualVibration } from "./residual-vibration.ts";
+
+/** The residual vibration, over the quintic's, that counts as still: on the surrogate, the full model, a detuned arm. */
+const TOLERANCE = 3e-3;
+const FULL_MODEL_TOLERANCE = 4.5e-3;
+const DETUNED_TOLERANCE = 0.05;
+/** In this many periods the arm's slowness is no obstacle, and what vibration is left is the least to be had. */
+const AMPLE_PERIODS = 2.5;
+/** Fewer steps than this cannot draw a curve that is smooth enough, however quick the arm. */
+const AMPLE_STEPS = 50;
+
+const MOST_ITERATIONS = 12;
+const MOST_CORRECTIONS = 3;
+const MOST_FULL_ITERATIONS = 2;
+/** Steps × nodes of the longest run of the full model that is worth repeating for each control point. */
+const FULL_MODEL_BUDGET = 3e5;
+const DIFFERENCE_STEP = 1e-6;
+/** The full model's automatic guard rises in jumps, which a difference must be wide enough to span. */
+const FULL_DIFFERENCE_STEP = 1e-3;
+
+interface Trial extends Candidate {
+  readonly motion: Motion;
+  /** For each term. */
+  readonly costs: number[];
+  readonly cost: number;
+}
+
+export class Optimiser {
+  private readonly parameterisation: SplineParameterisation;
+  private readonly residualVibration: ResidualVibration;
+  private readonly terms: CostTerm[];
+  private readonly acceptsVibration: boolean;
+  /** What a check on the full model has found the surrogate to miss. It changes little as the move is adjusted. */
+  private defect?: Response;
+  /** The full model, once it has taken the surrogate's place altogether. */
+  private exact?: Engine;
+  /** Of each term. It is costly, so it is kept for as long as its steps come close to their predicted reduction. */
+  private jacobian?: Affine["jacobian"][];
+
+  /** `acceptsVibration` says that a quicker move is known to work. This one is then as still as its limits let it be. */
+  constructor(leg: Leg, steps: number, acceptsVibration: boolean) {
+    this.acceptsVibration = acceptsVibration;
+    this.parameterisation = new SplineParameterisation(leg, steps);
+    this.residualVibration = new ResidualVibration(this.parameterisation);
+    this.terms = costTerms(this.parameterisation, this.residualVibration);
+  }
+
+  /**
+   * Optimises on the surrogate, from the quintic or the points of a move of nearly the same time. Then, given the full
+   * model, corrects the move for what the surrogate missed.
+   */
+  attempt(full?: Engine, warmStart?: Float64Array): Attempt {
+    const { quintic } = this.parameterisation.spline;
+    let trial = this.gaussNewton(this.evaluate(warmStart?.length === quintic.length ? warmStart : quintic));
+    const first = this.toAttempt(trial, TOLERANCE);
+    if (!full || "obstacle" in first) return first;
+
+    trial = this.correctDefect(trial, full);
+    let best = trial;
+    for (
+      let round = 0;
+      round < MOST_CORRECTIONS && !(this.keepsLimits(best) && this.isStill(best, 3 * VIBRATION_SCALE));
+      round++
+    ) {
+      const corrected = this.gaussNewton(trial);
+      if (corrected === trial) break;
+      trial = this.correctDefect(corrected, full);
+      if (!this.keepsLimits(best) || (this.keepsLimits(trial) && trial.cost < best.cost)) best = trial;
+    }
+    const stillVibrates = this.isLongEnough(best) && !this.isStill(best, FULL_MODEL_TOLERANCE);
+    return this.toAttempt(stillVibrates ? this.optimiseOnFullModel(best, full) : best, FULL_MODEL_TOLERANCE);
+  }
+
+  /** Optimises on the full model itself, where what is left lies in modes that the surrogate lacks. */
+  private optimiseOnFullModel(trial: Trial, full: Engine): Trial {
+    const { leg, steps } = this.parameterisation;
+    if ((steps + leg.period) * discretise(full.model).nodeCount > FULL_MODEL_BUDGET) return trial;
+    [this.exact, this.defect, this.jacobian] = [full, undefined, undefined];
+    const optimised = this.gaussNewton(this.evaluate(trial.points), MOST_FULL_ITERATIONS);
+    const [before, after] = [trial, optimised].map(({ responses }) => this.residualVibration.residual(responses[0]));
+    return this.keepsLimits(optimised) && after < before ? optimised : trial;
+  }
+
+  private gaussNewton(start: Trial, iterations = MOST_ITERATIONS): Trial {
+    let trial = start;
+    for (let iteration = 0; iteration < iterations; iteration++) {
+      const isFresh = !this.jacobian;
+      this.jacobian ??= this.linearise(trial);
+      const { change, predictedReduction } = this.solveSubproblem(trial, this.jacobian);
+      if (predictedReduction < 0.05 * trial.cost) break;
+      const next = this.lineSearch(trial, change, isFresh ? 5 : 1);
+      if (next === trial && isFresh) break;
+      if (trial.cost - next.cost < 0.8 * predictedReduction) this.jacobian = undefined;
+      trial = next;
+    }
+    return trial;
+  }
+
+  private linearise(trial: Trial): Affine["jacobian"][] {
+    const step = this.exact ? FULL_DIFFERENCE_STEP : DIFFERENCE_STEP;
+    const perturbed = this.parameterisation.angle.jacobian.map((column): Candidate => {
+      const angle = addScaled(trial.motion.angle.slice(), step, column);
+      return { points: trial.points, responses: this.respond(angle) };
+    });
+    return this.terms.map(({ jacobian, samples }) => {
+      const here = scaled(samples(trial), -1 / step);
+      return jacobian ?? perturbed.map((each) => addScaled(here.slice(), 1 / step, samples(each)));
+    });
+  }
+
+  /** The best change of the points if all were linear, and by how much it would lower the cost. */
+  private solveSubproblem(
+    trial: Trial,
+    jacobian: Affine["jacobian"][],
+  ): { change: Float64Array; predictedReduction: number } {
+    const penalties = this.terms.map(({ low, high, unit, samples }, t): Penalty => {
+      return { low, high, unit, values: samples(trial), jacobian: jacobian[t] };
+    });
+    const change = minimisePenalties(penalties);
+    const expected = penalties.reduce((sum, penalty) => sum + cost(valuesOf(penalty, change), penalty), 1);
+    return { change, predictedReduction: trial.cost - expected };
+  }
+
+  /** Makes a change, or half of it and so on, if that lowers the cost. */
+  private lineSearch(trial: Trial, change: Float64Array, tries: number): Trial {
+    for (let halvings = 0; halvings < tries; halvings++) {
+      try {
+        const next = this.evaluate(addScaled(trial.points.slice(), 2 ** -halvings, change));
+        if (next.cost < trial.cost) return next;
+      } catch (error) {
+        if (!(error instanceof DivergenceError)) throw error;
+      }
+    }
+    return trial;
+  }
+
+  private evaluate(free: Float64Array): Trial {
+    const { lowestPoint, highestPoint } = this.parameterisation;
+    const points = free.map((point) => Math.min(Math.max(point, lowestPoint), highestPoint));
+    const motion = this.parameterisation.motion(points);
+    const responses = this.respond(motion.angle);
+    const costs = this.terms.map((term) => cost(term.samples({ points, responses }), term));
+    return { points, motion, responses, costs, cost: costs.reduce((sum, each) => sum + each, 1) };
+  }
+
+  private respond(angle: Float64Array): Response[] {
+    const { leg } = this.parameterisation;
+    const responses = leg.arms.map((_, arm) =>
+      arm === 0 && this.exact ? leg.respondOn(this.exact, angle) : leg.respond(arm, angle),
+    );
+    if (this.defect) addResponse(responses[0], 1, this.defect);
+    return responses;
+  }
+
+  /** The same trial, with the full model's response in the place of the surrogate's. */
+  private correctDefect({ points, motion }: Trial, full: Engine): Trial {
+    const { leg } = this.parameterisation;
+    this.defect = leg.respondOn(full, motion.angle);
+    addResponse(this.defect, -1, leg.respond(0, motion.angle));
+    return this.evaluate(points);
+  }
+
+  private toAttempt(trial: Trial, share: number): Attempt {
+    const works = this.keepsLimits(trial) && (this.isLongEnough(trial) || this.isStill(trial, share));
+    return works ? { motion: trial.motion, points: trial.points } : { obstacle: this.bindingLimit(trial) ?? "period" };
+  }
+
+  /** Whether the time is so long that the move stands, whatever vibration it leaves. */
+  private isLongEnough(trial: Trial): boolean {
+    const { leg, steps } = this.parameterisation;
+    const isLong = steps >= Math.max(AMPLE_PERIODS * leg.period, AMPLE_STEPS);
+    return this.acceptsVibration || (isLong && leg.arms.length === 1 && !this.bindingLimit(trial));
+  }
+
+  private isStill({ responses }: Trial, share: number): boolean {
+    const { residualVibration } = this;
+    const [own, ...detuned] = responses.map((response) => residualVibration.residual(response));
+    const isRobust = detuned.every((residual) => residual <= DETUNED_TOLERANCE * residualVibration.detunedBaseline);
+    return isRobust && own <= Math.max(share * residualVibration.baseline, residualVibration.negligible);
+  }
+
+  private keepsLimits({ motion, responses }: Trial): boolean {
+    return responses.every(
+      (response) => !mostExceeded(this.parameterisation.leg.problem.limits, peaksOf(motion, response)),
+    );
+  }
+
+  /** The limit that has the largest penalty, if any does. */
+  private bindingLimit({ costs }: Trial): Obstacle | undefined {
+    const penalties = costs.map((each, t) => (this.terms[t].obstacle ? each : 0));
+    return largest(penalties) > 0 ? this.terms[penalties.indexOf(largest(penalties))].obstacle : undefined;
+  }
+}
+
+function addResponse(target: Response, factor: number, other: Response): void {
+  for (const name of ["torque", "strain", "tipVelocity"] as const) addScaled(target[name], factor, other[name]);
+}
