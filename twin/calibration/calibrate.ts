@@ -1,7 +1,8 @@
 // Fits a model to a log of the real arm.
 import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
-import { mean, rms, subtract, whiteNoise } from "../numerics/statistics.ts";
+import { mean, rms, whiteNoise } from "../numerics/statistics.ts";
+import { subtract } from "../numerics/vectors.ts";
 import { SIGNIFICANT_CHI_SQUARED, scanZero, searchHanging, searchReleased, startingAt } from "./global-search.ts";
 import { costOf, type Fit } from "./levenberg-marquardt.ts";
 import { between, type ChannelName, type CleanLog, cleanLog, type Measurements } from "./measurements.ts";

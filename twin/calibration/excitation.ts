@@ -221,7 +221,7 @@ function respond(
 }
 
 /** The limits, with defaults for those that are not given. Refuses limits that leave no room. */
-function effectiveLimits({ model, mode }: ModelParameterisation, from: number, limits: Limits, atRest: Peaks): Peaks {
+function effectiveLimits({ model, size }: ModelParameterisation, from: number, limits: Limits, atRest: Peaks): Peaks {
   const { minAngle = -Infinity, maxAngle = Infinity } = limits;
   if (!(from > minAngle && from < maxAngle)) {
     throw new InputError(
@@ -237,7 +237,7 @@ function effectiveLimits({ model, mode }: ModelParameterisation, from: number, l
     acceleration: limits.maxAcceleration ?? DEFAULT_LIMITS.acceleration,
     torque: limits.maxTorque ?? atRest.torque + DEFAULT_LIMITS.weights * STANDARD_GRAVITY * firstMoment(model),
     strain: limits.maxStrain ?? atRest.strain + DEFAULT_LIMITS.strain,
-    swing: DEFAULT_LIMITS.swing * mode.reach,
+    swing: DEFAULT_LIMITS.swing * size,
   };
   for (const name of ["torque", "strain"] as const) {
     if (allowed[name] > 1.001 * atRest[name]) continue;

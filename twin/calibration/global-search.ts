@@ -76,7 +76,7 @@ function searchDriven(experiment: Experiment, base: Unknowns): SearchResult {
   );
   const swinging = bestOf(minima.swinging.map((trial) => fitSwing(objective, trial)));
   const { sine = 0, cosine = 0 } = swinging.fit.unknowns;
-  const swings = Math.hypot(sine, cosine) > LEAST_SWING * experiment.parameterisation.mode.reach;
+  const swings = Math.hypot(sine, cosine) > LEAST_SWING * experiment.parameterisation.size;
   return swings && costOf(swinging.fit) < costOf(atRest.fit) - SIGNIFICANT_CHI_SQUARED ? swinging : atRest;
 }
 

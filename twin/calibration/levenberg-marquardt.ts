@@ -1,8 +1,7 @@
 // Levenberg-Marquardt within bounds. The Jacobian comes from the surrogate, even when the full model is fitted.
 import { Matrix, solve } from "ml-matrix";
 import type { EngineKind } from "../engine/engine.ts";
-import { subtract } from "../numerics/statistics.ts";
-import { combine, dot, largest } from "../numerics/vectors.ts";
+import { combine, dot, largest, subtract } from "../numerics/vectors.ts";
 import type { Binned, Objective } from "./objective.ts";
 import { namesOf, type SearchRange, type Unknown, type Unknowns } from "./parameterisation.ts";
 

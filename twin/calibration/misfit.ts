@@ -1,4 +1,5 @@
-import { mean, rms, subtract, whiteNoise } from "../numerics/statistics.ts";
+import { mean, rms, whiteNoise } from "../numerics/statistics.ts";
+import { subtract } from "../numerics/vectors.ts";
 import type { Fit } from "./levenberg-marquardt.ts";
 import type { Binned } from "./objective.ts";
 import { predict } from "./prediction.ts";

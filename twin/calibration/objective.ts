@@ -3,8 +3,8 @@
 import type { EngineKind } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { symmetricEigenpairs } from "../numerics/eigen.ts";
-import { centred, noiseSource, rms, subtract } from "../numerics/statistics.ts";
-import { addScaled, combine, dot } from "../numerics/vectors.ts";
+import { centred, noiseSource, rms } from "../numerics/statistics.ts";
+import { addScaled, combine, dot, subtract } from "../numerics/vectors.ts";
 import type { Channel } from "./measurements.ts";
 import type { Unknowns } from "./parameterisation.ts";
 import { type Experiment, predict } from "./prediction.ts";
@@ -43,7 +43,7 @@ export class Bins {
     this.hasOffset = hasOffset(name);
   }
 
-  /** Each bin's sum over the root of its count, which keeps white noise as it is, with the sensor's offset taken out. */
+  /** Each bin's sum over the root of its count, which keeps white noise's variance. The sensor's offset is removed. */
   aggregate(samples: Float64Array): Float64Array {
     const values = this.hasOffset ? centred(samples) : samples;
     const sums = new Float64Array(this.t.length);

@@ -1,9 +1,13 @@
 // The numbers that a fit varies, and the model that they stand for.
 
+import { naturalModes } from "../analysis/modes.ts";
+import { bodyOf } from "../element/body.ts";
+import { createEngine } from "../factory/engine.ts";
 import type { Creep } from "../material/material.ts";
 import { dynamicModulus, stiffenedFrequency } from "../material/relaxation.ts";
 import type { Model } from "../model/model.ts";
-import { type FirstMode, firstMode } from "./first-mode.ts";
+import { largest } from "../numerics/vectors.ts";
+import { FirstMode } from "../reduction/first-mode.ts";
 
 /**
  * One point of a fit; what is left out stays as the model has it. The first mode's frequency stands in for the modulus,
@@ -52,13 +56,19 @@ export function namesOf(unknowns: Unknowns): Unknown[] {
 export class ModelParameterisation {
   readonly model: Model;
   readonly mode: FirstMode;
+  /** rad/m, the mode's */
+  readonly tipRotation: number;
+  /** m, the arm's size */
+  readonly size: number;
   /** rad/s of the first mode at the model's relaxed modulus, by payload */
   private readonly relaxed = new Map<number, number>();
 
   constructor(model: Model) {
     this.model = model;
-    this.mode = firstMode(model);
-    this.relaxed.set(model.payload, this.mode.omega);
+    // Without gravity, since the user's guess may be too soft to stand.
+    this.mode = new FirstMode(createEngine({ ...model, gravity: [0, 0] }, "surrogate"));
+    this.tipRotation = this.mode.tipRotation();
+    this.size = largest(bodyOf(model).levers);
   }
 
   /** rad/s, at which the first mode vibrates */
@@ -88,7 +98,7 @@ export class ModelParameterisation {
   /** `period` is about the first mode's and `duration` is the log's, both in s. */
   ranges(period: number, duration: number): Record<Unknown, SearchRange> {
     const [centre, span] = [Math.log(this.omega({})), Math.log(1.2 * FREQUENCY_SPAN)];
-    const deflection = { scale: this.mode.reach / 20 };
+    const deflection = { scale: this.size / 20 };
     return {
       logOmega: { scale: 0.2, least: centre - span, most: centre + span },
       damping: { scale: 0.1, least: 0, most: 2 },
@@ -112,7 +122,7 @@ export class ModelParameterisation {
   }
 
   private relaxedOmega({ payload = this.model.payload }: Unknowns): number {
-    const omega = this.relaxed.get(payload) ?? firstMode({ ...this.model, payload }).omega;
+    const omega = this.relaxed.get(payload) ?? 2 * Math.PI * naturalModes({ ...this.model, payload }, 1)[0].frequency;
     this.relaxed.set(payload, omega);
     return omega;
   }

@@ -4,7 +4,6 @@ import type { Engine, EngineKind } from "../engine/engine.ts";
 import { createEngine } from "../factory/engine.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import { cubicHermite } from "../numerics/hermite.ts";
-import type { FirstMode } from "./first-mode.ts";
 import type { Channel, ChannelName } from "./measurements.ts";
 import type { ModelParameterisation, Unknowns } from "./parameterisation.ts";
 import type { Pivot } from "./pivot.ts";
@@ -45,7 +44,7 @@ export function predict(experiment: Experiment, unknowns: Unknowns, kind: Engine
   // Another payload would need another surrogate. The arm that it has swings at the same frequency, which is near enough.
   const model = parameterisation.modelAt(kind === "surrogate" ? { ...unknowns, payload: undefined } : unknowns);
   const run = simulate(createEngine(model, kind), experiment, unknowns);
-  return channels.map(({ name, t }) => t.map(sensor(name, run, parameterisation.mode, model.gravity)));
+  return channels.map(({ name, t }) => t.map(sensor(name, run, parameterisation)));
 }
 
 function simulate(engine: Engine, experiment: Experiment, unknowns: Unknowns): Run {
@@ -62,7 +61,7 @@ function simulate(engine: Engine, experiment: Experiment, unknowns: Unknowns): R
     const angle = angleAt(start + row * step) - zero;
     const force = forceAt(Math.max(row - 0.5, 0) * step);
     if (force === 0) tipForce.fill(0);
-    else tipForce.set(rotate(parameterisation.mode.direction, angle).map((share) => share * force));
+    else tipForce.set(rotate(parameterisation.mode.restDirection, angle).map((share) => share * force));
     if (row === 0) engine.reset(angle, { start: releaseTime === undefined ? "static" : "unloaded" });
     else engine.step(angle);
     run.angle[row] = angle;
@@ -82,7 +81,7 @@ function withRunUp({ pivot: { angle }, begin, period }: Experiment): Curve {
   return (t) => (t >= begin ? angle(t) : angle(begin) + speed * (t - begin) * Math.exp(-(((t - begin) / period) ** 2)));
 }
 
-/** The force on the tip that sets up the unknown initial state: N along the first mode, at a time since the run's start. */
+/** N along the first mode, at a time since the run's start: the tip force that sets up the unknown initial state. */
 function startingForce(
   { parameterisation, period }: Experiment,
   { releaseTime, releasePush = 0, sine = 0, cosine = 0, heldDeflection = 0 }: Unknowns,
@@ -100,7 +99,7 @@ function startingForce(
 }
 
 /** A channel's reading as a function of time. */
-function sensor(name: ChannelName, run: Run, mode: FirstMode, gravity: Vector): Curve {
+function sensor(name: ChannelName, run: Run, { model: { gravity }, mode, tipRotation }: ModelParameterisation): Curve {
   const read = (column: Float64Array, t: number): number => catmullRom(column, (t - run.start) / run.step);
   const rate = (column: Float64Array, t: number): number =>
     (read(column, t + run.step / 2) - read(column, t - run.step / 2)) / run.step;
@@ -108,12 +107,12 @@ function sensor(name: ChannelName, run: Run, mode: FirstMode, gravity: Vector): 
   if (name === "tip_ay") return (t) => rate(run.tip_vy, t);
   if (name !== "accel_x" && name !== "accel_y") return (t) => read(run[name], t);
 
-  const { lever, direction, turn } = mode;
+  const { lever, restDirection: direction } = mode;
   return (t: number): number => {
     const angle = read(run.angle, t);
     // The state has no rotation of the tip. The first mode gives it from the deflection in the pivot's frame.
     const [x, y] = rotate([lever[0] + read(run.tip_ux, t), lever[1] + read(run.tip_uy, t)], -angle);
-    const tilt = angle + turn * ((x - lever[0]) * direction[0] + (y - lever[1]) * direction[1]);
+    const tilt = angle + tipRotation * ((x - lever[0]) * direction[0] + (y - lever[1]) * direction[1]);
     const felt = rotate([rate(run.tip_vx, t) - gravity[0], rate(run.tip_vy, t) - gravity[1]], -tilt);
     return felt[name === "accel_x" ? 0 : 1];
   };

@@ -1,7 +1,7 @@
 // The local fit from the global search's result: frees what was asked for, and fixes what the log cannot identify.
 
-import { ranked, rms, subtract } from "../numerics/statistics.ts";
-import { dot } from "../numerics/vectors.ts";
+import { ranked, rms } from "../numerics/statistics.ts";
+import { dot, subtract } from "../numerics/vectors.ts";
 import { costOf, evaluate, type Fit, levenbergMarquardt, rangesOf } from "./levenberg-marquardt.ts";
 import { type Binned, Objective } from "./objective.ts";
 import { namesOf, type Unknowns } from "./parameterisation.ts";
@@ -31,6 +31,7 @@ const SURROGATE_TOLERANCE = 0.5;
 /** `ambiguity` is that of the frequency, from the global search. */
 export function refine(experiment: Experiment, start: Unknowns, ambiguity: number): Refined {
   const objective = new Objective(experiment);
+  const values = valuesOf(experiment.parameterisation);
   const starts = start.creepRatio === undefined ? [start] : creepStarts(experiment, start);
   const fits = starts.map((unknowns) => levenbergMarquardt(evaluate(objective, unknowns)));
   const [best] = ranked(fits, costOf);
@@ -39,14 +40,10 @@ export function refine(experiment: Experiment, start: Unknowns, ambiguity: numbe
 
   for (let kind: Fit["kind"] = start.payload === undefined ? "surrogate" : "fe"; ; ) {
     const iterations = kind === "fe" ? FULL_MODEL_ITERATIONS : undefined;
-    const fit = levenbergMarquardt(restartIfDiverged(evaluate(objective, unknowns, kind), starts), {
-      ensemble,
-      iterations,
-    });
+    const initial = restartIfDiverged(evaluate(objective, unknowns, kind), starts);
+    const fit = levenbergMarquardt(initial, { ensemble, iterations });
     const deviation = deviations(fit, ensemble, ambiguity);
-    const unidentifiable = valuesOf(experiment.parameterisation).filter((value) =>
-      isUnidentifiable(value, fit, deviation),
-    );
+    const unidentifiable = values.filter((value) => isUnidentifiable(value, fit, deviation));
     // Stiffness and damping stay free even if unidentifiable, so that no other value rests on a guess at them.
     const weakest = unidentifiable.findLast(({ unknown }) => unknown !== "damping" && unknown !== "logOmega");
     const fixed = weakest && (kind === "fe" || isSurrogateAccurate(fit)) ? weakest : undefined;
@@ -108,10 +105,8 @@ function isUnidentifiable({ unknown, read, limit }: Value, fit: Fit, deviation: 
   if (at === undefined) return false;
   const { least = -Infinity, most = Infinity } = rangesOf(fit)[unknown];
   const atEdge = at > most - 1e-3 || (least !== 0 && at < least + 1e-3);
-  return (
-    atEdge ||
-    !(deviation(read) <= limit(read(fit.unknowns), fit.objective.experiment.parameterisation.omega(fit.unknowns)))
-  );
+  const omega = fit.objective.experiment.parameterisation.omega(fit.unknowns);
+  return atEdge || !(deviation(read) <= limit(read(fit.unknowns), omega));
 }
 
 /** Damping and creep mean nothing at an unknown frequency, nor does a relaxation time without its branch. */

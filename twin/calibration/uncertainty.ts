@@ -1,7 +1,7 @@
 // How far a fitted value may be from the truth.
 
-import { mean, noiseSource, subtract } from "../numerics/statistics.ts";
-import { combine, dot } from "../numerics/vectors.ts";
+import { mean, noiseSource } from "../numerics/statistics.ts";
+import { combine, dot, subtract } from "../numerics/vectors.ts";
 import {
   applyStep,
   DIFFERENCE_STEP,

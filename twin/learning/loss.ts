@@ -1,5 +1,6 @@
 // The Huber loss of a batch, through the oscillators of twin/residual/network.ts, and its gradient by their discrete
 // adjoint: truncated backpropagation through time. As tensors, thousands of steps would each be an operation.
+import { clip } from "../numerics/vectors.ts";
 import { axisOf, QUANTITY, quantityOf } from "../observer/measurement.ts";
 import { DEFLECTION_PAIR, OSCILLATOR_COUNT as K, TORQUE_PAIR } from "../residual/format.ts";
 import type { TrainingSet } from "./training-set.ts";
@@ -44,7 +45,7 @@ export class Loss {
 
   constructor(trainingSet: TrainingSet) {
     const [position, velocity, torque] = trainingSet.errorScales;
-    const deflection = position || velocity / trainingSet.bending.frequency;
+    const deflection = position || velocity / trainingSet.mode.omega;
     this.trainingSet = trainingSet;
     this.units = [deflection, deflection, torque, torque];
   }
@@ -102,7 +103,7 @@ export class Loss {
       const atSample = (k: number): number => lag * values[before + k] + (1 - lag) * values[before + K + k];
       let error = -errors[s] / errorScales[quantity];
       for (let k = pair; k < pair + 2; k++) error += (isVelocity ? scale * frequencies[k] : scale) * atSample(k);
-      const slope = Math.max(-HUBER_THRESHOLD, Math.min(HUBER_THRESHOLD, error));
+      const slope = clip(error, HUBER_THRESHOLD);
       loss += weight * slope * (error - slope / 2);
       for (let k = pair; k < pair + 2; k++) {
         const seed = weight * slope * (isVelocity ? scale * frequencies[k] : scale);

@@ -84,9 +84,9 @@ function startingWeights(seed: number): Weights {
 }
 
 /** [2 × oscillators] each ω, then each ζ. They are learned as logarithms, so they stay positive. */
-function modalParameters(weights: Weights, { bending }: TrainingSet): tf.Tensor {
-  const { frequency, dampingRatio } = bending;
-  const frequencies = [frequency, FAST_OSCILLATOR.frequencyRatio * frequency];
+function modalParameters(weights: Weights, { mode }: TrainingSet): tf.Tensor {
+  const { omega, dampingRatio } = mode;
+  const frequencies = [omega, FAST_OSCILLATOR.frequencyRatio * omega];
   const ratios = [dampingRatio + 0.02, FAST_OSCILLATOR.dampingRatio];
   const start = [frequencies, ratios].map((pair) => [...pair, ...pair]);
   return tf.add(tf.mul(tf.exp(tf.mul(weights.modal, MODAL_STEP_SCALES)), start), LEAST_MODAL);
@@ -131,13 +131,13 @@ function toResidual(weights: Weights, trainingSet: TrainingSet, units: number[])
   const [hiddenBias, skipBias] = [weights.hiddenBias.dataSync(), inUnits(weights.skipBias).dataSync()];
   const drives = rows(inUnits(weights.output));
   const [position, velocity, torque] = trainingSet.peakErrors.map((error) => HEADROOM * error);
-  const { frequency } = trainingSet.bending;
+  const { omega } = trainingSet.mode;
   return {
     format: RESIDUAL_FORMAT,
     version: RESIDUAL_VERSION,
     model: factsOf(trainingSet.model),
     // A position says what the velocity is, but a velocity leaves the position open.
-    limits: { displacement: position, velocity: velocity || position * frequency, torque },
+    limits: { displacement: position, velocity: velocity || position * omega, torque },
     inputs: trainingSet.scaling,
     neurons: rows(tf.transpose(weights.hidden)).map((row, j) => ({
       bias: hiddenBias[j],

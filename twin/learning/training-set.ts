@@ -3,7 +3,7 @@ import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { centred, mean, quantile, rms } from "../numerics/statistics.ts";
 import { CHANNELS, quantityOf } from "../observer/measurement.ts";
-import type { Bending } from "../residual/bending.ts";
+import type { FirstMode } from "../reduction/first-mode.ts";
 import { FEATURE_COUNT, Features } from "../residual/features.ts";
 import type { Residual } from "../residual/format.ts";
 import { normalise } from "../residual/network.ts";
@@ -20,7 +20,7 @@ const LEAST_SPREAD = 0.01;
 
 export interface TrainingSet extends History {
   readonly model: Model;
-  readonly bending: Bending;
+  readonly mode: FirstMode;
   readonly scaling: Residual["inputs"];
   /** [steps × FEATURE_COUNT] the network's inputs */
   readonly inputs: Float32Array;
@@ -37,14 +37,14 @@ export interface TrainingSet extends History {
 export function prepareTrainingSet(model: Model, history: History): TrainingSet {
   const { steps } = history;
   const features = new Features(model);
-  const { bending } = features;
+  const { mode } = features;
   const inputs = new Float32Array(steps.length * FEATURE_COUNT);
   const directions = new Float32Array(steps.length * 2);
   const allErrors = errorsOf(features.surrogate, history, (step) => {
     if (steps[step].isReset) features.start();
     else features.update();
     inputs.set(features.values, step * FEATURE_COUNT);
-    directions.set(bending.direction, step * 2);
+    directions.set(mode.direction, step * 2);
   });
   const outliers = findOutliers(history.samples, allErrors);
   const samples = history.samples.filter((_, i) => !outliers.has(i));
@@ -59,7 +59,7 @@ export function prepareTrainingSet(model: Model, history: History): TrainingSet 
   const scaling = standardise(inputs, features.ranges);
   return {
     model,
-    bending,
+    mode,
     steps,
     samples,
     scaling,

@@ -24,10 +24,6 @@ export function differences(values: Float64Array): Float64Array {
   return values.slice(1).map((value, i) => value - values[i]);
 }
 
-export function subtract(a: Float64Array, b: Float64Array): Float64Array {
-  return a.map((value, i) => value - b[i]);
-}
-
 /** The deviation of the white noise on a smooth signal. A third difference leaves little signal and √20 of the noise. */
 export function whiteNoise(values: Float64Array): number {
   return (1.4826 * quantile(differences(differences(differences(values))).map(Math.abs), 0.5)) / Math.sqrt(20);

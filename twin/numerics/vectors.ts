@@ -8,6 +8,10 @@ export function scaled(vector: Float64Array, factor: number): Float64Array {
   return addScaled(new Float64Array(vector.length), factor, vector);
 }
 
+export function subtract(a: Float64Array, b: Float64Array): Float64Array {
+  return a.map((value, i) => value - b[i]);
+}
+
 /** target += factor × vector */
 export function addScaled(target: Float64Array, factor: number, vector: Float64Array): Float64Array {
   for (let i = 0; i < target.length; i++) target[i] += factor * vector[i];
@@ -40,6 +44,11 @@ export function largest(values: ArrayLike<number>): number {
   let most = 0;
   for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
   return most;
+}
+
+/** The value, kept from −limit to limit. */
+export function clip(value: number, limit: number): number {
+  return Math.max(-limit, Math.min(limit, value));
 }
 
 /** A field [nodes × 2] with each vector turned anticlockwise. */

@@ -1,7 +1,6 @@
 /** What a sensor may measure, by the state's names. A quantity's place in this list is its channel. */
 export const CHANNELS = ["tip_ux", "tip_uy", "tip_vx", "tip_vy", "torque"] as const;
-export const FIRST_VELOCITY = 2;
-export const TORQUE = 4;
+export const CHANNEL = { tip_ux: 0, tip_uy: 1, tip_vx: 2, tip_vy: 3, torque: 4 } as const;
 
 /** What a channel measures. */
 export const QUANTITY = { position: 0, velocity: 1, torque: 2 } as const;

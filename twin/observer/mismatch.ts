@@ -1,84 +1,85 @@
-import { SIZE, STIFFNESS } from "./error-model.ts";
-import type { Moment } from "./filter.ts";
-import type { Pull } from "./pull.ts";
-import type { Shadow } from "./shadow.ts";
+import { clip } from "../numerics/vectors.ts";
+import type { CorrectionForce } from "./correction-force.ts";
+import { diagonal, STIFFNESS } from "./error-model.ts";
+import type { FilterStep } from "./kalman-filter.ts";
+import type { ReferenceModel } from "./reference-model.ts";
 
 /** An error of the modulus up to this share raises no alarm. */
-const MODEST = 0.3;
-/** That error is settled once the filter has known it to within KNOWN for SETTLING rad of phase. */
-const KNOWN = 0.05;
-const SETTLING = 8 * Math.PI;
+const TOLERATED_ERROR = 0.3;
+/** That error is settled once its standard deviation has been below this for SETTLING_PHASE rad. */
+const CONVERGED_DEVIATION = 0.05;
+const SETTLING_PHASE = 8 * Math.PI;
 /** The swing, as a share of the sag, that shows the modulus by its frequency. */
 const LEAST_SWING = 0.1;
 /** s over which it may change from then on: a material changes slowly, and a payload at once */
 const MODULUS_MEMORY = 60;
 /** rad of phase over which a force must last: three swings */
-const LASTING = 6 * Math.PI;
+const AVERAGING_PHASE = 6 * Math.PI;
 /** The limit is the force that bends the arm by this share of its sag, or if that is more, of its length. */
 const LIMIT_IN_SAG = 0.1;
 const LIMIT_IN_LENGTH = 0.001;
-/** s for which an impossible sensor counts after its last reading */
-const DISBELIEF = 1;
+/** s for which a faulty sensor counts after its last reading */
+const FAULT_HOLD = 1;
 
-/** The lasting part of the pull that no modest, steady error of the modulus explains. */
-export class Mismatch {
+/** The lasting part of the correction force that no tolerated, steady error of the modulus explains. */
+export class MismatchMonitor {
   /** N at the tip */
   value = 0;
   readonly limit: number;
   /** Whether the tip's position has been measured. */
   seesPosition = false;
-  /** m, the averages of the pull, and of what the modulus explains */
-  private pull = 0;
+  /** m, the averages of the correction force, and of what the modulus explains */
+  private correction = 0;
   private explained = 0;
   private modulusError = 0;
   /** rad of phase for which that has been known */
-  private knownFor = 0;
-  /** s left */
-  private disbelief = 0;
-  private readonly shadow: Shadow;
+  private convergedFor = 0;
+  /** s */
+  private faultTimeLeft = 0;
+  private readonly reference: ReferenceModel;
 
-  constructor(shadow: Shadow) {
-    const { sag, stiffness } = shadow.scales;
-    this.shadow = shadow;
-    this.limit = Math.abs(stiffness) * Math.max(LIMIT_IN_SAG * sag, LIMIT_IN_LENGTH * shadow.bending.length);
+  constructor(reference: ReferenceModel) {
+    const { sag, stiffness } = reference.scales;
+    this.reference = reference;
+    this.limit = Math.abs(stiffness) * Math.max(LIMIT_IN_SAG * sag, LIMIT_IN_LENGTH * reference.mode.length);
   }
 
   /** A sensor keeps reading what cannot be, as when its unit is wrong. That counts as the largest mismatch. */
-  disbelieve(): void {
-    this.disbelief = DISBELIEF;
+  flagSensorFault(): void {
+    this.faultTimeLeft = FAULT_HOLD;
   }
 
   start(): void {
-    this.value = this.pull = this.explained = this.modulusError = this.knownFor = 0;
+    this.value = this.correction = this.explained = this.modulusError = this.convergedFor = 0;
   }
 
   /** Call it after each step, with the present estimate. */
-  update(now: Moment, { grip }: Pull): void {
-    const { halfStep, stiffness, reach } = this.shadow.scales;
-    if (grip > 0 && this.knownFor < SETTLING) this.findModulus(now);
-    else if (grip > 0) this.followModulus(now);
-    const blend = halfStep / (halfStep + LASTING / 2);
-    this.pull += blend * (now.pull - this.pull);
-    this.explained += blend * (-this.modulusError * grip * now.bend - this.explained);
-    this.disbelief -= this.shadow.physics.model.timeStep;
-    this.value = Math.abs(stiffness) * (this.disbelief > 0 ? reach : Math.abs(this.pull - this.explained));
+  update(now: FilterStep, { gainRamp }: CorrectionForce): void {
+    const { halfStep, stiffness, maxError } = this.reference.scales;
+    if (gainRamp > 0 && this.convergedFor < SETTLING_PHASE) this.findModulus(now);
+    else if (gainRamp > 0) this.followModulus(now);
+    const blend = halfStep / (halfStep + AVERAGING_PHASE / 2);
+    this.correction += blend * (now.correction - this.correction);
+    this.explained += blend * (-this.modulusError * gainRamp * now.deflection - this.explained);
+    this.faultTimeLeft -= this.reference.physics.model.timeStep;
+    this.value = Math.abs(stiffness) * (this.faultTimeLeft > 0 ? maxError : Math.abs(this.correction - this.explained));
   }
 
-  private findModulus({ mean, covariance, bendRate }: Moment): void {
-    const { halfStep, sag } = this.shadow.scales;
+  private findModulus({ mean, covariance, deflectionRate }: FilterStep): void {
+    const { halfStep, sag } = this.reference.scales;
     // At rest, only the sag shows the modulus. The filter would also trust the encoder's noise to show it.
-    const shows = this.seesPosition || Math.abs(bendRate) > LEAST_SWING * sag;
-    if (shows && covariance[STIFFNESS * (SIZE + 1)] < KNOWN * KNOWN) this.knownFor += 2 * halfStep;
-    this.modulusError = Math.max(-MODEST, Math.min(MODEST, mean[STIFFNESS]));
+    const isObservable = this.seesPosition || Math.abs(deflectionRate) > LEAST_SWING * sag;
+    if (isObservable && covariance[diagonal(STIFFNESS)] < CONVERGED_DEVIATION ** 2) this.convergedFor += 2 * halfStep;
+    this.modulusError = clip(mean[STIFFNESS], TOLERATED_ERROR);
     // No part of a larger error is excused, so that the alarm clears when its cause is taken away.
-    if (this.knownFor >= SETTLING && Math.abs(mean[STIFFNESS]) > MODEST) this.modulusError = 0;
+    if (this.convergedFor >= SETTLING_PHASE && Math.abs(mean[STIFFNESS]) > TOLERATED_ERROR) this.modulusError = 0;
   }
 
   /** An alarm lasts as long as its cause, unless the arm has changed into just what the model says. */
-  private followModulus({ mean }: Moment): void {
-    const { scales, physics } = this.shadow;
-    if (Math.min(this.value, Math.abs(scales.stiffness * this.pull)) > this.limit) return;
-    const found = Math.max(-MODEST, Math.min(MODEST, mean[STIFFNESS]));
+  private followModulus({ mean }: FilterStep): void {
+    const { scales, physics } = this.reference;
+    if (Math.min(this.value, Math.abs(scales.stiffness * this.correction)) > this.limit) return;
+    const found = clip(mean[STIFFNESS], TOLERATED_ERROR);
     this.modulusError += ((found - this.modulusError) * physics.model.timeStep) / MODULUS_MEMORY;
   }
 }

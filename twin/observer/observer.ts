@@ -1,17 +1,17 @@
 import type { Engine } from "../engine/engine.ts";
 import { copyState, createState, type State } from "../engine/state.ts";
 import { DivergenceError, InputError } from "../errors.ts";
+import { CorrectionForce } from "./correction-force.ts";
+import { CouplingDamper } from "./coupling-damper.ts";
 import { ErrorModel } from "./error-model.ts";
-import { Departure, Filter } from "./filter.ts";
-import { FIRST_VELOCITY, type Measurement, MeasurementCounts, type Reading } from "./measurement.ts";
-import { Mismatch } from "./mismatch.ts";
-import { Pull } from "./pull.ts";
+import { KalmanFilter, MeasuredError } from "./kalman-filter.ts";
+import { type Measurement, MeasurementCounts, QUANTITY, quantityOf, type Reading } from "./measurement.ts";
+import { MismatchMonitor } from "./mismatch.ts";
 import { LATEST, ReadingQueue, TIME_ROUNDING } from "./queue.ts";
-import { Shadow } from "./shadow.ts";
-import { Tether } from "./tether.ts";
+import { ReferenceModel } from "./reference-model.ts";
 
-/** So many impossible readings in a row are no accident. */
-const IMPOSSIBLE_RUN = 10;
+/** So many readings in a row that are out of range mean a faulty sensor. */
+const FAULT_RUN = 10;
 
 /**
  * Drives an elastic engine, and pulls it towards measurements through its `correctionForce`. It has no clock: the
@@ -22,44 +22,44 @@ export class Observer {
   readonly state: State = createState();
   readonly counts = new MeasurementCounts();
   private readonly engine: Engine;
-  private readonly shadow: Shadow;
+  private readonly reference: ReferenceModel;
   private readonly queue: ReadingQueue;
-  private readonly filter: Filter;
-  private readonly pull: Pull;
-  private readonly tether: Tether;
-  private readonly watch: Mismatch;
-  private readonly departure = new Departure();
+  private readonly filter: KalmanFilter;
+  private readonly correction: CorrectionForce;
+  private readonly damper: CouplingDamper;
+  private readonly monitor: MismatchMonitor;
+  private readonly measuredError = new MeasuredError();
   /** N, the part of the correction that stands for an error within the arm */
-  private innerForce = 0;
-  /** Whether the shadow is in step with the engine. */
+  private internalForce = 0;
+  /** Whether the reference model is in step with the engine. */
   private following = false;
 
   constructor(engine: Engine) {
     if (engine.kind === "rigid") throw new InputError("A rigid arm cannot be corrected: use fe or surrogate.");
     const { timeStep } = engine.model;
     this.engine = engine;
-    this.shadow = new Shadow(engine);
-    const model = new ErrorModel(this.shadow.scales, this.shadow.bending);
+    this.reference = new ReferenceModel(engine);
+    const model = new ErrorModel(this.reference.scales, this.reference.mode);
     this.queue = new ReadingQueue(timeStep, this.counts);
-    this.filter = new Filter(model, Math.ceil(LATEST / timeStep) + 3);
-    this.pull = new Pull(model, this.shadow);
-    this.tether = new Tether(this.shadow);
-    this.watch = new Mismatch(this.shadow);
+    this.filter = new KalmanFilter(model, Math.ceil(LATEST / timeStep) + 3);
+    this.correction = new CorrectionForce(model, this.reference);
+    this.damper = new CouplingDamper(this.reference);
+    this.monitor = new MismatchMonitor(this.reference);
   }
 
   /** Whether measurements are acting on the twin. */
   get correcting(): boolean {
-    return this.pull.grip > 0;
+    return this.correction.gainRamp > 0;
   }
 
   /** N, the lasting force at the tip that the model does not explain. */
   get mismatch(): number {
-    return this.watch.value;
+    return this.monitor.value;
   }
 
   /** N. Above this, the payload has changed or the arm touches something. */
   get mismatchLimit(): number {
-    return this.watch.limit;
+    return this.monitor.limit;
   }
 
   /** Takes a measurement, up to 0.5 s behind the twin or 2 s ahead of it. It acts when the twin has reached it. */
@@ -69,15 +69,15 @@ export class Observer {
 
   /** Puts the arm at rest at `angle`, at the sensor time `t`. Call it before the first step. */
   start(t: number, angle: number): void {
-    this.letGo();
+    this.release();
     this.engine.reset(angle, { time: t });
     copyState(this.engine.state, this.state);
     try {
-      this.shadow.start(this.filter.extend());
+      this.reference.start(this.filter.extend());
       this.filter.start();
       this.following = true;
     } catch (error) {
-      this.giveUp(error);
+      this.releaseOnDivergence(error);
     }
   }
 
@@ -89,80 +89,81 @@ export class Observer {
     try {
       if (this.following) this.follow(angle);
     } catch (error) {
-      this.giveUp(error);
+      this.releaseOnDivergence(error);
     }
   }
 
-  /** The engine may bear what the shadow cannot. It then goes on alone until the next start. */
-  private giveUp(error: unknown): void {
+  /** The engine may bear what the reference model cannot. It then goes on alone until the next start. */
+  private releaseOnDivergence(error: unknown): void {
     if (!(error instanceof DivergenceError)) throw error;
-    this.letGo();
+    this.release();
   }
 
-  private letGo(): void {
+  private release(): void {
     this.following = false;
-    this.pull.start();
-    this.watch.start();
+    this.correction.start();
+    this.monitor.start();
     this.engine.correctionForce.fill(0);
   }
 
   private follow(angle: number): void {
-    const { filter, pull } = this;
+    const { filter, correction } = this;
     const wasCorrecting = this.correcting;
     if (wasCorrecting) this.amendReaction();
-    const moment = filter.extend();
-    moment.pull = pull.force;
-    this.shadow.step(angle, moment);
-    this.queue.release(this.state, this.take);
+    const step = filter.extend();
+    step.correction = correction.force;
+    this.reference.step(angle, step);
+    this.queue.release(this.state, this.assimilate);
     filter.estimate(0);
-    this.watch.update(moment, pull);
-    pull.update(moment);
-    if (this.correcting) this.hold();
+    this.monitor.update(step, correction);
+    correction.update(step);
+    if (this.correcting) this.applyCorrection();
     else if (wasCorrecting) this.engine.correctionForce.fill(0);
   }
 
-  /** Compares a reading with the shadow at the reading's own time, which lies within one step. */
-  private readonly take = (reading: Reading): void => {
-    const { filter, departure, counts } = this;
+  /** Compares a reading with the reference model at the reading's own time, which lies within one step. */
+  private readonly assimilate = (reading: Reading): void => {
+    const { filter, measuredError, counts } = this;
     const { channel } = reading;
     const { timeStep } = this.engine.model;
-    const back = (this.state.t - reading.t) / timeStep;
-    departure.age = Math.max(Math.floor(back + TIME_ROUNDING / timeStep), 0) | 0;
-    if (departure.age >= filter.steps) {
+    const lag = (this.state.t - reading.t) / timeStep;
+    measuredError.age = Math.max(Math.floor(lag + TIME_ROUNDING / timeStep), 0) | 0;
+    if (measuredError.age >= filter.steps) {
       counts.untimely++;
       return;
     }
-    const after = filter.at(departure.age).expected[channel];
-    const before = filter.at(departure.age + 1).expected[channel];
-    departure.channel = channel;
-    departure.value = reading.value - after - (back - departure.age) * (before - after);
-    const verdict = filter.take(departure);
+    const after = filter.at(measuredError.age).expected[channel];
+    const before = filter.at(measuredError.age + 1).expected[channel];
+    measuredError.channel = channel;
+    measuredError.value = reading.value - after - (lag - measuredError.age) * (before - after);
+    const verdict = filter.assimilate(measuredError);
     if (verdict === "outlier") counts.outliers++;
     else {
       counts.used++;
-      this.pull.silence = 0;
-      this.watch.seesPosition ||= channel < FIRST_VELOCITY;
+      this.correction.silence = 0;
+      this.monitor.seesPosition ||= quantityOf(channel) === QUANTITY.position;
     }
-    if (filter.sensors[channel].impossibleRun >= IMPOSSIBLE_RUN) this.watch.disbelieve();
+    if (filter.gates[channel].outOfRangeRun >= FAULT_RUN) this.monitor.flagSensorFault();
   };
 
-  private hold(): void {
-    const { pull, tether } = this;
-    const { scales, bending } = this.shadow;
-    tether.update();
-    this.innerForce = scales.stiffness * (pull.force - pull.outside) + pull.grip * tether.force;
-    // A steady force bends the engine's higher modes too, so it takes less of it than the shadow does.
-    const force = this.innerForce + scales.stiffness * scales.staticShare * pull.outside;
-    this.engine.correctionForce[0] = force * bending.direction[0];
-    this.engine.correctionForce[1] = force * bending.direction[1];
+  private applyCorrection(): void {
+    const { correction, damper } = this;
+    const { scales, mode } = this.reference;
+    damper.update();
+    this.internalForce =
+      scales.stiffness * (correction.force - correction.external) + correction.gainRamp * damper.force;
+    // A steady force bends the engine's higher modes too, so it takes less than the reference model does.
+    const force = this.internalForce + scales.stiffness * scales.staticShare * correction.external;
+    this.engine.correctionForce[0] = force * mode.direction[0];
+    this.engine.correctionForce[1] = force * mode.direction[1];
   }
 
   /** A force that only stands in for the arm's own stiffness bears no weight in the real arm: the pivot does. */
   private amendReaction(): void {
-    const { state, innerForce } = this;
-    const { scales, bending } = this.shadow;
-    state.force_x += innerForce * bending.direction[0];
-    state.force_y += innerForce * bending.direction[1];
-    state.torque += innerForce * scales.lever;
+    const { state, internalForce } = this;
+    const { scales, mode } = this.reference;
+    state.force_x += internalForce * mode.direction[0];
+    state.force_y += internalForce * mode.direction[1];
+    state.torque += internalForce * scales.lever;
   }
 }

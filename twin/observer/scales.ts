@@ -1,7 +1,7 @@
 import { massProperties } from "../analysis/inertia.ts";
 import type { ModalEngine } from "../engine/engine.ts";
 import { createEngine } from "../factory/engine.ts";
-import type { Bending } from "../residual/bending.ts";
+import type { FirstMode } from "../reduction/first-mode.ts";
 
 /**
  * The observer works in the first mode's own units, so that one tuning serves every arm. Time is the mode's phase, a
@@ -15,42 +15,42 @@ export interface Scales {
   /** m, the lever arm of that force about the pivot */
   readonly lever: number;
   /** N·m at the pivot, for each m of force that accelerates the mode */
-  readonly swingTorque: number;
+  readonly inertialTorque: number;
   /** The first mode's part in the deflection under a steady force at the tip. */
   readonly staticShare: number;
   /** m, the sag of the level arm under Earth's gravity */
   readonly sag: number;
   /** m, the arm's length, or less for an arm so stiff that its bending is lost in a sensor's noise */
   readonly size: number;
-  /** m, the largest believable disagreement, and the largest pull */
-  readonly reach: number;
+  /** m, the largest believable disagreement, and the largest correction */
+  readonly maxError: number;
 }
 
 const EARTH_GRAVITY = 9.81;
 const SIZE_IN_SAGS = 100;
-const REACH_IN_LENGTHS = 0.25;
-const REACH_IN_STRAIN = 0.15;
+const MAX_ERROR_IN_LENGTHS = 0.25;
+const MAX_ERROR_STRAIN = 0.15;
 
-export function scalesOf({ model, firstMode }: ModalEngine, bending: Bending): Scales {
-  const { frequency, tipShare, length } = bending;
-  const { massMoment, tipFace, tip } = firstMode;
-  const [x, y] = [tip[0] / tipShare, tip[1] / tipShare];
-  const stiffness = frequency ** 2 / (tipShare * (tipFace[0] * x + tipFace[1] * y));
+export function scalesOf({ model, firstMode }: ModalEngine, mode: FirstMode): Scales {
+  const { omega, tipAmplitude, length } = mode;
+  const { massMoment, tipFace } = firstMode;
+  const [x, y] = mode.restDirection;
+  const stiffness = omega ** 2 / (tipAmplitude * (tipFace[0] * x + tipFace[1] * y));
   const face = massProperties(model).tipFace;
 
   const probe = createEngine({ ...model, gravity: [0, 0] }, "surrogate");
   probe.tipForce.set([x, y].map((part) => part * stiffness * 1e-4 * length));
   probe.reset(0);
   const deflection = x * probe.state.tip_ux + y * probe.state.tip_uy;
-  const sag = (EARTH_GRAVITY * Math.hypot(...massMoment) * Math.abs(tipShare)) / frequency ** 2;
+  const sag = (EARTH_GRAVITY * Math.hypot(...massMoment) * Math.abs(tipAmplitude)) / omega ** 2;
   return {
-    halfStep: (frequency * model.timeStep) / 2,
+    halfStep: (omega * model.timeStep) / 2,
     stiffness,
     lever: face[0] * y - face[1] * x,
-    swingTorque: (firstMode.angularMomentum * frequency ** 2) / tipShare,
-    staticShare: (tipShare * probe.modalState.amplitude) / deflection,
+    inertialTorque: (firstMode.angularMomentum * omega ** 2) / tipAmplitude,
+    staticShare: (tipAmplitude * probe.modalState.amplitude) / deflection,
     sag,
     size: Math.min(length, SIZE_IN_SAGS * sag),
-    reach: Math.min(REACH_IN_LENGTHS * length, (REACH_IN_STRAIN * deflection) / probe.state.peak_strain),
+    maxError: Math.min(MAX_ERROR_IN_LENGTHS * length, (MAX_ERROR_STRAIN * deflection) / probe.state.peak_strain),
   };
 }

@@ -125,7 +125,7 @@ class ActiveSet {
   readonly constraints: Constraint[] = [];
   private readonly factor = new GrowingCholesky();
 
-  /** Adds a constraint, and drops those whose multipliers would turn negative. Returns false if rounding defeats that. */
+  /** Adds a constraint, and drops those whose multipliers would turn negative. False if rounding defeats that. */
   add(constraint: Constraint): boolean {
     const { constraints } = this;
     if (!this.refactor(constraints.push(constraint) - 1)) return false;

@@ -60,7 +60,7 @@ export class DurationSearch {
     if ("motion" in attempt) return attempt.motion;
     let found = this.search(0);
     if (found.motion.angle.length - 1 <= steps) {
-      // The allowed vibration is a share of the quintic's, and dips wherever that does well. That is no reason to refuse.
+      // The allowed vibration is a share of the quintic's, and dips where that does well. That is no reason to refuse.
       const relaxed = this.attempt(steps, { full: this.full, acceptsVibration: true });
       if ("motion" in relaxed) return relaxed.motion;
       found = this.search(steps + 1);

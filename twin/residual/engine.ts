@@ -65,7 +65,7 @@ export class ResidualEngine implements Engine {
 
   /** With the correction of the last step, since that of the next is not yet known. */
   trialTorque(angle: number): number {
-    return this.physics.trialTorque(angle) + this.network.correction[2];
+    return this.physics.trialTorque(angle) + this.network.correction.torque;
   }
 
   readField(field: Field): void {
@@ -75,12 +75,12 @@ export class ResidualEngine implements Engine {
   private report(): void {
     const { state } = this;
     const { correction } = this.network;
-    const { direction } = this.features.bending;
+    const { direction } = this.features.mode;
     copyState(this.physics.state, state);
-    state.tip_ux += direction[0] * correction[0];
-    state.tip_uy += direction[1] * correction[0];
-    state.tip_vx += direction[0] * correction[1];
-    state.tip_vy += direction[1] * correction[1];
-    state.torque += correction[2];
+    state.tip_ux += direction[0] * correction.displacement;
+    state.tip_uy += direction[1] * correction.displacement;
+    state.tip_vx += direction[0] * correction.velocity;
+    state.tip_vy += direction[1] * correction.velocity;
+    state.torque += correction.torque;
   }
 }

@@ -1,15 +1,27 @@
 import type { ModalEngine } from "../engine/engine.ts";
 import { createEngine } from "../factory/engine.ts";
 import type { Model } from "../model/model.ts";
-import { Bending } from "./bending.ts";
+import { clip } from "../numerics/vectors.ts";
+import { FirstMode } from "../reduction/first-mode.ts";
 
-/** rad, half the play of each imagined gear: from 0.06° to 3.7°. A blend of them stands for any backlash between. */
-const PLAYS = [0.001, 0.002, 0.004, 0.008, 0.016, 0.032, 0.064];
+/** rad, the half-widths of Prandtl-Ishlinskii play operators, from 0.06° to 3.7°. They add up to any backlash. */
+const BACKLASH_WIDTHS = [0.001, 0.002, 0.004, 0.008, 0.016, 0.032, 0.064];
 /** The tip speed at which dry friction is fully developed, over length × frequency. */
 const SLIDING_SPEED = 0.002;
 
-const MOTION_COUNT = 8;
-export const FEATURE_COUNT = MOTION_COUNT + PLAYS.length;
+/** Where each feature lies. The play operators come last, one for each width. */
+const FEATURE = {
+  cos: 0,
+  sin: 1,
+  pivotSpeed: 2,
+  deflection: 3,
+  deflectionRate: 4,
+  tipSpeed: 5,
+  drag: 6,
+  friction: 7,
+  play: 8,
+} as const;
+export const FEATURE_COUNT = FEATURE.play + BACKLASH_WIDTHS.length;
 
 /**
  * What the network sees: the motion of a surrogate of its own, which only the pivot and the tip's load drive. No
@@ -17,7 +29,7 @@ export const FEATURE_COUNT = MOTION_COUNT + PLAYS.length;
  */
 export class Features {
   readonly surrogate: ModalEngine;
-  readonly bending: Bending;
+  readonly mode: FirstMode;
   /** [FEATURE_COUNT] */
   readonly values = new Float64Array(FEATURE_COUNT);
   /** [FEATURE_COUNT] roughly how far each varies in lively motion */
@@ -26,14 +38,14 @@ export class Features {
 
   constructor(model: Model) {
     this.surrogate = createEngine(model, "surrogate");
-    this.bending = new Bending(this.surrogate);
-    const { length, frequency } = this.bending;
-    const [turning, bend] = [0.1 * frequency, 0.01 * length];
+    this.mode = new FirstMode(this.surrogate);
+    const { length, omega } = this.mode;
+    const [turning, bend] = [0.1 * omega, 0.01 * length];
     const speed = turning * length;
-    this.ranges = [1, 1, turning, bend, bend * frequency, speed, speed * speed, 1, ...PLAYS.map(() => 1)];
+    this.ranges = [1, 1, turning, bend, bend * omega, speed, speed * speed, 1, ...BACKLASH_WIDTHS.map(() => 1)];
   }
 
-  /** Call this after each reset of the surrogate. Each gear starts in the middle of its play. */
+  /** Call this after each reset of the surrogate. Each play operator starts in its middle. */
   start(): void {
     this.values.fill(0);
     this.angle = this.surrogate.state.angle;
@@ -42,22 +54,22 @@ export class Features {
 
   /** Call this after each of its steps. */
   update(): void {
-    const { values, bending } = this;
+    const { values, mode } = this;
     const { state, modalState, model } = this.surrogate;
     const turn = state.angle - this.angle;
     this.angle = state.angle;
-    bending.follow(state);
-    const tipSpeed = bending.direction[0] * state.tip_vx + bending.direction[1] * state.tip_vy;
-    values[0] = Math.cos(state.angle);
-    values[1] = Math.sin(state.angle);
-    values[2] = turn / model.timeStep;
-    values[3] = bending.tipShare * modalState.amplitude;
-    values[4] = bending.tipShare * modalState.rate;
-    values[5] = tipSpeed;
-    values[6] = tipSpeed * Math.abs(tipSpeed);
-    values[7] = Math.tanh(tipSpeed / (SLIDING_SPEED * bending.length * bending.frequency));
-    for (let i = 0; i < PLAYS.length; i++) {
-      values[MOTION_COUNT + i] = Math.max(-1, Math.min(1, values[MOTION_COUNT + i] + turn / PLAYS[i]));
+    mode.follow(state);
+    const tipSpeed = mode.direction[0] * state.tip_vx + mode.direction[1] * state.tip_vy;
+    values[FEATURE.cos] = Math.cos(state.angle);
+    values[FEATURE.sin] = Math.sin(state.angle);
+    values[FEATURE.pivotSpeed] = turn / model.timeStep;
+    values[FEATURE.deflection] = mode.tipAmplitude * modalState.amplitude;
+    values[FEATURE.deflectionRate] = mode.tipAmplitude * modalState.rate;
+    values[FEATURE.tipSpeed] = tipSpeed;
+    values[FEATURE.drag] = tipSpeed * Math.abs(tipSpeed);
+    values[FEATURE.friction] = Math.tanh(tipSpeed / (SLIDING_SPEED * mode.length * mode.omega));
+    for (let i = 0; i < BACKLASH_WIDTHS.length; i++) {
+      values[FEATURE.play + i] = clip(values[FEATURE.play + i] + turn / BACKLASH_WIDTHS[i], 1);
     }
   }
 }

@@ -1,14 +1,15 @@
+import { clip } from "../numerics/vectors.ts";
 import { FEATURE_COUNT } from "./features.ts";
-import { OSCILLATOR_COUNT, type Residual } from "./format.ts";
+import { DEFLECTION_PAIR, OSCILLATOR_COUNT, type Residual, TORQUE_PAIR } from "./format.ts";
 
 /** Inputs are cut off here, in standard deviations of the training data. */
-const LARGEST_INPUT = 8;
+const INPUT_CLIP = 8;
 
 /** Fills `inputs` [FEATURE_COUNT] from the features. Whatever those are, it is finite and bounded. */
 export function normalise(features: Float64Array, scaling: Residual["inputs"], inputs: Float64Array): void {
   for (let i = 0; i < FEATURE_COUNT; i++) {
     const input = (features[i] - scaling.centres[i]) * scaling.gains[i];
-    inputs[i] = Number.isNaN(input) ? 0 : Math.max(-LARGEST_INPUT, Math.min(LARGEST_INPUT, input));
+    inputs[i] = Number.isNaN(input) ? 0 : clip(input, INPUT_CLIP);
   }
 }
 
@@ -17,10 +18,10 @@ export function normalise(features: Float64Array, scaling: Residual["inputs"], i
  * in the arm long after it acted: the oscillators are that memory, so the network need only learn the force.
  */
 export class Network {
-  /** [3] m, m/s and N·m, each within its limit: the tip's deflection, its rate, and the torque */
-  readonly correction = new Float64Array(3);
+  /** Each within its limit: the tip's deflection in m, its rate in m/s, and the torque in N·m. */
+  readonly correction = { displacement: NaN, velocity: NaN, torque: NaN };
   private readonly scaling: Residual["inputs"];
-  private readonly limits: Float64Array;
+  private readonly limits: Residual["limits"];
   /** [(neurons + oscillators) × (1 + FEATURE_COUNT)] a bias, then weights */
   private readonly weights: Float64Array;
   /** [neurons × oscillators] */
@@ -39,7 +40,7 @@ export class Network {
 
   constructor({ inputs, limits, neurons, oscillators }: Residual, timeStep: number) {
     this.scaling = inputs;
-    this.limits = Float64Array.of(limits.displacement, limits.velocity, limits.torque);
+    this.limits = limits;
     this.weights = Float64Array.from([...neurons, ...oscillators].flatMap(({ bias, weights }) => [bias, ...weights]));
     this.neuronDrives = Float64Array.from(neurons.flatMap(({ drives }) => drives));
     this.frequencies = Float64Array.from(oscillators, ({ frequency }) => frequency);
@@ -57,7 +58,7 @@ export class Network {
     this.report();
   }
 
-  /** By the midpoint rule, which is stable at any frequency. bridge/learning/loss.ts differentiates it. */
+  /** By the midpoint rule, which is stable at any frequency. twin/learning/loss.ts differentiates it. */
   step(features: Float64Array): void {
     const { positions: x, rates: v, drives } = this;
     this.evaluate(features);
@@ -79,16 +80,16 @@ export class Network {
       sums[j] = sum;
     }
     for (let j = 0, at = 0; at < neuronDrives.length; j++) {
-      const activity = Math.tanh(sums[j]);
-      for (let k = 0; k < OSCILLATOR_COUNT; k++) drives[k] += neuronDrives[at++] * activity;
+      const activation = Math.tanh(sums[j]);
+      for (let k = 0; k < OSCILLATOR_COUNT; k++) drives[k] += neuronDrives[at++] * activation;
     }
   }
 
   private report(): void {
     const { correction, limits, positions: x, rates: v, frequencies } = this;
-    correction[0] = x[0] + x[1];
-    correction[1] = frequencies[0] * v[0] + frequencies[1] * v[1];
-    correction[2] = x[2] + x[3];
-    for (let i = 0; i < 3; i++) correction[i] = Math.max(-limits[i], Math.min(limits[i], correction[i]));
+    const d = DEFLECTION_PAIR;
+    correction.displacement = clip(x[d] + x[d + 1], limits.displacement);
+    correction.velocity = clip(frequencies[d] * v[d] + frequencies[d + 1] * v[d + 1], limits.velocity);
+    correction.torque = clip(x[TORQUE_PAIR] + x[TORQUE_PAIR + 1], limits.torque);
   }
 }

@@ -70,7 +70,7 @@ test("the correction is within its limits for any features, NaN and infinite one
     // Swapping them at the oscillators' own frequency is the worst that can happen.
     for (let n = 0; n < 300; n++) {
       network.step(Math.sin(n * model.timeStep * residual.oscillators[0].frequency) > 0 ? a : b);
-      const [u, v, T] = network.correction.map(Math.abs);
+      const [u, v, T] = Object.values(network.correction).map(Math.abs);
       most = Math.max(most, u / displacement, v / velocity, T / torque);
     }
     expect(most).toBeLessThanOrEqual(1);

@@ -1,0 +1,92 @@
+import type { Engine, ModalEngine, Physics } from "../engine/engine.ts";
+import { createEngine } from "../factory/engine.ts";
+import { FirstMode } from "../reduction/first-mode.ts";
+import type { ReferenceStep } from "./error-model.ts";
+import { CHANNEL } from "./measurement.ts";
+import { type Scales, scalesOf } from "./scales.ts";
+
+/**
+ * A surrogate beside the engine, with which the measurements are compared. It is corrected in its first mode alone.
+ * A force at the tip also shakes the higher modes: seen by a late sensor and fed back, they would grow.
+ */
+export class ReferenceModel {
+  readonly surrogate: ModalEngine;
+  readonly mode: FirstMode;
+  readonly scales: Scales;
+  /** The engine without its residual, if it has one. */
+  readonly physics: Physics;
+  /** m: q now, and q′ over the coming step if the load stays as it is */
+  deflection = NaN;
+  predictedRate = NaN;
+  /** m: q′ now, and u over the last step */
+  private deflectionRate = NaN;
+  private correction = NaN;
+  private readonly engine: Engine;
+
+  constructor(engine: Engine) {
+    this.engine = engine;
+    this.physics = engine.physics;
+    this.surrogate = createEngine(engine.model, "surrogate");
+    this.mode = new FirstMode(this.surrogate);
+    this.scales = scalesOf(this.surrogate, this.mode);
+  }
+
+  /** Comes to rest at the engine's angle. */
+  start(step: ReferenceStep): void {
+    const { surrogate, engine } = this;
+    surrogate.tipForce.set(engine.tipForce);
+    surrogate.reset(engine.state.angle);
+    this.deflection = this.mode.tipAmplitude * surrogate.modalState.amplitude;
+    this.deflectionRate = this.correction = step.correction = 0;
+    this.record(step);
+  }
+
+  /** Takes the step that the engine has just taken, under `step.correction`, and fills in the rest of `step`. */
+  step(angle: number, step: ReferenceStep): void {
+    const { surrogate, engine } = this;
+    surrogate.tipForce.set(engine.tipForce);
+    this.applyHalfImpulse(step);
+    surrogate.step(angle);
+    this.applyHalfImpulse(step);
+    this.record(step);
+  }
+
+  /** In the midpoint rule, a force is exactly half its impulse before the step and half after it. */
+  private applyHalfImpulse({ correction }: ReferenceStep): void {
+    const impulse = (this.scales.halfStep * this.mode.omega * correction) / this.mode.tipAmplitude;
+    this.surrogate.applyModalImpulse(impulse);
+  }
+
+  private record(step: ReferenceStep): void {
+    const { mode } = this;
+    const { state, modalState } = this.surrogate;
+    const a = this.scales.halfStep;
+    const deflection = mode.tipAmplitude * modalState.amplitude;
+    const deflectionRate = (mode.tipAmplitude * modalState.rate) / mode.omega;
+    step.deflection = (deflection + this.deflection) / 2;
+    step.deflectionRate = (deflection - this.deflection) / (2 * a);
+    const load = step.deflection + (deflectionRate - this.deflectionRate) / (2 * a);
+    this.predictedRate = (deflectionRate + a * (load - deflection)) / (1 + a * a);
+    this.deflection = deflection;
+    this.deflectionRate = deflectionRate;
+    mode.follow(state);
+    step.direction.set(mode.direction);
+    this.predictReadings(step);
+  }
+
+  private predictReadings({ expected, direction, correction }: ReferenceStep): void {
+    const { state } = this.surrogate;
+    // The surrogate reported before the second half of the impulse.
+    const speed = this.scales.halfStep * this.mode.omega * correction;
+    const torque = (this.scales.inertialTorque * (correction + this.correction)) / 2;
+    this.correction = correction;
+    // What a residual explains needs no correction.
+    const reported = this.engine.state;
+    const plain = this.physics.state;
+    expected[CHANNEL.tip_ux] = state.tip_ux + (reported.tip_ux - plain.tip_ux);
+    expected[CHANNEL.tip_uy] = state.tip_uy + (reported.tip_uy - plain.tip_uy);
+    expected[CHANNEL.tip_vx] = state.tip_vx + (reported.tip_vx - plain.tip_vx) + speed * direction[0];
+    expected[CHANNEL.tip_vy] = state.tip_vy + (reported.tip_vy - plain.tip_vy) + speed * direction[1];
+    expected[CHANNEL.torque] = state.torque + (reported.torque - plain.torque) - torque;
+  }
+}
