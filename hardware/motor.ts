@@ -52,6 +52,8 @@ export interface Link {
   warning?: string;
   /** The device restarted and counts from wherever the arm then was. `shiftZero` clears it. */
   zeroLost?: boolean;
+  /** Why it is not known which turn the arm is on. `shiftZero` clears it. */
+  turnUnknown?: string;
   readonly counters: LinkCounters;
 }
 
@@ -80,6 +82,8 @@ export interface Drive {
    * held. While the link is down they are dropped, never kept for later.
    */
   send(setpoints: readonly Setpoint[]): void;
+  /** Switches the motor off until it is engaged again. Returns false if the device cannot be told to. */
+  release?(): boolean;
 }
 
 export interface Motor extends EventEmitter<MotorEvents> {

@@ -24,24 +24,24 @@ const LONGEST_TICK = 0.025;
 export class Silence {
   /** s */
   length = 0;
-  readonly #clock: Clock;
-  #lastTick: number;
+  private readonly clock: Clock;
+  private lastTick: number;
 
   constructor(clock: Clock) {
-    this.#clock = clock;
-    this.#lastTick = clock.now();
+    this.clock = clock;
+    this.lastTick = clock.now();
   }
 
   /** Call it from a timer. Returns the length so far. */
   tick(): number {
-    const now = this.#clock.now();
-    this.length += Math.min(now - this.#lastTick, LONGEST_TICK);
-    this.#lastTick = now;
+    const now = this.clock.now();
+    this.length += Math.min(now - this.lastTick, LONGEST_TICK);
+    this.lastTick = now;
     return this.length;
   }
 
   end(): void {
     this.length = 0;
-    this.#lastTick = this.#clock.now();
+    this.lastTick = this.clock.now();
   }
 }

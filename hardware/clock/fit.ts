@@ -10,29 +10,29 @@ const SLIP = 0.005;
  */
 export class ClockFit {
   /** s, host time less sensor time */
-  #offset = NaN;
-  #lastSensorTime = NaN;
+  private offset = NaN;
+  private lastSensorTime = NaN;
   /** when it opened, in host time, and its least offset */
-  #window = { opened: NaN, least: NaN };
+  private window = { opened: NaN, least: NaN };
 
   /** Takes a sample's own time, and the host time at which it arrived. A time that goes back starts a new fit. */
   observe(sensorTime: number, arrival: number): void {
-    const elapsed = sensorTime - this.#lastSensorTime;
+    const elapsed = sensorTime - this.lastSensorTime;
     const seen = arrival - sensorTime;
-    this.#offset = elapsed >= 0 ? Math.min(seen, this.#offset + DRIFT * elapsed) : seen;
-    this.#lastSensorTime = sensorTime;
-    const { opened, least } = this.#window;
+    this.offset = elapsed >= 0 ? Math.min(seen, this.offset + DRIFT * elapsed) : seen;
+    this.lastSensorTime = sensorTime;
+    const { opened, least } = this.window;
     const open = elapsed >= 0 && arrival - opened < WINDOW;
-    if (elapsed >= 0 && !open && Math.min(least, seen) > this.#offset + SLIP) this.#offset = Math.min(least, seen);
-    this.#window = open ? { opened, least: Math.min(least, seen) } : { opened: arrival, least: seen };
+    if (elapsed >= 0 && !open && Math.min(least, seen) > this.offset + SLIP) this.offset = Math.min(least, seen);
+    this.window = open ? { opened, least: Math.min(least, seen) } : { opened: arrival, least: seen };
   }
 
   /** NaN before the first sample. */
   sensorTime(hostTime: number): number {
-    return hostTime - this.#offset;
+    return hostTime - this.offset;
   }
 
   reset(): void {
-    this.#lastSensorTime = NaN;
+    this.lastSensorTime = NaN;
   }
 }

@@ -26,43 +26,43 @@ interface Arrival {
  * one of them. They are taken as evenly spaced, on the line that runs through the promptest arrivals.
  */
 export class TimeRebuilder {
-  readonly #emit: (t: number, value: number) => void;
+  private readonly emit: (t: number, value: number) => void;
   /** the samples of the warm-up */
-  #held: (Arrival & { readonly value: number })[] = [];
+  private held: (Arrival & { readonly value: number })[] = [];
   /** the promptest arrival of each block, oldest first */
-  #anchors: Arrival[] = [];
-  #block?: { opened: number; lag: number; anchor: Arrival };
+  private anchors: Arrival[] = [];
+  private block?: { opened: number; lag: number; anchor: Arrival };
   /** whether samples of this block came sooner than the period allows */
-  #early = false;
+  private early = false;
   /** the last block's anchor, if it was off the line */
-  #lastStray?: Arrival;
-  #index = 0;
+  private lastStray?: Arrival;
+  private index = 0;
   /** s, host time given to the last sample */
-  #t = NaN;
+  private t = NaN;
   /** s, the estimate, and what is added to it to work off a lag */
-  #period = NaN;
-  #slew = 0;
+  private period = NaN;
+  private slew = 0;
 
   constructor(emit: (t: number, value: number) => void) {
-    this.#emit = emit;
+    this.emit = emit;
   }
 
   push(time: number, value: number): void {
-    const arrival = { index: this.#index++, time };
-    if (Number.isNaN(this.#period)) {
-      this.#warmUp(arrival, value);
+    const arrival = { index: this.index++, time };
+    if (Number.isNaN(this.period)) {
+      this.warmUp(arrival, value);
       return;
     }
     // No sample is taken after it arrives, however wrong the period.
-    const [expected, latest] = [this.#t + this.#period + this.#slew, Math.max(time + LEAD, this.#t + LEAST_STEP)];
-    this.#t = Math.min(expected, latest);
-    this.#early ||= expected > latest;
-    this.#observe(arrival);
-    this.#emit(this.#t, value);
+    const [expected, latest] = [this.t + this.period + this.slew, Math.max(time + LEAD, this.t + LEAST_STEP)];
+    this.t = Math.min(expected, latest);
+    this.early ||= expected > latest;
+    this.observe(arrival);
+    this.emit(this.t, value);
   }
 
-  #warmUp(arrival: Arrival, value: number): void {
-    const held = this.#held;
+  private warmUp(arrival: Arrival, value: number): void {
+    const held = this.held;
     const last = held.at(-1);
     if (held.length >= MOST_HELD) held.length = 0;
     held.push({ ...arrival, value });
@@ -75,38 +75,38 @@ export class TimeRebuilder {
     if (last.time - first.time < WARM_UP / 2) return;
     const period = (last.time - first.time) / (last.index - first.index);
     const origin = held.reduce((least, { index, time }) => Math.min(least, time - index * period), Infinity);
-    for (const sample of held) this.#emit(origin + sample.index * period, sample.value);
-    this.#t = origin + arrival.index * period;
-    this.#period = period;
-    this.#anchors = [first];
-    this.#held = [];
+    for (const sample of held) this.emit(origin + sample.index * period, sample.value);
+    this.t = origin + arrival.index * period;
+    this.period = period;
+    this.anchors = [first];
+    this.held = [];
   }
 
-  #observe(arrival: Arrival): void {
-    if (this.#block && arrival.time - this.#block.opened >= BLOCK) {
-      this.#correct(this.#block.lag, this.#block.anchor);
-      this.#block = undefined;
+  private observe(arrival: Arrival): void {
+    if (this.block && arrival.time - this.block.opened >= BLOCK) {
+      this.correct(this.block.lag, this.block.anchor);
+      this.block = undefined;
     }
-    const lag = arrival.time - this.#t;
-    if (!this.#block || lag < this.#block.lag) {
-      this.#block = { opened: this.#block?.opened ?? arrival.time, lag, anchor: arrival };
+    const lag = arrival.time - this.t;
+    if (!this.block || lag < this.block.lag) {
+      this.block = { opened: this.block?.opened ?? arrival.time, lag, anchor: arrival };
     }
   }
 
-  #correct(lag: number, anchor: Arrival): void {
-    const gap = lag > GAP + this.#period;
-    const stray = gap || this.#early;
-    this.#early = false;
+  private correct(lag: number, anchor: Arrival): void {
+    const gap = lag > GAP + this.period;
+    const stray = gap || this.early;
+    this.early = false;
     if (gap) {
-      this.#anchors = this.#anchors.map(({ index, time }) => ({ index, time: time + lag }));
-      this.#t += lag;
+      this.anchors = this.anchors.map(({ index, time }) => ({ index, time: time + lag }));
+      this.t += lag;
     }
     // One gap is lost samples, and leaves the period as it was. Two blocks off the line are a new rate.
-    if (stray && this.#lastStray) this.#anchors = [this.#lastStray];
-    this.#lastStray = stray ? anchor : undefined;
-    this.#anchors = [...this.#anchors.slice(-BLOCKS), anchor];
-    const [oldest] = this.#anchors;
-    this.#period = (anchor.time - oldest.time) / (anchor.index - oldest.index);
-    this.#slew = gap ? 0 : this.#period * (lag / SLEW_TIME);
+    if (stray && this.lastStray) this.anchors = [this.lastStray];
+    this.lastStray = stray ? anchor : undefined;
+    this.anchors = [...this.anchors.slice(-BLOCKS), anchor];
+    const [oldest] = this.anchors;
+    this.period = (anchor.time - oldest.time) / (anchor.index - oldest.index);
+    this.slew = gap ? 0 : this.period * (lag / SLEW_TIME);
   }
 }

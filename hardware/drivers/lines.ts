@@ -27,63 +27,63 @@ export function linesProtocol(options: DeviceOptions): Protocol {
 }
 
 class LinesSession implements Session {
-  readonly #wire: Wire;
-  readonly #options: DeviceOptions;
-  readonly #splitter: Splitter;
-  #lines = 0;
-  #header: string[] = [];
-  readonly #layout = new Layout();
-  #lastTime = NaN;
-  #largeAngles = 0;
-  #unreadable = 0;
+  private readonly wire: Wire;
+  private readonly options: DeviceOptions;
+  private readonly splitter: Splitter;
+  private lines = 0;
+  private header: string[] = [];
+  private readonly layout = new Layout();
+  private lastTime = NaN;
+  private largeAngles = 0;
+  private unreadable = 0;
   /** The user's labels of several words. In other lines such words mark a boot message. */
-  readonly #phrases: string[];
+  private readonly phrases: string[];
 
   constructor(wire: Wire, options: DeviceOptions) {
-    this.#wire = wire;
+    this.wire = wire;
     const { angleColumn, timeColumn } = options;
-    this.#options = options;
-    this.#phrases = [angleColumn, timeColumn].flatMap((label) => (label?.includes(" ") ? label.toLowerCase() : []));
-    this.#splitter = splitLines((line) => this.#read(line), wire.counters);
+    this.options = options;
+    this.phrases = [angleColumn, timeColumn].flatMap((label) => (label?.includes(" ") ? label.toLowerCase() : []));
+    this.splitter = splitLines((line) => this.read(line), wire.counters);
   }
 
   receive(bytes: Uint8Array): void {
-    this.#splitter.push(bytes);
+    this.splitter.push(bytes);
   }
 
-  #read(line: string): void {
-    const text = this.#phrases.reduce((text, phrase) => text.replace(phrase, oneWord(phrase)), line.toLowerCase());
+  private read(line: string): void {
+    const text = this.phrases.reduce((text, phrase) => text.replace(phrase, oneWord(phrase)), line.toLowerCase());
     const fields = parseFields(text);
-    if (!fields) this.#noteHeader(text);
-    this.#unreadable = fields ? 0 : this.#unreadable + 1;
+    if (!fields) this.noteHeader(text);
+    this.unreadable = fields ? 0 : this.unreadable + 1;
     // At a wrong baud rate it would not be plain text.
-    if (this.#unreadable === CHATTER && /^[\t -~°]+$/.test(line)) {
-      this.#wire.explain(
+    if (this.unreadable === CHATTER && /^[\t -~°]+$/.test(line)) {
+      this.wire.explain(
         `Lines such as "${line.slice(0, 80)}" cannot be read. Print a bare number or angle:0.5236, or give a label ` +
           'of several words as --angle-column "raw angle".',
       );
     }
     // The port may have been opened in the middle of the first line.
-    if (this.#lines++ === 0) return;
-    const reading = fields && this.#interpret(fields);
-    if (reading) this.#wire.report(reading);
-    else this.#wire.counters.malformed++;
+    if (this.lines++ === 0) return;
+    const reading = fields && this.interpret(fields);
+    if (reading) this.wire.report(reading);
+    else this.wire.counters.malformed++;
   }
 
-  #noteHeader(line: string): void {
+  private noteHeader(line: string): void {
     const names = line
       .trim()
       .split(/[\s,;:]+/)
       .filter(Boolean);
-    const wanted = labelsFor(this.#options.angleColumn, ANGLE_LABELS);
-    if (!this.#layout.known && names.some((name) => wanted.includes(name))) this.#header = names;
+    const wanted = labelsFor(this.options.angleColumn, ANGLE_LABELS);
+    if (!this.layout.known && names.some((name) => wanted.includes(name))) this.header = names;
   }
 
-  #interpret(printed: LineField[]): Reading | undefined {
-    const { angleColumn, timeColumn, angleUnit = 1, timeUnit = 1 } = this.#options;
-    const headed = printed.length === this.#header.length;
+  private interpret(printed: LineField[]): Reading | undefined {
+    const { angleColumn, timeColumn, angleUnit = 1, timeUnit = 1 } = this.options;
+    const headed = printed.length === this.header.length;
     const fields = headed
-      ? printed.map((field, column) => ({ ...field, label: field.label ?? this.#header[column] }))
+      ? printed.map((field, column) => ({ ...field, label: field.label ?? this.header[column] }))
       : printed;
     const bare = fields.length === 1 && !fields[0].label && !angleColumn;
     const angle = bare ? fields[0] : findField(fields, angleColumn, ANGLE_LABELS);
@@ -91,7 +91,7 @@ class LinesSession implements Session {
     if (!angle || (!time && timeColumn && timeColumn !== "none")) {
       const columns = fields.map(({ label }, column) => label ?? column + 1).join(", ");
       const [what, flag] = angle ? ["time", "--time-column"] : ["angle", "--angle-column"];
-      this.#wire.explain(`The lines have the columns ${columns}. Say which is the ${what} with ${flag}.`);
+      this.wire.explain(`The lines have the columns ${columns}. Say which is the ${what} with ${flag}.`);
       return undefined;
     }
     const reading = {
@@ -99,28 +99,28 @@ class LinesSession implements Session {
       time: time && time.value * (PRINTED_TIME_UNITS[time.unit ?? ""] ?? timeUnit),
     };
     if (!Number.isFinite(reading.angle) || !Number.isFinite(reading.time ?? 0)) {
-      this.#wire.explain("The sketch prints nan, inf or ovf where a number should be. Check its sensor.");
+      this.wire.explain("The sketch prints nan, inf or ovf where a number should be. Check its sensor.");
       return undefined;
     }
-    if (!this.#layout.admits(`${fields.length} ${angle.label} ${time?.label}`)) return undefined;
-    this.#questionUnits(reading, angle.unit !== undefined);
+    if (!this.layout.admits(`${fields.length} ${angle.label} ${time?.label}`)) return undefined;
+    this.questionUnits(reading, angle.unit !== undefined);
     return reading;
   }
 
-  #questionUnits({ angle, time = NaN }: Reading, unitPrinted: boolean): void {
-    const assumed = !unitPrinted && this.#options.angleUnit === undefined;
-    const large = assumed && Math.abs(angle) > 7 * Math.max(this.#wire.gearRatio, 1);
-    this.#largeAngles = large ? this.#largeAngles + 1 : 0;
-    if (this.#largeAngles === QUORUM) {
-      this.#wire.warn("The angles are over a turn if they are radians. Give --angle-unit: deg, or rad if they are.");
+  private questionUnits({ angle, time = NaN }: Reading, unitPrinted: boolean): void {
+    const assumed = !unitPrinted && this.options.angleUnit === undefined;
+    const large = assumed && Math.abs(angle) > 7 * Math.max(this.wire.gearRatio, 1);
+    this.largeAngles = large ? this.largeAngles + 1 : 0;
+    if (this.largeAngles === QUORUM) {
+      this.wire.warn("The angles are over a turn if they are radians. Give --angle-unit: deg, or rad if they are.");
     }
-    if (time - this.#lastTime > 0.25) {
-      this.#wire.explain(
+    if (time - this.lastTime > 0.25) {
+      this.wire.explain(
         "The lines' times lie over 0.25 s apart. If their unit is mistaken, give --time-unit ms or us; if not, " +
           "print more often.",
       );
     }
-    this.#lastTime = time;
+    this.lastTime = time;
   }
 }
 

@@ -1,34 +1,30 @@
 import { EventEmitter } from "node:events";
 import type { Limits, Trajectory } from "../../twin/planning/trajectory.ts";
 import { degrees } from "../../twin/words.ts";
-import { type Clock, Silence, systemClock } from "../clock/clock.ts";
-import type { Drive, Link, Motor, MotorSample } from "../motor.ts";
+import { type Clock, systemClock } from "../clock/clock.ts";
+import type { Drive, Link, Motor, MotorSample, Setpoint } from "../motor.ts";
 import { Execution, type MoveResult } from "./execution.ts";
+import { Feedback, STALE_AFTER } from "./feedback.ts";
+import { Hold } from "./hold.ts";
 import { checkTrajectory, tightest, withHeadroom } from "./limits.ts";
 import { Refusal } from "./refusal.ts";
 
 export type { MoveResult };
 
-/** s: the angle is stale when the motor has been silent for this long... */
-const STALE_AFTER = 0.25;
-/** ...or this process has not looked for this long. */
-const LONGEST_PAUSE = 1;
-/** Streamed setpoints may run on past a silent motor for this long (s), which is two lost replies, or this far (rad). */
-const BLIND_TIME = 0.13;
-const BLIND_TRAVEL = 0.05;
 /** rad: how far from the motor a trajectory may start */
 const START_TOLERANCE = 0.02;
 /** rad */
 const DEFAULT_TRACKING_ERROR = Math.PI / 18;
-/** s: the measured speed is a difference over this long */
-const SPEED_WINDOW = 0.02;
+/** tracking errors: an arm that goes on for this far after a fault is not being held, and its motor is switched off */
+const OUT_OF_CONTROL = 3;
+/** s */
 const TICK = 0.01;
 
 export interface MotionOptions {
   /** Whether the user has allowed motion. Without it nothing is ever sent to the motor. */
   readonly allowMotion: boolean;
   readonly limits?: Limits;
-  /** rad: a motor further than this from its setpoint is stopped; 10° by default */
+  /** rad: a motor further than this from its setpoint is stopped, and yields; 10° by default */
   readonly maxTrackingError?: number;
   readonly clock?: Clock;
 }
@@ -51,44 +47,40 @@ interface Engaging {
   over?: Promise<unknown>;
 }
 
-/** The one way to move a motor. It refuses what is unsafe, and ends every fault in a stop that holds the arm up. */
+/** The one way to move a motor. It keeps the rule of docs/motors.md, "Safety", for every kind of motor. */
 export class MotionController extends EventEmitter<{ change: [] }> {
-  /** Why the last move ended in a fault; the next command that is accepted clears it. */
+  /** Why the last move or hold ended in a fault; the next command that is accepted clears it. */
   fault?: string;
-  readonly #motor: Motor;
-  readonly #options: MotionOptions;
-  readonly #clock: Clock;
-  readonly #silence: Silence;
-  readonly #stopTicking: () => void;
-  /** the samples of the last `SPEED_WINDOW`, oldest first */
-  #recent: MotorSample[] = [];
-  #lastArrival = -Infinity;
-  /** rad, the setpoint that the motor holds; absent until it is engaged */
-  #held?: number;
-  /** rad, how far from that setpoint it was when it came to hold it */
-  #droop = 0;
-  #engaging?: Engaging;
-  #run?: { execution: Execution; done: Promise<MoveResult>; finish(result: MoveResult): void };
+  private readonly motor: Motor;
+  private readonly options: MotionOptions;
+  private readonly maxTrackingError: number;
+  private readonly feedback: Feedback;
+  private readonly stopTicking: () => void;
+  /** absent until the motor is engaged */
+  private held?: Hold;
+  private engaging?: Engaging;
+  private run?: { execution: Execution; done: Promise<MoveResult>; finish(result: MoveResult): void };
 
   constructor(motor: Motor, options: MotionOptions) {
     super();
-    this.#motor = motor;
-    this.#options = options;
-    this.#clock = options.clock ?? systemClock;
-    this.#silence = new Silence(this.#clock);
-    this.#stopTicking = this.#clock.every(TICK, () => this.#tick());
-    motor.on("sample", this.#onSample).on("link", this.#onLink).on("fault", this.#abandon);
+    const { clock = systemClock, maxTrackingError = DEFAULT_TRACKING_ERROR } = options;
+    this.motor = motor;
+    this.options = options;
+    this.maxTrackingError = maxTrackingError;
+    this.feedback = new Feedback(clock);
+    this.stopTicking = clock.every(TICK, () => this.tick());
+    motor.on("sample", this.onSample).on("link", this.onLink).on("fault", this.abandon);
   }
 
   get state(): MotionState {
-    if (this.#run) return this.#run.execution.ending ? "stopping" : "moving";
-    if (this.#engaging) return "engaging";
-    return this.#held === undefined ? "idle" : "holding";
+    if (this.run) return this.run.execution.ending ? "stopping" : "moving";
+    if (this.engaging) return "engaging";
+    return this.held ? "holding" : "idle";
   }
 
   /** What a plan must keep to: the user's limits, and the device's own less a margin. */
   get limits(): Limits {
-    return tightest(this.#options.limits ?? {}, withHeadroom(this.#motor.drive?.limits ?? {}));
+    return tightest(this.options.limits ?? {}, withHeadroom(this.motor.drive?.limits ?? {}));
   }
 
   /**
@@ -96,45 +88,44 @@ export class MotionController extends EventEmitter<{ change: [] }> {
    * that has strayed since it came to hold may have been given another setpoint, and would leap back to ours.
    */
   get startAngle(): number {
-    const measured = this.#measured();
-    const held = this.#held ?? NaN;
-    const reach = Math.min(this.#droop + START_TOLERANCE, this.#maxTrackingError());
-    return Math.abs(held - measured) <= reach ? held : measured;
+    const { angle = NaN, droop = 0 } = this.held ?? {};
+    const reach = Math.min(droop + START_TOLERANCE, this.maxTrackingError);
+    return Math.abs(angle - this.feedback.angle) <= reach ? angle : this.feedback.angle;
   }
 
   /** Why a move would be refused now, whatever its trajectory. Ask before planning. */
   refusal(): Refusal | undefined {
-    if (!this.#options.allowMotion) {
+    if (!this.options.allowMotion) {
       return new Refusal("not-allowed", "Motion is not allowed. Start with --allow-motion to move the motor.");
     }
-    if (!this.#motor.drive) return new Refusal("listen-only", "This source only reports angles: it cannot be moved.");
-    return this.#unready() ?? (this.#motor.link.zeroLost ? zeroLost() : undefined);
+    if (!this.motor.drive) return new Refusal("listen-only", "This source only reports angles: it cannot be moved.");
+    return this.unready() ?? unreferenced(this.motor.link);
   }
 
   /** Engages the motor if need be, and starts a trajectory. Rejects with a `Refusal`. */
   async execute(trajectory: Trajectory): Promise<Move> {
-    this.#admit(trajectory);
-    const drive = await this.#engage();
-    this.#admit(trajectory);
-    const execution = new Execution(drive, trajectory, this.#motor.now(), this.startAngle);
+    this.admit(trajectory);
+    const drive = await this.engage();
+    this.admit(trajectory);
+    const execution = new Execution(drive, trajectory, this.limits, this.motor.now(), this.startAngle);
     let finish: (result: MoveResult) => void = () => {};
     const done = new Promise<MoveResult>((resolve) => {
       finish = resolve;
     });
-    this.#run = { execution, done, finish };
-    execution.supply(this.#motor.now());
+    this.run = { execution, done, finish };
+    execution.supply(this.motor.now(), this.feedback.lead);
     this.emit("change");
-    return { start: execution.course.start, done };
+    return { start: execution.start, done };
   }
 
   /** Brakes a move to rest and holds the arm there. It is never refused, and never engages an idle motor. */
   stop(): Promise<void> {
-    return this.#cutShort("stopped", "It was told to stop.");
+    return this.cutShort("stopped", "It was told to stop.");
   }
 
   /** Stops as `stop` does, for a fault that is seen elsewhere, such as a diverged twin. */
   abort(reason: string): Promise<void> {
-    return this.#cutShort("fault", reason);
+    return this.cutShort("fault", reason);
   }
 
   /** Stops any move, engages the motor if need be, and holds the arm where it is. Rejects with a `Refusal`. */
@@ -142,47 +133,38 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     await this.stop();
     const refusal = this.refusal();
     if (refusal && refusal.code !== "zero-lost") throw refusal;
-    await this.#engage();
+    await this.engage();
     this.emit("change");
   }
 
   /** Declares that the arm is now at `angle`. Nothing moves, so it needs no leave to move. Throws a `Refusal`. */
   zero(angle = 0): void {
-    const refusal = this.#unready();
+    const refusal = this.unready();
     if (refusal) throw refusal;
-    const shift = this.#measured() - angle;
-    if (this.#held !== undefined) this.#held -= shift;
-    this.#recent = this.#recent.map((sample) => ({ ...sample, angle: sample.angle - shift }));
-    this.#motor.shiftZero(shift);
+    const shift = this.feedback.angle - angle;
+    if (this.held) this.held.angle -= shift;
+    this.feedback.shiftZero(shift);
+    this.motor.shiftZero(shift);
     this.emit("change");
   }
 
   /** Stops any move and lets go of the motor, which stays open. Await it before closing the motor. */
   async close(): Promise<void> {
     await this.stop();
-    this.#stopTicking();
-    this.#motor.off("sample", this.#onSample).off("link", this.#onLink).off("fault", this.#abandon);
+    this.stopTicking();
+    this.motor.off("sample", this.onSample).off("link", this.onLink).off("fault", this.abandon);
   }
 
-  #measured(): number {
-    return this.#recent.at(-1)?.angle ?? NaN;
-  }
-
-  #maxTrackingError(): number {
-    return this.#options.maxTrackingError ?? DEFAULT_TRACKING_ERROR;
-  }
-
-  #unready(): Refusal | undefined {
-    const { state, detail } = this.#motor.link;
-    const old = this.#silence.length > STALE_AFTER || this.#clock.now() - this.#lastArrival > LONGEST_PAUSE;
-    if (state !== "up" || old) {
+  private unready(): Refusal | undefined {
+    const { state, detail } = this.motor.link;
+    if (state !== "up" || this.feedback.stale) {
       return new Refusal("stale", `The angle is stale. ${detail ?? "No sample has come lately."}`);
     }
-    if (this.#run || this.#engaging) return new Refusal("busy", "A move is under way. Stop it, or wait for its end.");
+    if (this.run || this.engaging) return new Refusal("busy", "A move is under way. Stop it, or wait for its end.");
     return undefined;
   }
 
-  #admit(trajectory: Trajectory): void {
+  private admit(trajectory: Trajectory): void {
     const refusal = this.refusal();
     if (refusal) throw refusal;
     checkTrajectory(trajectory, this.limits);
@@ -192,144 +174,164 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     }
   }
 
-  async #engage(): Promise<Drive> {
-    const drive = this.#motor.drive as Drive;
+  private async engage(): Promise<Drive> {
+    const drive = this.motor.drive as Drive;
     const engaging: Engaging = {};
-    this.#engaging = engaging;
+    const before = this.feedback.angle;
+    const fresh = this.startAngle !== this.held?.angle;
+    this.engaging = engaging;
     try {
-      if (this.startAngle !== this.#held) {
-        const engaged = drive.engage();
-        engaging.over = engaged.catch(() => {});
-        await engaged;
-        if (!engaging.cancelled) this.#holdAt(this.#measured());
-      }
+      const engaged = fresh ? drive.engage() : undefined;
+      engaging.over = engaged?.catch(() => {});
+      if (engaged) await engaged;
     } catch (error) {
       throw new Refusal("device", `The motor could not be engaged. ${(error as Error).message}`);
     } finally {
-      this.#engaging = undefined;
+      this.engaging = undefined;
     }
     if (engaging.cancelled) throw new Refusal("device", `Nothing was started. ${engaging.cancelled}`);
+    this.holdAt({ angle: fresh ? this.feedback.angle : this.startAngle, torque: this.held?.torque ?? 0 });
+    const slip = Math.abs(this.feedback.angle - before);
+    if (slip > this.maxTrackingError) {
+      this.fault = `The arm moved by ${degrees(slip)} while its motor was being switched on: is it without power?`;
+      this.held?.yieldTo(this.feedback.angle, this.motor.now());
+      throw new Refusal("device", `Nothing was started. ${this.fault}`);
+    }
     this.fault = undefined;
     return drive;
   }
 
-  async #cutShort(outcome: "stopped" | "fault", reason: string, offCourse = false): Promise<void> {
-    if (this.#engaging) {
-      this.#engaging.cancelled = reason;
+  private async cutShort(outcome: "stopped" | "fault", reason: string): Promise<void> {
+    if (this.engaging) {
+      this.engaging.cancelled = reason;
       // Half way through, a device may be switched off: its port must not be closed then.
-      await this.#engaging.over;
+      await this.engaging.over;
       return;
     }
-    if (!this.#run) return;
-    const { execution, done } = this.#run;
-    if (!execution.ending || (offCourse && !execution.offCourse)) {
+    if (!this.run) return;
+    const { execution, done } = this.run;
+    if (!execution.ending) {
       execution.ending = { outcome, reason };
-      if (offCourse) execution.brakeFrom(measuredMotion(this.#recent), this.#motor.now(), this.limits);
-      else execution.brakeOnCourse(this.#motor.now());
+      execution.brakeOnCourse(this.motor.now());
       this.emit("change");
     }
     await done;
   }
 
-  readonly #onSample = (sample: MotorSample): void => {
-    if (sample.restart) this.#recent = [];
-    this.#recent.push(sample);
-    while (this.#recent.length > 2 && this.#recent[1].t <= sample.t - SPEED_WINDOW) this.#recent.shift();
-    this.#lastArrival = this.#clock.now();
-    this.#silence.end();
-    if (!this.#run) return;
-    const { execution } = this.#run;
-    const error = execution.track(sample);
-    if (sample.restart && error > this.#maxTrackingError()) {
-      void this.#cutShort("fault", "The measured angle jumped.", true);
-    } else if (error > this.#maxTrackingError()) {
-      void this.#cutShort(
-        "fault",
-        `The motor was ${degrees(error)} from its setpoint: is it blocked, or too slow for this move?`,
-        true,
-      );
+  private readonly onSample = (sample: MotorSample): void => {
+    const now = this.motor.now();
+    const leap = this.feedback.add(sample, now);
+    if (this.run) {
+      const { execution } = this.run;
+      execution.followLeap(leap);
+      if (execution.starved(now)) this.starve(execution);
+      else this.watchMove(execution, sample, now);
+    } else if (this.held && !this.engaging) {
+      this.watchHold(this.held, sample, now);
     }
-    if (sample.t >= execution.course.end) this.#arrive(execution);
-    else this.#supply(execution);
   };
 
+  private watchMove(execution: Execution, sample: MotorSample, now: number): void {
+    execution.supply(now, this.feedback.lead);
+    const error = execution.track(sample);
+    if (error > this.maxTrackingError && !execution.offCourse) {
+      const strayed = `The motor was ${degrees(error)} from its setpoint: is it blocked, without power, or too slow for this move?`;
+      execution.ending = { outcome: "fault", reason: sample.restart ? "The measured angle jumped." : strayed };
+      execution.brakeFrom(this.feedback.motion, now);
+      this.emit("change");
+    } else if (error > this.maxTrackingError && sample.t > execution.start) {
+      // It does not follow its braking either.
+      this.finish(execution.supplied, true);
+    } else if (sample.t >= execution.end) {
+      this.arrive(execution);
+    }
+  }
+
   /** A move that is smaller than the tracking error could otherwise complete with a motor that never turned. */
-  #arrive(execution: Execution): void {
-    const target = execution.course.at(Infinity).angle;
-    const miss = Math.abs(target - this.#measured());
-    if (miss > this.#droop + Math.max(START_TOLERANCE, execution.travel / 2)) {
+  private arrive(execution: Execution): void {
+    const miss = Math.abs(execution.supplied.angle - this.feedback.angle);
+    const missed = miss > (this.held?.droop ?? 0) + Math.max(START_TOLERANCE, execution.travel / 2);
+    if (missed) {
       const reason = `The motor ended ${degrees(miss)} from its target: is it blocked, or without power?`;
       execution.ending ??= { outcome: "fault", reason };
     }
-    this.#finish(target);
+    this.finish(execution.supplied, missed || execution.offCourse);
   }
 
-  readonly #onLink = ({ state, detail }: Readonly<Link>): void => {
-    if (state !== "up") this.#abandon(`The link to the motor was lost. ${detail ?? ""}`.trim());
+  private watchHold(hold: Hold, sample: MotorSample, now: number): void {
+    const error = hold.watch(sample, now);
+    if (error !== undefined) {
+      this.fault = `The motor was ${degrees(error)} from where it was holding, and has yielded: is the arm pushed or blocked, or the motor without power?`;
+      this.emit("change");
+    }
+    if (hold.distanceYielded > OUT_OF_CONTROL * this.maxTrackingError && this.motor.drive?.release?.()) {
+      this.abandon(`${this.fault} The arm went on moving, so the motor was switched off.`);
+    }
+  }
+
+  private readonly onLink = ({ state, detail }: Readonly<Link>): void => {
+    if (state !== "up") this.abandon(`The link to the motor was lost. ${detail ?? ""}`.trim());
   };
 
   /** The motor is out of our hands, and stops by itself. Nothing more is sent until a new command. */
-  readonly #abandon = (reason: string): void => {
+  private readonly abandon = (reason: string): void => {
     if (this.state === "idle") return;
-    if (this.#engaging) this.#engaging.cancelled = reason;
-    if (this.#run) this.#run.execution.ending = { outcome: "fault", reason };
+    if (this.engaging) this.engaging.cancelled = reason;
+    if (this.run) this.run.execution.ending = { outcome: "fault", reason };
     this.fault = reason;
-    this.#finish(undefined);
+    this.finish(undefined);
   };
 
-  #tick(): void {
-    const silence = this.#silence.tick();
-    if (!this.#run) return;
-    const { execution } = this.#run;
-    if (this.#runsBlind(execution, silence)) {
-      execution.withdraw(this.#motor.now());
-      this.#abandon("The motor fell silent, so the move was ended where it was. Check its link.");
-    } else if (silence > STALE_AFTER) {
-      void this.#cutShort("fault", "The angle went stale.");
-      // With no samples, nothing else would end it.
-      if (this.#motor.now() >= execution.course.end || silence > 10 * STALE_AFTER) {
-        execution.withdraw(this.#motor.now());
-        this.#finish(undefined);
-      }
+  private tick(): void {
+    const silence = this.feedback.silence.tick();
+    if (!this.run) return;
+    const { execution } = this.run;
+    const now = this.motor.now();
+    const streamed = this.motor.drive?.streamed;
+    if (execution.starved(now)) {
+      this.starve(execution);
+      return;
     }
-    if (this.#run) this.#supply(execution);
+    if (!streamed) execution.supply(now, this.feedback.lead);
+    // A streamed move that is not supplied to its end starves instead.
+    if (silence <= STALE_AFTER || (streamed && execution.supplied.t < execution.end)) return;
+    void this.cutShort("fault", "The angle went stale.");
+    // With no samples, nothing else would end it.
+    if (now >= execution.end || silence > 10 * STALE_AFTER) this.finish(undefined);
   }
 
-  /** A silent motor may be deaf too. One that acts on each setpoint would leap to catch up when it heard again. */
-  #runsBlind({ course }: Execution, silence: number): boolean {
-    if (!this.#motor.drive?.streamed || silence <= BLIND_TIME) return false;
-    return Math.abs(course.at(this.#motor.now()).angle - this.#measured()) > this.#droop + BLIND_TRAVEL;
+  private starve(execution: Execution): void {
+    if (this.motor.drive?.streamed) {
+      const reason = "The motor fell silent or this computer paused, so the move was ended where it was.";
+      execution.ending = { outcome: "fault", reason };
+      this.finish(execution.supplied);
+    } else {
+      this.abandon("This computer paused, and the motor ran out of setpoints.");
+    }
   }
 
-  #supply(execution: Execution): void {
-    const now = this.#motor.now();
-    if (execution.starved(now)) this.#abandon("This computer paused, and the motor ran out of setpoints.");
-    else execution.supply(now);
+  private holdAt(setpoint: Pick<Setpoint, "angle" | "torque"> | undefined): void {
+    this.held = setpoint && new Hold(this.motor.drive as Drive, setpoint, this.feedback.angle, this.maxTrackingError);
   }
 
-  #holdAt(held: number | undefined): void {
-    this.#held = held;
-    this.#droop = Math.abs((held ?? NaN) - this.#measured());
-  }
-
-  #finish(held: number | undefined): void {
-    const run = this.#run;
-    this.#run = undefined;
-    this.#holdAt(held);
+  /** Ends any move. The motor is left holding `setpoint`, or where it is if it `yields`, or else to itself. */
+  private finish(setpoint: Setpoint | undefined, yields = false): void {
+    const { run } = this;
+    const { angle } = this.feedback;
+    this.run = undefined;
+    this.holdAt(yields && setpoint ? { ...setpoint, angle } : setpoint);
+    if (yields) this.held?.yieldTo(angle, this.motor.now());
     if (run) {
-      const { ending = { outcome: "completed" }, peakTrackingError } = run.execution;
+      const { ending = { outcome: "completed" }, peakTrackingError, waited } = run.execution;
       if (ending.outcome === "fault") this.fault = ending.reason;
-      run.finish({ ...ending, angle: this.#measured(), peakTrackingError });
+      run.finish({ ...ending, angle, peakTrackingError, waited });
     }
     this.emit("change");
   }
 }
 
-function zeroLost(): Refusal {
-  return new Refusal("zero-lost", "The device restarted and lost its zero. Put the arm at a known angle and zero it.");
-}
-
-function measuredMotion(recent: readonly MotorSample[]): { t: number; angle: number; velocity: number } {
-  const [first, { t, angle }] = [recent[0], recent[recent.length - 1]];
-  return { t, angle, velocity: t > first.t ? (angle - first.angle) / (t - first.t) : 0 };
+function unreferenced({ zeroLost, turnUnknown }: Readonly<Link>): Refusal | undefined {
+  const lost = "The device restarted and lost its zero. Put the arm at a known angle and zero it.";
+  const reason = zeroLost ? lost : turnUnknown;
+  return reason === undefined ? undefined : new Refusal("zero-lost", reason);
 }

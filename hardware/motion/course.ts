@@ -2,6 +2,9 @@ import { quintic } from "../../twin/planning/quintic.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 import type { Setpoint } from "../motor.ts";
 
+/** s between setpoints */
+export const SETPOINT_PERIOD = 0.002;
+
 /** A motion laid on sensor time. Outside `start` to `end` it is at rest. */
 export interface Course {
   /** s */
@@ -26,9 +29,8 @@ export function followTrajectory(trajectory: Trajectory, start: number, from: nu
   return { start, end: start + lastRow * timeStep, at };
 }
 
-/** Slows from a setpoint to rest at a constant `deceleration` (rad/s²), with its torque. */
-export function brake(from: Setpoint, deceleration: number): Course {
-  const duration = Math.abs(from.velocity) / deceleration;
+/** Slows from a setpoint to rest evenly in `duration` (s), with its torque. */
+export function brake(from: Setpoint, duration: number): Course {
   const at = (t: number): Setpoint => {
     const elapsed = Math.min(Math.max(t - from.t, 0), duration);
     const velocity = elapsed < duration ? from.velocity * (1 - elapsed / duration) : 0;

@@ -1,15 +1,15 @@
 import type { Limits, Trajectory } from "../../twin/planning/trajectory.ts";
 import type { Drive, MotorSample, Setpoint } from "../motor.ts";
-import { brake, type Course, followTrajectory, holdingTorque } from "./course.ts";
+import { brake, type Course, followTrajectory, holdingTorque, SETPOINT_PERIOD } from "./course.ts";
 import { largestMagnitude } from "./limits.ts";
 import { SetpointQueue } from "./queue.ts";
 
-/** s between setpoints */
-export const SETPOINT_PERIOD = 0.002;
-/** Setpoints go out in batches of at least this many. */
+/** Setpoints go out to a device's own queue in batches of at least this many. */
 const BATCH = 5;
-/** rad/s², for braking from a trajectory that has no acceleration to speak of */
-const GENTLEST_BRAKING = 0.1;
+/** s that braking takes at most, unless the user has limited the acceleration */
+const BRAKING_TIME = 0.2;
+/** s: a streamed move that has had to wait for longer is not taken up again */
+const LONGEST_WAIT = 0.25;
 
 export interface MoveResult {
   /** `stopped` was asked for; `fault` was not */
@@ -20,90 +20,146 @@ export interface MoveResult {
   readonly angle: number;
   /** rad, the largest distance between the measured angle and its setpoint */
   readonly peakTrackingError: number;
+  /** s for which the move stood still, waiting for the link or for this computer */
+  readonly waited: number;
 }
 
-/** One trajectory on its way to a drive, and the stop that may cut it short. */
+/**
+ * One trajectory on its way to a drive, and the stop that may cut it short. Times are sensor time.
+ *
+ * A streamed drive goes to each setpoint as fast as it can, so one that had missed some would leap. It is therefore
+ * supplied only a little beyond its latest sample. If that supply runs out, the rest of the course is put off.
+ */
 export class Execution {
-  course: Course;
   /** Set once it has been cut short. */
   ending?: Pick<MoveResult, "outcome" | "reason">;
   /** Whether it is braking from the measured motion. */
   offCourse = false;
   peakTrackingError = 0;
-  readonly #drive: Drive;
-  readonly #trajectory: Trajectory;
-  readonly #sent = new SetpointQueue();
+  waited = 0;
+  private readonly drive: Drive;
+  private readonly trajectory: Trajectory;
+  private readonly limits: Limits;
+  private readonly sent = new SetpointQueue();
+  private course: Course;
+  /** s by which the course has been put off */
+  private delay = 0;
   /** the number of the next setpoint, counted from the course's start */
-  #next = 0;
+  private next = 0;
 
-  constructor(drive: Drive, trajectory: Trajectory, now: number, from: number) {
-    this.#drive = drive;
-    this.#trajectory = trajectory;
+  constructor(drive: Drive, trajectory: Trajectory, limits: Limits, now: number, from: number) {
+    this.drive = drive;
+    this.trajectory = trajectory;
+    this.limits = limits;
     this.course = followTrajectory(trajectory, now + drive.latency, from);
+  }
+
+  get start(): number {
+    return this.course.start + this.delay;
+  }
+
+  get end(): number {
+    return this.course.end + this.delay;
   }
 
   /** rad, the furthest that the trajectory goes from its start */
   get travel(): number {
-    const { angle } = this.#trajectory;
+    const { angle } = this.trajectory;
     return largestMagnitude(angle.map((value) => value - angle[0]));
   }
 
-  /** Whether the drive has run out of setpoints before the end. */
+  /** The last setpoint that the drive has been given. */
+  get supplied(): Setpoint {
+    return this.setpoint(Math.max(this.next - 1, 0));
+  }
+
+  /** Whether the drive has run out of setpoints before the end, for good. */
   starved(now: number): boolean {
-    const supplied = this.#sent.last?.t ?? Infinity;
-    return now > supplied && supplied < this.course.end;
+    return this.overdue(now) > (this.drive.streamed ? LONGEST_WAIT : 0);
   }
 
-  /** Tops the drive up to its horizon. Past the end that repeats the last angle, which feeds a watchdog. */
-  supply(now: number): void {
-    const last = Math.floor((now + this.#drive.horizon - this.course.start) / SETPOINT_PERIOD);
-    const first = this.#next;
-    if (last - first + 1 < BATCH) return;
-    const setpoints = Array.from({ length: last - first + 1 }, (_, index) =>
-      this.course.at(this.course.start + (first + index) * SETPOINT_PERIOD),
-    );
-    this.#next = last + 1;
-    this.#sent.replace(setpoints);
-    this.#drive.send(setpoints);
+  /** Sensor time has leapt by `seconds` against the host's clock. A streamed course keeps to the host's. */
+  followLeap(seconds: number): void {
+    if (this.drive.streamed) this.delay += seconds;
   }
 
-  /** Ends the supply now. A motor that has not been hearing it would leap to the rest when its link came back. */
-  withdraw(now: number): void {
-    this.#drive.send([{ ...this.course.at(now), velocity: 0 }]);
+  /** Tops the drive up: a streamed one to `lead` seconds from now, and any other to its horizon. */
+  supply(now: number, lead: number): void {
+    const { streamed, horizon } = this.drive;
+    if (streamed) {
+      const wait = this.overdue(now);
+      this.waited += wait;
+      this.delay += wait;
+      this.next = Math.max(this.indexAt(now), 0);
+    }
+    // Past the end, the last angle is repeated, which feeds a watchdog and makes up for a lost line.
+    const last = Math.max(this.indexAt(now + (streamed && now + lead < this.end ? lead : horizon)), 0);
+    const count = last - this.next + 1;
+    if (count < (streamed ? 1 : BATCH)) return;
+    const setpoints = Array.from({ length: count }, (_, index) => this.setpoint(this.next + index));
+    this.next = last + 1;
+    this.sent.replace(setpoints);
+    this.drive.send(setpoints);
   }
 
   /** rad, how far a sample is from its setpoint */
   track({ t, angle }: MotorSample): number {
-    const error = Math.abs(angle - (this.#sent.at(t)?.angle ?? angle));
-    this.#sent.forget(t);
+    const error = Math.abs(angle - (this.sent.at(t)?.angle ?? angle));
+    this.sent.forget(t);
     this.peakTrackingError = Math.max(this.peakTrackingError, error);
     return error;
   }
 
-  /** Brakes from the course. At the trajectory's own peak acceleration it cannot leave the trajectory's range. */
+  /** Brakes from the course, or stays where a streamed drive is already waiting. */
   brakeOnCourse(now: number): void {
-    this.#brake(this.course.at(now + this.#drive.latency), now);
+    const t = now + this.drive.latency;
+    const waiting = this.drive.streamed && this.overdue(t) > 0;
+    this.brake({ ...(waiting ? { ...this.supplied, velocity: 0 } : this.course.at(t - this.delay)), t }, now);
   }
 
   /** Brakes from the measured motion, for a motor that is not on its course: it must not be pulled back to it. */
-  brakeFrom(measured: Omit<Setpoint, "torque">, now: number, limits: Limits): void {
-    const { minAngle = -Infinity, maxAngle = Infinity } = limits;
+  brakeFrom(measured: Omit<Setpoint, "torque">, now: number): void {
+    const { minAngle = -Infinity, maxAngle = Infinity } = this.limits;
     this.offCourse = true;
-    const t = now + this.#drive.latency;
-    const fastest = largestMagnitude(this.#trajectory.velocity);
+    const t = now + this.drive.latency;
+    const fastest = largestMagnitude(this.trajectory.velocity);
     const velocity = Math.min(Math.max(measured.velocity, -fastest), fastest);
     const from = { t, angle: measured.angle + velocity * (t - measured.t), velocity, torque: 0 };
-    const rest = brake(from, this.#deceleration()).at(Infinity).angle;
-    this.#brake(rest >= minAngle && rest <= maxAngle ? from : { ...from, angle: measured.angle, velocity: 0 }, now);
+    const rest = brake(from, this.brakingTime(velocity)).at(Infinity).angle;
+    this.brake(rest >= minAngle && rest <= maxAngle ? from : { ...from, angle: measured.angle, velocity: 0 }, now);
   }
 
-  #brake(from: Setpoint, now: number): void {
-    this.course = brake({ ...from, torque: holdingTorque(this.#trajectory, from.angle) }, this.#deceleration());
-    this.#next = 0;
-    this.supply(now);
+  private brake(from: Setpoint, now: number): void {
+    // A stop is no news of the motor, so it is supplied no further than it was.
+    const lead = this.supplied.t - now;
+    this.course = brake(
+      { ...from, torque: holdingTorque(this.trajectory, from.angle) },
+      this.brakingTime(from.velocity),
+    );
+    this.delay = 0;
+    this.next = 0;
+    this.supply(now, lead);
   }
 
-  #deceleration(): number {
-    return Math.max(largestMagnitude(this.#trajectory.acceleration), GENTLEST_BRAKING);
+  /** s. Braking is never gentler than the trajectory's own peak, and so cannot leave the trajectory's range. */
+  private brakingTime(velocity: number): number {
+    const speed = Math.abs(velocity);
+    const permitted = this.limits.maxAcceleration ?? speed / BRAKING_TIME;
+    return speed && speed / Math.max(permitted, largestMagnitude(this.trajectory.acceleration));
+  }
+
+  /** s since the supply ran out, if it did so before the end */
+  private overdue(now: number): number {
+    const { t } = this.supplied;
+    return t < this.end ? Math.max(now - t, 0) : 0;
+  }
+
+  private indexAt(t: number): number {
+    return Math.floor((t - this.start) / SETPOINT_PERIOD + 1e-6);
+  }
+
+  private setpoint(index: number): Setpoint {
+    const elapsed = index * SETPOINT_PERIOD;
+    return { ...this.course.at(this.course.start + elapsed), t: this.start + elapsed };
   }
 }

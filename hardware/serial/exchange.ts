@@ -17,33 +17,33 @@ interface Request<Reply> {
 
 /** Pairs requests with replies. These devices' replies do not say what they answer, so one is in flight at a time. */
 export class Exchange<Reply> {
-  readonly #wire: Wire;
-  readonly #silence: Silence;
+  private readonly wire: Wire;
+  private readonly silence: Silence;
   /** s, the longest that a request and its reply are on the line */
-  readonly #wireTime: number;
+  private readonly wireTime: number;
   /** The first is in flight. */
-  #requests: Request<Reply>[] = [];
-  #abandoned = false;
+  private requests: Request<Reply>[] = [];
+  private abandoned = false;
 
   constructor(wire: Wire) {
-    this.#wire = wire;
-    this.#silence = new Silence(wire.clock);
-    this.#wireTime = (10 * LONGEST_EXCHANGE) / wire.baud + TURNAROUND;
+    this.wire = wire;
+    this.silence = new Silence(wire.clock);
+    this.wireTime = (10 * LONGEST_EXCHANGE) / wire.baud + TURNAROUND;
   }
 
   get idle(): boolean {
-    return this.#requests.length === 0;
+    return this.requests.length === 0;
   }
 
   /** Whether a half-duplex line is free: any reply has left the device, though it may be lost or held up in USB. */
   get lineFree(): boolean {
-    return this.idle || this.#silence.length > this.#wireTime;
+    return this.idle || this.silence.length > this.wireTime;
   }
 
   /** Sends in its turn, and calls `settle` with the first reply that it accepts, or with nothing if none comes. */
   request(request: Request<Reply>): void {
-    if (this.#abandoned) request.settle?.(undefined);
-    else if (this.#requests.push(request) === 1) this.#transmit();
+    if (this.abandoned) request.settle?.(undefined);
+    else if (this.requests.push(request) === 1) this.transmit();
   }
 
   /** As `request`, trying again if no reply comes. */
@@ -56,46 +56,46 @@ export class Exchange<Reply> {
 
   /** Returns whether the reply was awaited. */
   offer(reply: Reply): boolean {
-    if (this.idle || !this.#requests[0].accepts(reply)) return false;
-    this.#settle(reply);
+    if (this.idle || !this.requests[0].accepts(reply)) return false;
+    this.settle(reply);
     return true;
   }
 
   tick(): void {
-    if (this.#silence.tick() < this.#wireTime + TIMEOUT || this.idle) return;
-    this.#wire.counters.missed++;
-    this.#settle(undefined);
+    if (this.silence.tick() < this.wireTime + TIMEOUT || this.idle) return;
+    this.wire.counters.missed++;
+    this.settle(undefined);
   }
 
   abandon(): void {
-    this.#abandoned = true;
-    for (const { settle } of this.#requests.splice(0)) settle?.(undefined);
+    this.abandoned = true;
+    for (const { settle } of this.requests.splice(0)) settle?.(undefined);
   }
 
-  #settle(reply: Reply | undefined): void {
-    const request = this.#requests.shift();
-    if (!this.idle) this.#transmit();
+  private settle(reply: Reply | undefined): void {
+    const request = this.requests.shift();
+    if (!this.idle) this.transmit();
     request?.settle?.(reply);
   }
 
-  #transmit(): void {
-    this.#silence.end();
-    this.#wire.write(this.#requests[0].bytes);
+  private transmit(): void {
+    this.silence.end();
+    this.wire.write(this.requests[0].bytes);
   }
 }
 
 /** Says when something periodic is due, keeping its mean rate under a coarser timer. */
 export class Metronome {
-  readonly #period: number;
-  #next = -Infinity;
+  private readonly period: number;
+  private next = -Infinity;
 
   constructor(period: number) {
-    this.#period = period;
+    this.period = period;
   }
 
   due(now: number): boolean {
-    if (now < this.#next - 1e-9) return false;
-    this.#next = Math.max(this.#next, now - this.#period / 2) + this.#period;
+    if (now < this.next - 1e-9) return false;
+    this.next = Math.max(this.next, now - this.period / 2) + this.period;
     return true;
   }
 }

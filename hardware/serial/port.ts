@@ -28,8 +28,9 @@ export type PortOpener = (path: string, baud: number, handlers: PortHandlers) =>
 
 /** Use it on the main thread only: `serialport` crashes in a worker. */
 export const openPort: PortOpener = async (path, baud, handlers) => {
-  // Dropping DTR on closing would reset an Arduino at the next opening, and let its arm fall.
-  const port = new SerialPort({ path, baudRate: baud, autoOpen: false, hupcl: false });
+  // On Unix, `hupcl` drops DTR on closing, which would reset an Arduino at the next opening and let its arm fall.
+  // On Windows, serialport takes it as whether to raise DTR at all, and without DTR a Leonardo or a Pico sends nothing.
+  const port = new SerialPort({ path, baudRate: baud, autoOpen: false, hupcl: process.platform === "win32" });
   await checkIsDevice(path);
   await new Promise<void>((resolve, reject) => {
     port.open((error) => (error ? reject(new InputError(explainPortError(path, baud, error.message))) : resolve()));

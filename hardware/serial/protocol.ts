@@ -47,6 +47,8 @@ export interface DrivingSession extends Session {
   /** Resolves with whether the motor had to be switched on. */
   engage(): Promise<boolean>;
   send(setpoints: readonly Setpoint[]): void;
+  /** Switches the motor off, and takes no setpoint until it is engaged again. Absent where the device guards itself. */
+  release?(): void;
   /** Writes what leaves the motor holding, before the port is closed. */
   leave?(): void;
 }

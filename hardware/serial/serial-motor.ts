@@ -32,243 +32,245 @@ export interface SerialMotorOptions extends Mounting, DeviceOptions {
 export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
   readonly link = createLink();
   readonly drive?: Drive;
-  readonly #protocol: Protocol;
-  readonly #options: SerialMotorOptions;
-  readonly #clock: Clock;
-  readonly #baud: number;
-  readonly #sampleRate: number;
-  readonly #gearing: Gearing;
-  readonly #sampler: Sampler;
-  readonly #silence: Silence;
-  #stopTicking?: () => void;
-  #port?: Port;
-  #opening?: Promise<void>;
-  #session?: Session | DrivingSession;
+  private readonly protocol: Protocol;
+  private readonly options: SerialMotorOptions;
+  private readonly clock: Clock;
+  private readonly baud: number;
+  private readonly sampleRate: number;
+  private readonly gearing: Gearing;
+  private readonly sampler: Sampler;
+  private readonly silence: Silence;
+  private stopTicking?: () => void;
+  private port?: Port;
+  private opening?: Promise<void>;
+  private session?: Session | DrivingSession;
   /** what this opening of the port has brought */
-  #heard: { bytes: boolean; readings?: boolean; samples: boolean; explanation?: string } = {
+  private heard: { bytes: boolean; readings?: boolean; samples: boolean; explanation?: string } = {
     bytes: false,
     samples: false,
   };
-  #traffic = { since: 0, bytesIn: 0, samples: 0 };
-  #zeroMoved = false;
+  private traffic = { since: 0, bytesIn: 0, samples: 0 };
+  private zeroMoved = false;
 
   /** Resolves once the port is open; samples follow when the device is ready. Rejects with an `InputError`. */
   static async open(protocol: Protocol, options: SerialMotorOptions): Promise<SerialMotor> {
     const motor = new SerialMotor(protocol, options);
-    await motor.#connect();
-    motor.#stopTicking = motor.#clock.every(
-      protocol.bytesPerSample && !protocol.fixedRate ? 0.001 : 0.005,
-      motor.#tick,
-    );
+    await motor.connect();
+    motor.stopTicking = motor.clock.every(protocol.bytesPerSample && !protocol.fixedRate ? 0.001 : 0.005, motor.tick);
     return motor;
   }
 
   private constructor(protocol: Protocol, options: SerialMotorOptions) {
     super();
-    this.#protocol = protocol;
-    this.#options = options;
-    this.#clock = options.clock ?? systemClock;
-    this.#baud = options.baud ?? protocol.baud;
-    const { rate, warning } = chooseSampleRate(protocol, this.#baud, options.sampleRate);
-    this.#sampleRate = rate;
+    this.protocol = protocol;
+    this.options = options;
+    this.clock = options.clock ?? systemClock;
+    this.baud = options.baud ?? protocol.baud;
+    const { rate, warning } = chooseSampleRate(protocol, this.baud, options.sampleRate);
+    this.sampleRate = rate;
     this.link.warning = warning;
-    this.#gearing = new Gearing(options);
-    this.#silence = new Silence(this.#clock);
+    this.gearing = new Gearing(options);
+    this.silence = new Silence(this.clock);
     const screening = { ...protocol, gearRatio: options.gearRatio ?? 1 };
-    this.#sampler = new Sampler(screening, this.#clock, this.link.counters, (sample) => this.#publish(sample));
-    if (protocol.timing) this.drive = this.#createDrive(protocol.timing);
+    this.sampler = new Sampler(screening, this.clock, this.link.counters, (sample) => this.publish(sample));
+    if (protocol.timing) this.drive = this.createDrive(protocol.timing);
   }
 
   now(): number {
-    return this.#sampler.now();
+    return this.sampler.now();
   }
 
   shiftZero(shift: number): void {
-    this.#gearing.zero += shift;
-    this.#zeroMoved = true;
+    this.gearing.zero += shift;
+    this.zeroMoved = true;
     this.link.zeroLost = false;
   }
 
   async close(): Promise<void> {
     if (this.link.state === "closed") return;
-    this.#stopTicking?.();
-    this.#driving()?.leave?.();
-    this.#endSession();
-    this.#update({ state: "closed", detail: undefined });
-    await this.#opening;
-    await this.#port?.close();
+    this.stopTicking?.();
+    this.driving()?.leave?.();
+    this.endSession();
+    this.update({ state: "closed", detail: undefined });
+    await this.opening;
+    await this.port?.close();
   }
 
-  #driving(): DrivingSession | undefined {
-    return this.link.state === "up" && this.#session && "engage" in this.#session ? this.#session : undefined;
+  private driving(): DrivingSession | undefined {
+    return this.link.state === "up" && this.session && "engage" in this.session ? this.session : undefined;
   }
 
-  #createDrive(timing: NonNullable<Protocol["timing"]>): Drive {
-    const { screen } = this.#sampler;
-    const limits = (): Limits => this.#gearing.pivotLimits(this.#driving()?.limits ?? {}, screen.angleOffset);
+  private createDrive(timing: NonNullable<Protocol["timing"]>): Drive {
+    const { screen } = this.sampler;
+    const limits = (): Limits => this.gearing.pivotLimits(this.driving()?.limits ?? {}, screen.angleOffset);
     return {
       ...timing,
       get limits(): Limits {
         return limits();
       },
-      engage: () => this.#engage(),
+      engage: () => this.engage(),
+      release: (): boolean => {
+        const session = this.driving();
+        session?.release?.();
+        return session?.release !== undefined;
+      },
       send: (setpoints: readonly Setpoint[]): void =>
-        this.#driving()?.send(setpoints.map((setpoint) => this.#gearing.shaftSetpoint(setpoint, screen.angleOffset))),
+        this.driving()?.send(setpoints.map((setpoint) => this.gearing.shaftSetpoint(setpoint, screen.angleOffset))),
     };
   }
 
-  async #engage(): Promise<void> {
-    const session = this.#driving();
+  private async engage(): Promise<void> {
+    const session = this.driving();
     if (!session) throw new InputError("The link is down.");
     if (!(await session.engage())) return;
     const settled = this.now() + SETTLING;
     await new Promise<void>((resolve) => {
-      const stopWaiting = this.#clock.every(0.01, () => {
-        if (this.#driving() === session && this.now() < settled) return;
+      const stopWaiting = this.clock.every(0.01, () => {
+        if (this.driving() === session && this.now() < settled) return;
         stopWaiting();
         resolve();
       });
     });
   }
 
-  async #connect(): Promise<void> {
-    const { path } = this.#options;
-    this.#port = await (this.#options.openPort ?? openPort)(path, this.#baud, {
+  private async connect(): Promise<void> {
+    const { path } = this.options;
+    this.port = await (this.options.openPort ?? openPort)(path, this.baud, {
       data: (bytes: Uint8Array): void => {
         this.link.counters.bytesIn += bytes.length;
-        this.#heard.bytes = true;
-        this.#session?.receive(bytes);
+        this.heard.bytes = true;
+        this.session?.receive(bytes);
       },
-      failed: (): void => this.#disconnect(`${path} has gone. Plug it in again, and the link will come back.`),
+      failed: (): void => this.disconnect(`${path} has gone. Plug it in again, and the link will come back.`),
     });
-    this.#heard = { bytes: false, samples: false };
-    this.#silence.end();
-    if (this.link.state !== "closed") this.#startSession();
+    this.heard = { bytes: false, samples: false };
+    this.silence.end();
+    if (this.link.state !== "closed") this.startSession();
   }
 
-  #startSession(): void {
+  private startSession(): void {
     const { counters } = this.link;
     // A session that has ended may still be unwinding: it must reach neither the port nor the twin.
-    const current = (): boolean => this.#session === session;
+    const current = (): boolean => this.session === session;
     const wire: Wire = {
-      clock: this.#clock,
+      clock: this.clock,
       counters,
-      baud: this.#baud,
-      sampleRate: this.#sampleRate,
-      gearRatio: this.#options.gearRatio ?? 1,
+      baud: this.baud,
+      sampleRate: this.sampleRate,
+      gearRatio: this.options.gearRatio ?? 1,
       now: () => this.now(),
-      deviceTime: (t: number) => t - this.#sampler.screen.timeOffset,
-      busy: () => this.#port?.busy() ?? true,
+      deviceTime: (t: number) => t - this.sampler.screen.timeOffset,
+      busy: () => this.port?.busy() ?? true,
       write: (data: Uint8Array | string): void => {
         const bytes = typeof data === "string" ? Buffer.from(data) : data;
-        if (current() && this.#port?.write(bytes)) counters.bytesOut += bytes.length;
+        if (current() && this.port?.write(bytes)) counters.bytesOut += bytes.length;
       },
       report: (reading: Reading): void => {
         if (!current()) return;
-        this.#heard.readings = true;
-        this.#sampler.push(reading);
+        this.heard.readings = true;
+        this.sampler.push(reading);
       },
       explain: (explanation: string): void => {
-        this.#heard.explanation = explanation;
+        this.heard.explanation = explanation;
       },
-      warn: (warning: string) => this.#update({ warning }),
+      warn: (warning: string) => this.update({ warning }),
       fault: (reason: string) => current() && this.emit("fault", reason),
     };
-    const session: Session = this.#protocol.start(wire);
-    this.#session = session;
+    const session: Session = this.protocol.start(wire);
+    this.session = session;
   }
 
-  #endSession(): void {
-    const session = this.#session;
-    this.#session = undefined;
+  private endSession(): void {
+    const session = this.session;
+    this.session = undefined;
     session?.abandon?.();
-    this.#sampler.interrupt();
+    this.sampler.interrupt();
   }
 
-  #disconnect(detail: string): void {
+  private disconnect(detail: string): void {
     if (this.link.state === "closed") return;
-    const port = this.#port;
-    this.#port = undefined;
-    this.#endSession();
-    this.#silence.end();
-    this.#reportDown(detail);
-    this.#whileOpening(async () => port?.close());
+    const port = this.port;
+    this.port = undefined;
+    this.endSession();
+    this.silence.end();
+    this.reportDown(detail);
+    this.whileOpening(async () => port?.close());
   }
 
-  #whileOpening(work: () => Promise<void>): void {
-    this.#opening = work()
-      .catch((error: Error) => this.#reportDown(error.message))
+  private whileOpening(work: () => Promise<void>): void {
+    this.opening = work()
+      .catch((error: Error) => this.reportDown(error.message))
       .finally(() => {
-        this.#opening = undefined;
+        this.opening = undefined;
       });
   }
 
-  readonly #tick = (): void => {
-    const silence = this.#silence.tick();
-    if (this.#opening) return;
-    if (!this.#port) {
+  private readonly tick = (): void => {
+    const silence = this.silence.tick();
+    if (this.opening) return;
+    if (!this.port) {
       if (silence < RETRY) return;
-      this.#silence.end();
-      this.#whileOpening(() => this.#connect());
+      this.silence.end();
+      this.whileOpening(() => this.connect());
     } else if (this.link.state === "up" && silence > LOST_AFTER) {
-      this.#endSession();
-      this.#port.discard();
-      this.#heard = { bytes: false, samples: true };
-      this.#reportDown(`No angle has come from ${this.#options.path} for ${LOST_AFTER} s.`);
-      this.#startSession();
-    } else if (silence > REOPEN_AFTER[this.#heard.samples ? "spoke" : "mute"]) {
-      this.#disconnect(this.#diagnose());
+      this.endSession();
+      this.port.discard();
+      this.heard = { bytes: false, samples: true };
+      this.reportDown(`No angle has come from ${this.options.path} for ${LOST_AFTER} s.`);
+      this.startSession();
+    } else if (silence > REOPEN_AFTER[this.heard.samples ? "spoke" : "mute"]) {
+      this.disconnect(this.diagnose());
     } else {
-      if (silence > EXPLAIN_AFTER) this.#reportDown(this.#diagnose());
-      this.#session?.tick?.();
-      this.#watchTraffic();
+      if (silence > EXPLAIN_AFTER) this.reportDown(this.diagnose());
+      this.session?.tick?.();
+      this.watchTraffic();
     }
   };
 
-  #diagnose(): string {
-    const { path } = this.#options;
-    const settings = `--protocol, and that the device runs at ${this.#baud} baud (--baud)`;
-    if (!this.#heard.bytes) return `Nothing comes from ${path}. Check its power and wiring, --address, ${settings}.`;
-    if (this.#heard.explanation) return this.#heard.explanation;
-    if (this.#heard.readings) {
+  private diagnose(): string {
+    const { path } = this.options;
+    const settings = `--protocol, and that the device runs at ${this.baud} baud (--baud)`;
+    if (!this.heard.bytes) return `Nothing comes from ${path}. Check its power and wiring, --address, ${settings}.`;
+    if (this.heard.explanation) return this.heard.explanation;
+    if (this.heard.readings) {
       return `The angles from ${path} are too few or too erratic to follow. Send 50 or more a second, and check their unit.`;
     }
-    return `${path} is talking, but not as the ${this.#protocol.title}. Check ${settings}.`;
+    return `${path} is talking, but not as the ${this.protocol.title}. Check ${settings}.`;
   }
 
-  #watchTraffic(): void {
-    const { since, bytesIn, samples } = this.#traffic;
+  private watchTraffic(): void {
+    const { since, bytesIn, samples } = this.traffic;
     const { counters } = this.link;
-    const elapsed = this.#clock.now() - since;
-    if (this.#protocol.bytesPerSample || elapsed < 1) return;
-    this.#traffic = { since: since + elapsed, bytesIn: counters.bytesIn, samples: counters.samples };
+    const elapsed = this.clock.now() - since;
+    if (this.protocol.bytesPerSample || elapsed < 1) return;
+    this.traffic = { since: since + elapsed, bytesIn: counters.bytesIn, samples: counters.samples };
     if (samples === 0 || this.link.state !== "up") return;
     const [byteRate, sampleRate] = [(counters.bytesIn - bytesIn) / elapsed, (counters.samples - samples) / elapsed];
-    const warning = judgeTraffic(this.#baud, byteRate, sampleRate, this.#options.sampleRate);
-    if (warning && !this.link.warning) this.#update({ warning });
+    const warning = judgeTraffic(this.baud, byteRate, sampleRate, this.options.sampleRate);
+    if (warning && !this.link.warning) this.update({ warning });
   }
 
-  #publish({ time, angle, restart, clockRestarted }: ScreenedSample): void {
+  private publish({ time, angle, restart, clockRestarted }: ScreenedSample): void {
     const { link } = this;
-    const geared = (this.#options.gearRatio ?? 1) !== 1;
-    if (clockRestarted && (this.#protocol.incremental || geared)) link.zeroLost = true;
-    this.#silence.end();
-    this.#heard.samples = true;
+    const geared = (this.options.gearRatio ?? 1) !== 1;
+    if (clockRestarted && (this.protocol.incremental || geared)) link.zeroLost = true;
+    this.silence.end();
+    this.heard.samples = true;
     if (link.state === "lost") link.counters.reconnects++;
-    if (link.state !== "up") this.#update({ state: "up", detail: undefined });
-    const sample = { t: time, angle: this.#gearing.pivotAngle(angle), restart: restart || this.#zeroMoved };
-    this.#zeroMoved = false;
+    if (link.state !== "up") this.update({ state: "up", detail: undefined });
+    const sample = { t: time, angle: this.gearing.pivotAngle(angle), restart: restart || this.zeroMoved };
+    this.zeroMoved = false;
     link.counters.samples++;
     if (sample.restart) link.counters.restarts++;
     this.emit("sample", sample);
   }
 
-  #reportDown(detail: string): void {
+  private reportDown(detail: string): void {
     const { state } = this.link;
-    if (state !== "closed") this.#update({ state: state === "connecting" ? state : "lost", detail });
+    if (state !== "closed") this.update({ state: state === "connecting" ? state : "lost", detail });
   }
 
-  #update(change: Partial<Pick<Link, "state" | "detail" | "warning">>): void {
+  private update(change: Partial<Pick<Link, "state" | "detail" | "warning">>): void {
     if (Object.entries(change).every(([key, value]) => this.link[key as keyof Link] === value)) return;
     this.emit("link", Object.assign(this.link, change));
   }

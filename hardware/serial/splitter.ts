@@ -1,10 +1,10 @@
 /** Cuts a byte stream at delimiters. An endless piece is dropped, so its memory is bounded. */
 export class Splitter {
-  readonly #delimiters: readonly number[];
-  readonly #buffer: Uint8Array;
-  readonly #piece: (bytes: Uint8Array) => void;
-  readonly #overflow: () => void;
-  #length = 0;
+  private readonly delimiters: readonly number[];
+  private readonly buffer: Uint8Array;
+  private readonly piece: (bytes: Uint8Array) => void;
+  private readonly overflow: () => void;
+  private length = 0;
 
   /** `piece` must not keep its bytes, and is not called for empty ones. `overflow` is called once for each too long. */
   constructor(
@@ -13,24 +13,24 @@ export class Splitter {
     piece: (bytes: Uint8Array) => void,
     overflow: () => void,
   ) {
-    this.#delimiters = delimiters;
-    this.#buffer = new Uint8Array(longest);
-    this.#piece = piece;
-    this.#overflow = overflow;
+    this.delimiters = delimiters;
+    this.buffer = new Uint8Array(longest);
+    this.piece = piece;
+    this.overflow = overflow;
   }
 
   push(bytes: Uint8Array): void {
-    const longest = this.#buffer.length;
+    const longest = this.buffer.length;
     for (const byte of bytes) {
-      if (this.#delimiters.includes(byte)) {
-        const length = this.#length;
-        this.#length = 0;
-        if (length > 0 && length <= longest) this.#piece(this.#buffer.subarray(0, length));
-      } else if (this.#length < longest) {
-        this.#buffer[this.#length++] = byte;
-      } else if (this.#length === longest) {
-        this.#length++;
-        this.#overflow();
+      if (this.delimiters.includes(byte)) {
+        const length = this.length;
+        this.length = 0;
+        if (length > 0 && length <= longest) this.piece(this.buffer.subarray(0, length));
+      } else if (this.length < longest) {
+        this.buffer[this.length++] = byte;
+      } else if (this.length === longest) {
+        this.length++;
+        this.overflow();
       }
     }
   }

@@ -23,65 +23,65 @@ export class SimulatedMotor extends EventEmitter<MotorEvents> implements Motor {
   readonly drive: Drive;
   /** The truth, which the samples only measure. */
   readonly servo: Servo;
-  readonly #encoderBits?: number;
-  readonly #queue = new SetpointQueue();
-  readonly #stopPacing: () => void;
-  #steps = 0;
-  #zero = 0;
-  #restart = false;
+  private readonly encoderBits?: number;
+  private readonly queue = new SetpointQueue();
+  private readonly stopPacing: () => void;
+  private steps = 0;
+  private zero = 0;
+  private restart = false;
 
   constructor(arm: Engine, options: SimulatedMotorOptions = {}) {
     super();
     const { timeStep } = arm.model;
     this.servo = createServo(arm, options);
     this.servo.engage();
-    this.#encoderBits = options.encoderBits;
+    this.encoderBits = options.encoderBits;
     this.drive = {
       latency: timeStep,
       horizon: 0.02 + 2 * timeStep,
       limits: { maxTorque: this.servo.plant.rotor.torqueLimit },
       engage: async (): Promise<void> => {
-        this.#queue.clear();
+        this.queue.clear();
         this.servo.engage();
       },
-      send: (setpoints: readonly Setpoint[]): void => this.#send(setpoints),
+      send: (setpoints: readonly Setpoint[]): void => this.send(setpoints),
     };
-    this.#stopPacing = pace(options.clock ?? systemClock, timeStep, CATCH_UP, () => this.#step());
+    this.stopPacing = pace(options.clock ?? systemClock, timeStep, CATCH_UP, () => this.step());
   }
 
   now(): number {
-    return this.#steps * this.servo.plant.timeStep;
+    return this.steps * this.servo.plant.timeStep;
   }
 
   shiftZero(shift: number): void {
-    this.#zero += shift;
-    this.#restart = true;
+    this.zero += shift;
+    this.restart = true;
   }
 
   async close(): Promise<void> {
-    this.#stopPacing();
-    this.#setState("closed");
+    this.stopPacing();
+    this.setState("closed");
   }
 
-  #send(setpoints: readonly Setpoint[]): void {
-    if (!this.#queue.last && setpoints.length > 0) this.servo.handOver(setpoints[0].torque);
-    this.#queue.replace(setpoints.map((setpoint) => ({ ...setpoint, angle: setpoint.angle + this.#zero })));
+  private send(setpoints: readonly Setpoint[]): void {
+    if (!this.queue.last && setpoints.length > 0) this.servo.handOver(setpoints[0].torque);
+    this.queue.replace(setpoints.map((setpoint) => ({ ...setpoint, angle: setpoint.angle + this.zero })));
   }
 
-  #step(): void {
-    this.#steps++;
+  private step(): void {
+    this.steps++;
     const t = this.now();
-    this.servo.target = this.#queue.take(t) ?? this.servo.target;
-    this.#advance();
-    if (this.link.state === "connecting") this.#setState("up");
-    const restart = this.#restart;
-    this.#restart = false;
+    this.servo.target = this.queue.take(t) ?? this.servo.target;
+    this.advance();
+    if (this.link.state === "connecting") this.setState("up");
+    const restart = this.restart;
+    this.restart = false;
     this.link.counters.samples++;
     if (restart) this.link.counters.restarts++;
-    this.emit("sample", { t, angle: quantise(this.servo.plant.angle, this.#encoderBits) - this.#zero, restart });
+    this.emit("sample", { t, angle: quantise(this.servo.plant.angle, this.encoderBits) - this.zero, restart });
   }
 
-  #advance(): void {
+  private advance(): void {
     const { plant } = this.servo;
     const { angle } = plant;
     try {
@@ -90,14 +90,14 @@ export class SimulatedMotor extends EventEmitter<MotorEvents> implements Motor {
       if (!(error instanceof DivergenceError)) throw error;
       plant.arm.reset(angle);
       plant.velocity = 0;
-      this.#queue.clear();
+      this.queue.clear();
       this.servo.engage();
-      this.#restart = true;
+      this.restart = true;
       this.emit("fault", "The simulated motor's arm diverged, and was put back at rest.");
     }
   }
 
-  #setState(state: "up" | "closed"): void {
+  private setState(state: "up" | "closed"): void {
     this.link.state = state;
     this.emit("link", this.link);
   }

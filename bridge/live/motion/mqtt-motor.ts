@@ -2,7 +2,7 @@
 import { EventEmitter } from "node:events";
 import type { Clock } from "../../../hardware/clock/clock.ts";
 import { ClockFit } from "../../../hardware/clock/fit.ts";
-import { SETPOINT_PERIOD } from "../../../hardware/motion/execution.ts";
+import { SETPOINT_PERIOD } from "../../../hardware/motion/course.ts";
 import { createLink, type Drive, type Motor, type MotorEvents, type Setpoint } from "../../../hardware/motor.ts";
 import { STREAMED_TIMING, Streamer } from "../../../hardware/serial/streamer.ts";
 import { SampleCounts } from "../../../twin/estimator/counts.ts";
@@ -18,11 +18,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   private readonly clock: Clock;
   private readonly publish: (setpoint: SetpointMessage) => void;
   private readonly fit = new ClockFit();
-  private readonly streamer = new Streamer({
-    gearRatio: 1,
-    now: (): number => this.now(),
-    fault: (reason): void => void this.emit("fault", reason),
-  });
+  private readonly streamer = new Streamer(this);
   /** A wild angle must not become the place where the motor is told to hold. */
   private screen: Screen | undefined;
   private restart = false;

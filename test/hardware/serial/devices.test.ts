@@ -116,7 +116,7 @@ describe.for(DRIVEN)("%s", (protocol) => {
 
 describe.for(PROTOCOL_NAMES)("%s", (protocol) => {
   test("rides out chatter, half and merged frames, corrupt bytes, nan and an endless line", async (pty) => {
-    const { motor, cable, arm, samples, run, until, begin } = await startRig(protocol, { pty });
+    const { motor, cable, arm, samples, run, until, begin, finish } = await startRig(protocol, { pty });
     const move = protocol === "lines" ? void (await run(0.9)) : await begin(LONG_MOVE);
     const random = seededRandom(5);
     const junk = [
@@ -149,7 +149,8 @@ describe.for(PROTOCOL_NAMES)("%s", (protocol) => {
     const { malformed, missed, restarts } = motor.link.counters;
     expect(malformed + missed).toBeGreaterThan(3);
     expect(restarts).toBe(0);
-    expect(await move?.done).toEqual(move && expect.objectContaining({ outcome: "completed" }));
+    if (move) expect(await finish(move.done)).toMatchObject({ outcome: "completed" });
+    await run(0.1);
     expect(arm.state.angle / DEGREE).toBeCloseTo(move ? 90 : 45, 0);
     expect(samples.at(-1)?.angle).toBeCloseTo(arm.state.angle, 2);
     // No sample is further from the last than the pivot can have turned.
