@@ -1,5 +1,7 @@
 // One arm on the main thread: it joins a motor, a solver and the broker.
+
 import { systemClock } from "../../hardware/clock/clock.ts";
+import { TimeRebuilder } from "../../hardware/clock/rebuild.ts";
 import type { Motor } from "../../hardware/motor.ts";
 import type { Input } from "../../twin/lockstep/input.ts";
 import type { Recorder } from "../files/recording.ts";
@@ -11,7 +13,6 @@ import { angleSchema, loadSchema, measurementSchema } from "../mqtt/messages/inp
 import type { StateSample } from "../mqtt/messages/outputs.ts";
 import { type OnlineStatus, STATUS_PERIOD, statusSchema } from "../mqtt/messages/status.ts";
 import { type TopicName, topicOf } from "../mqtt/messages/topics.ts";
-import { ArrivalStamps } from "./arrival.ts";
 import { Health, type Parts } from "./health.ts";
 import { InputQueue } from "./input-queue.ts";
 import { Commands } from "./motion/commands.ts";
@@ -40,7 +41,7 @@ export class Arm {
   private readonly health = new Health(systemClock);
   private readonly inbox = new Inbox(systemClock, (problem) => this.health.noteProblem(problem));
   private readonly queue = new InputQueue(systemClock, (inputs) => this.deliver(inputs));
-  private readonly stamps = new ArrivalStamps();
+  private readonly rebuilder = new TimeRebuilder();
   private readonly opened = deferred();
   private readonly toSolver: (message: ToSolver) => void;
   private parts: Parts | undefined;
@@ -134,7 +135,7 @@ export class Arm {
     if (message === undefined) return;
     const samples =
       typeof message === "number"
-        ? this.stamps.stamp(message, performance.timeOrigin / 1000 + systemClock.now())
+        ? this.rebuilder.push(message, performance.timeOrigin / 1000 + systemClock.now())
         : listOf(message);
     const { zero } = motor;
     this.pushAngles(

@@ -1,112 +1,141 @@
+import type { Sample } from "../../twin/estimator/track.ts";
+
 /** s of arrivals to wait for before the period is first estimated */
 const WARM_UP = 0.35;
 /** s: samples that arrive closer together than this came in one burst */
 const BURST = 0.0003;
-/** s of arrivals that give one correction */
+/** s of arrivals that give one correction. Single samples that lie further apart keep their times. */
 const BLOCK = 0.1;
 /** The period is the slope over this many blocks. */
 const BLOCKS = 30;
 /** s in which a lead or lag is worked off */
 const SLEW_TIME = 1;
-/** s: a lag of more than this is samples that never came */
+/** s: a lag of more than this is a stall, or samples that never came */
 const GAP = 0.05;
+/** s: after a stall the lag keeps falling as the backlog arrives. If it has not for this long, none is coming. */
+const BACKLOG_TIME = 0.02;
 /** s: how far a time may lie after its arrival, and how near to the last */
 const LEAD = 0.01;
-const LEAST_STEP = 1e-5;
+const LEAST_STEP = 2e-5;
 /** A warm-up starts again at this many samples. */
 const MOST_HELD = 4096;
 
-interface Arrival {
+/** `t` is the time of arrival. */
+interface Arrival extends Sample {
   readonly index: number;
-  readonly time: number;
 }
 
 /**
- * Gives times to the samples of a device that sends none. USB hands them over in bursts, so arrival is no guide to any
- * one of them. They are taken as evenly spaced, on the line that runs through the promptest arrivals.
+ * Gives times to samples that bring none. USB and networks hand them over in bursts, so arrival is no guide to any one
+ * of them. They are taken as evenly spaced, on the line that runs through the promptest arrivals.
  */
 export class TimeRebuilder {
-  private readonly emit: (t: number, value: number) => void;
-  /** the samples of the warm-up */
-  private held: (Arrival & { readonly value: number })[] = [];
+  /** the samples of the warm-up, or those since a gap opened */
+  private held: Arrival[] = [];
+  /** s, the least lag since the gap opened, and when it last fell */
+  private gap?: { lag: number; fell: number };
   /** the promptest arrival of each block, oldest first */
-  private anchors: Arrival[] = [];
+  private anchors: Pick<Arrival, "index" | "t">[] = [];
   private block?: { opened: number; lag: number; anchor: Arrival };
-  /** whether samples of this block came sooner than the period allows */
+  /** the gaps in this block, and whether its samples came sooner than the period allows */
+  private gaps = 0;
   private early = false;
   /** the last block's anchor, if it was off the line */
   private lastStray?: Arrival;
   private index = 0;
-  /** s, host time given to the last sample */
-  private t = NaN;
+  private lastArrival = NaN;
+  /** s, the time given to the last sample */
+  private t = -Infinity;
   /** s, the estimate, and what is added to it to work off a lag */
   private period = NaN;
   private slew = 0;
 
-  constructor(emit: (t: number, value: number) => void) {
-    this.emit = emit;
-  }
-
-  push(time: number, value: number): void {
-    const arrival = { index: this.index++, time };
-    if (Number.isNaN(this.period)) {
-      this.warmUp(arrival, value);
-      return;
+  /** Takes an angle and when it arrived (s). Returns the samples that it releases, in order. */
+  push(angle: number, t: number): Sample[] {
+    const { held } = this;
+    held.push({ index: this.index++, t, angle });
+    if (Number.isNaN(this.period)) return this.warmUp();
+    const lag = t - this.t - held.length * this.period;
+    if (lag > GAP) {
+      const { lag: least = Infinity, fell = t } = this.gap ?? {};
+      this.gap = { lag: Math.min(lag, least), fell: lag < least - this.period / 2 ? t : fell };
+      if (t - this.gap.fell < BACKLOG_TIME) return [];
+      if (t - held[held.length - 2].t > BLOCK || this.gaps++ > 0) return this.startAgain();
+      this.skip(this.gap.lag);
     }
-    // No sample is taken after it arrives, however wrong the period.
-    const [expected, latest] = [this.t + this.period + this.slew, Math.max(time + LEAD, this.t + LEAST_STEP)];
-    this.t = Math.min(expected, latest);
-    this.early ||= expected > latest;
-    this.observe(arrival);
-    this.emit(this.t, value);
+    this.gap = undefined;
+    return held.splice(0).map((arrival) => this.place(arrival));
   }
 
-  private warmUp(arrival: Arrival, value: number): void {
-    const held = this.held;
-    const last = held.at(-1);
-    if (held.length >= MOST_HELD) held.length = 0;
-    held.push({ ...arrival, value });
+  private warmUp(): Sample[] {
+    const { held } = this;
+    if (held.length > MOST_HELD) held.splice(0, MOST_HELD);
+    const pauseAfter = (at: number): number => held[at + 1].t - held[at].t;
+    const last = held.length - 2;
     // The last sample of a burst has waited least, and is known by the pause after it.
-    if (!last || arrival.time - last.time < BURST || last.time - held[0].time < WARM_UP) return;
+    if (last < 0 || pauseAfter(last) < BURST) return [];
+    if (pauseAfter(last) > BLOCK && held.every((_, at) => at > last || pauseAfter(at) >= BURST)) {
+      return held.splice(0, last + 1).map(({ t, angle }) => this.give(t, angle));
+    }
+    if (held[last].t - held[0].t < WARM_UP) return [];
     // What had piled up before the port was opened says nothing of the rate.
-    const first = held.find(
-      ({ time }, at) => time - held[0].time >= BLOCK && held[at + 1].time - time >= BURST,
-    ) as Arrival;
-    if (last.time - first.time < WARM_UP / 2) return;
-    const period = (last.time - first.time) / (last.index - first.index);
-    const origin = held.reduce((least, { index, time }) => Math.min(least, time - index * period), Infinity);
-    for (const sample of held) this.emit(origin + sample.index * period, sample.value);
-    this.t = origin + arrival.index * period;
+    const first = held.find(({ t }, at) => t - held[0].t >= BLOCK && pauseAfter(at) >= BURST) as Arrival;
+    if (held[last].t - first.t < WARM_UP / 2) return [];
+    const period = (held[last].t - first.t) / (held[last].index - first.index);
+    const origin = held.reduce((least, { index, t }) => Math.min(least, t - index * period), Infinity);
     this.period = period;
     this.anchors = [first];
-    this.held = [];
+    return held.splice(0).map(({ index, angle }) => this.give(origin + index * period, angle));
   }
 
-  private observe(arrival: Arrival): void {
-    if (this.block && arrival.time - this.block.opened >= BLOCK) {
+  /** The samples have slowed, or keep to no rate any more. */
+  private startAgain(): Sample[] {
+    this.period = NaN;
+    this.slew = this.gaps = 0;
+    this.gap = this.block = this.lastStray = undefined;
+    return this.warmUp();
+  }
+
+  /** Moves the line on, over samples that never came. */
+  private skip(seconds: number): void {
+    this.anchors = this.anchors.map(({ index, t }) => ({ index, t: t + seconds }));
+    this.t += seconds;
+    this.slew = 0;
+    this.block = undefined;
+  }
+
+  private place(arrival: Arrival): Sample {
+    const expected = this.t + this.period + this.slew;
+    // No sample is taken after it arrives, however wrong the period. A burst may hold one more than the others did.
+    const lead = LEAD + (arrival.t - this.lastArrival < BURST ? this.period / 2 : 0);
+    this.lastArrival = arrival.t;
+    const sample = this.give(Math.min(expected, arrival.t + lead), arrival.angle);
+    this.early ||= expected > sample.t;
+    if (this.block && arrival.t - this.block.opened >= BLOCK) {
       this.correct(this.block.lag, this.block.anchor);
       this.block = undefined;
     }
-    const lag = arrival.time - this.t;
-    if (!this.block || lag < this.block.lag) {
-      this.block = { opened: this.block?.opened ?? arrival.time, lag, anchor: arrival };
-    }
+    const lag = arrival.t - sample.t;
+    if (!this.block || lag < this.block.lag)
+      this.block = { opened: this.block?.opened ?? arrival.t, lag, anchor: arrival };
+    return sample;
+  }
+
+  private give(t: number, angle: number): Sample {
+    this.t = Math.max(t, this.t + LEAST_STEP);
+    return { t: this.t, angle };
   }
 
   private correct(lag: number, anchor: Arrival): void {
-    const gap = lag > GAP + this.period;
-    const stray = gap || this.early;
-    this.early = false;
-    if (gap) {
-      this.anchors = this.anchors.map(({ index, time }) => ({ index, time: time + lag }));
-      this.t += lag;
-    }
-    // One gap is lost samples, and leaves the period as it was. Two blocks off the line are a new rate.
+    // One block off the line leaves the period as it was. Two are a new rate.
+    const stray = this.early || this.gaps > 0;
     if (stray && this.lastStray) this.anchors = [this.lastStray];
     this.lastStray = stray ? anchor : undefined;
+    this.early = false;
+    this.gaps = 0;
     this.anchors = [...this.anchors.slice(-BLOCKS), anchor];
     const [oldest] = this.anchors;
-    this.period = (anchor.time - oldest.time) / (anchor.index - oldest.index);
-    this.slew = gap ? 0 : this.period * (lag / SLEW_TIME);
+    this.period = (anchor.t - oldest.t) / (anchor.index - oldest.index);
+    this.slew = this.period * (lag / SLEW_TIME);
   }
 }

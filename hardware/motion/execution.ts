@@ -46,6 +46,8 @@ export class Execution {
   private delay = 0;
   /** the number of the next setpoint, counted from the course's start */
   private next = 0;
+  /** rad */
+  private lastError = 0;
 
   constructor(drive: Drive, trajectory: Trajectory, limits: Limits, now: number, from: number) {
     this.drive = drive;
@@ -102,12 +104,14 @@ export class Execution {
     this.drive.send(setpoints);
   }
 
-  /** rad, how far a sample is from its setpoint */
-  track({ t, angle }: MotorSample): number {
+  /** rad, how far the motor is from its setpoint: the lesser of the last two samples' errors, as one could be wild */
+  track({ t, angle, restart }: MotorSample): number {
     const error = Math.abs(angle - (this.sent.at(t)?.angle ?? angle));
     this.sent.forget(t);
     this.peakTrackingError = Math.max(this.peakTrackingError, error);
-    return error;
+    const confirmed = restart ? error : Math.min(error, this.lastError);
+    this.lastError = error;
+    return confirmed;
   }
 
   /** Brakes from the course, or stays where a streamed drive is already waiting. */

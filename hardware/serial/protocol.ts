@@ -1,14 +1,10 @@
 // What a driver is, and what it is given. A driver works in rad, rad/s and N·m at the device's own shaft.
 import type { Limits } from "../../twin/planning/trajectory.ts";
 import type { Clock } from "../clock/clock.ts";
+import type { Reading } from "../clock/sampler.ts";
 import type { Drive, LinkCounters, Setpoint } from "../motor.ts";
 
-export interface Reading {
-  /** rad */
-  readonly angle: number;
-  /** s, on the device's clock, or the host time at which it was asked for. Without it, times are rebuilt. */
-  readonly time?: number;
-}
+export type { Reading };
 
 /** A driver's view of the port and of the motor above it. */
 export interface Wire {

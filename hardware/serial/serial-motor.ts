@@ -1,15 +1,16 @@
 import { EventEmitter } from "node:events";
 import { InputError } from "../../twin/errors.ts";
+import { TURN } from "../../twin/numerics/unwrap.ts";
 import type { Limits } from "../../twin/planning/trajectory.ts";
 import { type Clock, Silence, systemClock } from "../clock/clock.ts";
+import { Sampler, type SensorSample } from "../clock/sampler.ts";
 import { createLink, type Drive, type Link, type Motor, type MotorEvents, type Setpoint } from "../motor.ts";
 import type { DeviceOptions, Mounting } from "../protocols.ts";
 import { chooseSampleRate, judgeTraffic } from "./baud.ts";
 import { Gearing } from "./gearing.ts";
 import { openPort, type Port, type PortOpener } from "./port.ts";
 import type { DrivingSession, Protocol, Reading, Session, Wire } from "./protocol.ts";
-import { Sampler } from "./sampler.ts";
-import type { ScreenedSample } from "./screen.ts";
+import { chooseFirstTurn, chooseTurnAgain } from "./turn.ts";
 
 /** s without a sample. An unplugged port often shows no other sign. */
 const LOST_AFTER = 0.5;
@@ -21,8 +22,11 @@ const REOPEN_AFTER = { spoke: 3, mute: 15 };
 const RETRY = 0.25;
 /** s for a motor that has just been switched on to take the arm's weight: a plan is for an arm at rest */
 const SETTLING = 0.5;
+/** s: samples that lie further apart are too few to follow */
+const LONGEST_PERIOD = 0.25;
 
-export interface SerialMotorOptions extends Mounting, DeviceOptions {
+/** The angle limits say which turn the arm is on. */
+export interface SerialMotorOptions extends Mounting, DeviceOptions, Pick<Limits, "minAngle" | "maxAngle"> {
   readonly path: string;
   readonly clock?: Clock;
   readonly openPort?: PortOpener;
@@ -51,6 +55,8 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
   };
   private traffic = { since: 0, bytesIn: 0, samples: 0 };
   private zeroMoved = false;
+  /** rad, of the pivot */
+  private lastAngle = NaN;
 
   /** Resolves once the port is open; samples follow when the device is ready. Rejects with an `InputError`. */
   static async open(protocol: Protocol, options: SerialMotorOptions): Promise<SerialMotor> {
@@ -71,8 +77,8 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
     this.link.warning = warning;
     this.gearing = new Gearing(options);
     this.silence = new Silence(this.clock);
-    const screening = { ...protocol, gearRatio: options.gearRatio ?? 1 };
-    this.sampler = new Sampler(screening, this.clock, this.link.counters, (sample) => this.publish(sample));
+    const sensor = { ...protocol, gearRatio: options.gearRatio ?? 1, longestPeriod: LONGEST_PERIOD };
+    this.sampler = new Sampler(sensor, this.clock, this.link.counters, (sample) => this.publish(sample));
     if (protocol.timing) this.drive = this.createDrive(protocol.timing);
   }
 
@@ -83,7 +89,8 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
   shiftZero(shift: number): void {
     this.gearing.zero += shift;
     this.zeroMoved = true;
-    this.link.zeroLost = false;
+    this.lastAngle -= shift;
+    Object.assign(this.link, { zeroLost: false, turnUnknown: undefined });
   }
 
   async close(): Promise<void> {
@@ -101,8 +108,8 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
   }
 
   private createDrive(timing: NonNullable<Protocol["timing"]>): Drive {
-    const { screen } = this.sampler;
-    const limits = (): Limits => this.gearing.pivotLimits(this.driving()?.limits ?? {}, screen.angleOffset);
+    const { sampler } = this;
+    const limits = (): Limits => this.gearing.pivotLimits(this.driving()?.limits ?? {}, sampler.angleOffset);
     return {
       ...timing,
       get limits(): Limits {
@@ -115,7 +122,7 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
         return session?.release !== undefined;
       },
       send: (setpoints: readonly Setpoint[]): void =>
-        this.driving()?.send(setpoints.map((setpoint) => this.gearing.shaftSetpoint(setpoint, screen.angleOffset))),
+        this.driving()?.send(setpoints.map((setpoint) => this.gearing.shaftSetpoint(setpoint, sampler.angleOffset))),
     };
   }
 
@@ -159,7 +166,7 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
       sampleRate: this.sampleRate,
       gearRatio: this.options.gearRatio ?? 1,
       now: () => this.now(),
-      deviceTime: (t: number) => t - this.sampler.screen.timeOffset,
+      deviceTime: (t: number) => t - this.sampler.timeOffset,
       busy: () => this.port?.busy() ?? true,
       write: (data: Uint8Array | string): void => {
         const bytes = typeof data === "string" ? Buffer.from(data) : data;
@@ -250,19 +257,36 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
     if (warning && !this.link.warning) this.update({ warning });
   }
 
-  private publish({ time, angle, restart, clockRestarted }: ScreenedSample): void {
+  private publish({ t, angle, restart, clockRestarted, resumed }: SensorSample): void {
     const { link } = this;
     const geared = (this.options.gearRatio ?? 1) !== 1;
     if (clockRestarted && (this.protocol.incremental || geared)) link.zeroLost = true;
+    if (clockRestarted && link.state === "up") this.emit("fault", `The ${this.protocol.title} has restarted.`);
+    if (resumed && !this.protocol.incremental) this.chooseTurn(angle);
+    this.lastAngle = this.gearing.pivotAngle(angle);
     this.silence.end();
     this.heard.samples = true;
     if (link.state === "lost") link.counters.reconnects++;
     if (link.state !== "up") this.update({ state: "up", detail: undefined });
-    const sample = { t: time, angle: this.gearing.pivotAngle(angle), restart: restart || this.zeroMoved };
+    const sample = { t, angle: this.lastAngle, restart: restart || this.zeroMoved };
     this.zeroMoved = false;
     link.counters.samples++;
     if (sample.restart) link.counters.restarts++;
     this.emit("sample", sample);
+  }
+
+  /** Moves the zero by whole turns, to where the arm is likeliest to be. */
+  private chooseTurn(shaftAngle: number): void {
+    const { gearRatio = 1 } = this.options;
+    const read = this.gearing.pivotAngle(shaftAngle);
+    const first = Number.isNaN(this.lastAngle);
+    // A geared sensor that reads beyond one turn counts its turns. Whether one has lost them later cannot be seen.
+    if (first ? gearRatio > 1 && Math.abs(shaftAngle) > TURN : gearRatio !== 1) return;
+    const { angle, doubt } = first
+      ? chooseFirstTurn(read, TURN / gearRatio, this.options)
+      : chooseTurnAgain(read, this.lastAngle, this.options);
+    this.gearing.zero += read - angle;
+    this.link.turnUnknown ??= doubt;
   }
 
   private reportDown(detail: string): void {

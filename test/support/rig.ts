@@ -71,9 +71,13 @@ export async function startRig(protocol: ProtocolName, options: RigOptions = {})
   return { ...host, arm, emulator, switchOn };
 }
 
-/** rad: the largest step between samples that is not marked as a restart. */
+/** rad: the largest step between samples that is neither marked as a restart nor across a gap. */
 export function largestStep(samples: readonly MotorSample[]) {
-  const steps = samples.slice(1).map(({ angle, restart }, at) => (restart ? 0 : Math.abs(angle - samples[at].angle)));
+  const steps = samples
+    .slice(1)
+    .map(({ t, angle, restart }, at) =>
+      restart || t - samples[at].t > 0.25 ? 0 : Math.abs(angle - samples[at].angle),
+    );
   return steps.reduce((most, step) => Math.max(most, step), 0);
 }
 

@@ -1,6 +1,8 @@
 // What a log holds, and how its columns become clean series.
+
 import { InputError } from "../errors.ts";
 import { differences, quantile } from "../numerics/statistics.ts";
+import { unwrap } from "../numerics/unwrap.ts";
 
 /**
  * What may be measured besides the angle. The `tip_` ones are in the fixed frame, and `tip_a` is the rate of `tip_v`.
@@ -45,7 +47,6 @@ export interface CleanLog {
 }
 
 export const FEWEST_SAMPLES = 20;
-const TURN = 2 * Math.PI;
 /** s. Rows may be this far out of order; further back, the clock has restarted. */
 const REORDER_WINDOW = 0.2;
 /** An outlier is judged against this many samples on each side. */
@@ -59,7 +60,7 @@ export function cleanLog(log: Measurements): CleanLog {
     const filled = rows.filter((row) => Number.isFinite(column[row]));
     const t = Float64Array.from(filled, (row) => log.t[row] - origin);
     const values = Float64Array.from(filled, (row) => column[row]);
-    const series = hampelFilter({ t, values: name === "angle" ? unwrap(values) : values });
+    const series = hampelFilter({ t, values: name === "angle" ? unwrapAll(values) : values });
     const outliers = t.length - series.t.length;
     if (outliers > 0) notes.push(`${name} has ${outliers} wild ${outliers > 1 ? "values" : "value"}, left out.`);
     return series;
@@ -115,10 +116,10 @@ function rowsInOrder(t: ArrayLike<number>): number[] {
 }
 
 /** Starts within half a turn of 0. A reference that lags the samples is not thrown by one wild value. */
-function unwrap(angles: Float64Array): Float64Array {
+function unwrapAll(angles: Float64Array): Float64Array {
   let reference = 0;
   return angles.map((reading, i) => {
-    const angle = reading - TURN * Math.round((reading - reference) / TURN);
+    const angle = unwrap(reading, reference);
     reference += (angle - reference) / Math.min(i + 1, 3);
     return angle;
   });

@@ -1,9 +1,9 @@
 // From an encoder's samples to one smooth angle for each time step. It has no clock: the same samples in the same
 // order give the same angles.
 import { SampleCounts } from "./counts.ts";
-import { LATE_WINDOW, Screen } from "./screen.ts";
+import { LATE_WINDOW, OutlierFilter } from "./outlier-filter.ts";
 import { Smoother } from "./smoother.ts";
-import { LONGEST_CHORD, LONGEST_CUBIC, type Sample } from "./track.ts";
+import { LONGEST_CHORD, LONGEST_CUBIC } from "./track.ts";
 
 /** Receives the estimates, with `t` in sensor time. An `Engine` fits it: `reset`, then `step`. */
 export interface AngleSink {
@@ -13,9 +13,6 @@ export interface AngleSink {
   step(t: number, angle: number): void;
 }
 
-/** s and rad. Past these a double cannot hold a time step or an encoder's count. */
-const LARGEST_TIME = 1e11;
-const LARGEST_ANGLE = 1e9;
 /** s. Timestamps since 1970 are rounded to a quarter of this. */
 const TIME_ROUNDING = 1e-6;
 /** periods. A shorter interval is jitter. */
@@ -26,7 +23,7 @@ export class AngleEstimator {
   private readonly timeStep: number;
   private readonly sink: AngleSink;
   private readonly smoother: Smoother;
-  private screen: Screen | undefined;
+  private filter = this.createFilter();
   private started = false;
   /** s, the sensor time of step 0, on the clock that was running at the latest step */
   private origin = NaN;
@@ -41,7 +38,7 @@ export class AngleEstimator {
 
   /** s, the usual interval between samples; 0 until it is known */
   get samplePeriod(): number {
-    return this.screen?.track.period ?? 0;
+    return this.filter.track.period;
   }
 
   /** s, by which a step's time lies behind the sample that releases it, on average */
@@ -54,53 +51,48 @@ export class AngleEstimator {
 
   /** Takes a sample, and gives the sink every step that it releases. */
   push(t: number, angle: number): void {
-    this.counts.samples++;
-    if (!(Math.abs(t) < LARGEST_TIME && Math.abs(angle) < LARGEST_ANGLE)) {
-      this.counts.outliers++;
-      return;
-    }
-    this.screen?.push({ t, angle }, this.smoother.step * this.timeStep);
-    if (!this.screen) this.begin([{ t, angle }]);
-    else if (this.screen.successors) this.begin(this.screen.successors);
-    else this.release(this.screen);
+    this.filter.push({ t, angle }, this.smoother.step * this.timeStep);
+    this.release();
   }
 
   /** Forgets the past: the next sample is a first sample. */
   restart(): void {
-    this.screen = undefined;
+    this.filter = this.createFilter();
   }
 
-  private begin(samples: readonly Sample[]): void {
-    this.screen = new Screen(samples, this.counts);
-    this.smoother.reset(samples[0].angle);
-    this.origin = samples[0].t;
-    this.started = false;
-    this.counted = 0;
-    this.release(this.screen);
+  private createFilter(): OutlierFilter {
+    return new OutlierFilter(this.counts, ({ t, angle }, starts) => {
+      if (!starts) return;
+      this.smoother.reset(angle);
+      this.origin = t;
+      this.started = false;
+      this.counted = 0;
+    });
   }
 
-  private release(screen: Screen): void {
-    const { smoother, timeStep } = this;
-    const { track } = screen;
+  private release(): void {
+    const { smoother, timeStep, filter } = this;
+    const { track } = filter;
     const until = track.settled + TIME_ROUNDING - smoother.delay;
     if (until < 0) return;
     if (!this.started) this.sink.start(this.origin, track.samples[0].angle);
     this.started = true;
 
-    smoother.reread(screen.changedFrom);
-    screen.changedFrom = Infinity;
+    smoother.reread(filter.changedFrom);
+    filter.changedFrom = Infinity;
     while ((smoother.step + 1) * timeStep <= until) {
       const angle = smoother.advance(track);
       const t = smoother.step * timeStep;
-      if (t + TIME_ROUNDING >= screen.clockStart) this.origin = screen.origin;
+      if (t + TIME_ROUNDING >= filter.clockStart) this.origin = filter.origin;
       this.sink.step(tidy(this.origin + t), angle);
     }
-    this.countMissing(screen);
+    this.countMissing();
     track.forgetBefore(smoother.step * timeStep - LATE_WINDOW);
   }
 
   /** Counts the holes that the output has passed, which no late sample can fill any more. */
-  private countMissing({ track }: Screen): void {
+  private countMissing(): void {
+    const { track } = this.filter;
     const last = track.indexAt(this.smoother.step * this.timeStep);
     for (let i = track.indexAt(this.counted); i < last; i++) {
       const length = track.samples[i + 1].t - track.samples[i].t;

@@ -1,7 +1,7 @@
-// Judges a sample's angle by where the track was heading.
+// The validation gate of a tracking filter: it judges a sample's angle by where the track was heading.
+import { unwrap } from "../numerics/unwrap.ts";
 import { type Sample, slope, type Track } from "./track.ts";
 
-const TURN = 2 * Math.PI;
 /** rad. No sample this close to the track is doubted: four counts of a 12-bit encoder. */
 const NOISE_FLOOR = 0.006;
 const NOISE_DEVIATIONS = 6;
@@ -13,9 +13,9 @@ const USUAL_ACCELERATION = 200;
 const TOP_SPEED = 30;
 /** rad. A lasting step smaller than this may be one count of a coarse encoder. */
 const SMALLEST_JUMP = 0.03;
-/** s. Nor is it a jump if a timestamp that is this far out explains it, */
+/** s. A step that a timestamp this far out explains is no jump. */
 const TIMING_SLACK = 0.05;
-/** rad/s, or a knock that changes the speed by this much. */
+/** rad/s. Nor is one that a knock explains, which changes the speed by this much. */
 const KNOCK = 5;
 /** s. A slope is not trusted over a shorter base, nor followed for longer. */
 const SHORTEST_BASE = 0.0015;
@@ -23,53 +23,56 @@ const LONGEST_PREDICTION = 0.1;
 
 export class Gate {
   private readonly track: Track;
+  /** rad, at which the angle may wrap */
+  private readonly turn: number;
   /** rad², of the samples about their predictions; it starts high and learns */
   private variance = NOISE_FLOOR ** 2;
 
-  constructor(track: Track) {
+  constructor(track: Track, turn: number) {
     this.track = track;
+    this.turn = turn;
   }
 
   /** The sample, moved by whole turns to lie nearest its prediction. */
   unwrap(sample: Sample): Sample {
-    return nearest(sample, this.predict(sample.t));
+    return { t: sample.t, angle: unwrap(sample.angle, this.predict(sample.t), this.turn) };
   }
 
   /** rad, how far the sample lies from its prediction, whole turns aside */
-  miss(sample: Sample): number {
-    return distance(sample, this.predict(sample.t));
+  residual(sample: Sample): number {
+    return this.distance(sample, this.predict(sample.t));
   }
 
   /** Whether noise and usual motion explain the sample. */
   admits(sample: Sample): boolean {
-    return this.miss(sample) <= this.allowance(sample.t);
+    return this.residual(sample) <= this.allowance(sample.t);
   }
 
   /** Whether no motion explains it. */
   isJump(sample: Sample): boolean {
     const slack = TIMING_SLACK * Math.abs(this.velocity) + KNOCK * (sample.t - this.track.newest.t);
-    return this.miss(sample) > this.allowance(sample.t) + SMALLEST_JUMP + slack;
+    return this.residual(sample) > this.allowance(sample.t) + SMALLEST_JUMP + slack;
   }
 
   /** rad, how far `sample` lies from `other` carried on at the track's speed */
-  missFrom(other: Sample, sample: Sample): number {
-    return distance(sample, other.angle + this.velocity * Math.min(sample.t - other.t, LONGEST_PREDICTION));
+  residualFrom(other: Sample, sample: Sample): number {
+    return this.distance(sample, other.angle + this.velocity * Math.min(sample.t - other.t, LONGEST_PREDICTION));
   }
 
   /** Whether one pivot could have given both samples. */
   couldFollow(other: Sample, sample: Sample): boolean {
-    return distance(sample, other.angle) <= this.noise + SMALLEST_JUMP + TOP_SPEED * Math.abs(sample.t - other.t);
+    return this.distance(sample, other.angle) <= this.noise + SMALLEST_JUMP + TOP_SPEED * Math.abs(sample.t - other.t);
   }
 
   /** Whether a sample fits between its neighbours on the track. */
   admitsBetween(before: Sample, after: Sample, sample: Sample): boolean {
     const sag = (USUAL_ACCELERATION / 2) * (sample.t - before.t) * (after.t - sample.t);
-    return distance(sample, before.angle + slope(before, after) * (sample.t - before.t)) <= this.noise + sag;
+    return this.distance(sample, before.angle + slope(before, after) * (sample.t - before.t)) <= this.noise + sag;
   }
 
   /** Learns the noise from a sample that is about to join the track. */
   learn(sample: Sample): void {
-    this.variance += (Math.min(this.miss(sample), this.noise) ** 2 - this.variance) / NOISE_MEMORY;
+    this.variance += (Math.min(this.residual(sample), this.noise) ** 2 - this.variance) / NOISE_MEMORY;
   }
 
   private get noise(): number {
@@ -90,14 +93,8 @@ export class Gate {
     const { slopeStart, newest } = this.track;
     return this.noise + (USUAL_ACCELERATION / 2) * (t - newest.t) * (t - slopeStart.t);
   }
-}
 
-/** The sample, moved by whole turns to lie nearest `angle`. */
-export function nearest(sample: Sample, angle: number): Sample {
-  const turns = Math.round((angle - sample.angle) / TURN);
-  return turns === 0 ? sample : { t: sample.t, angle: sample.angle + turns * TURN };
-}
-
-function distance(sample: Sample, angle: number): number {
-  return Math.abs(nearest(sample, angle).angle - angle);
+  private distance(sample: Sample, angle: number): number {
+    return Math.abs(unwrap(sample.angle, angle, this.turn) - angle);
+  }
 }

@@ -1,8 +1,9 @@
 // Questions values that check like degrees, milliseconds or millimetres, in columns whose unit nobody has stated.
+
 import { InputError } from "../../../twin/errors.ts";
+import { TURN, unwrap } from "../../../twin/numerics/unwrap.ts";
 import type { Column } from "./layout.ts";
 
-const TURN = 2 * Math.PI;
 /** s. A log at 2 kHz in milliseconds steps by 0.5, and no sensor worth following is that slow. */
 const SLOWEST_SAMPLING = 0.4;
 /** s. A table of a few corner points may have long steps, but not this long. */
@@ -73,7 +74,7 @@ export class UnitChecks {
     if (Math.abs(angle) > 2 * TURN) throw new InputError(ask(`is ${angle}`));
     if (this.warned || t - this.swing.t < SWING_WINDOW) return;
     const turned = angle - this.swing.angle;
-    const speed = Math.abs(turned - TURN * Math.round(turned / TURN)) / (t - this.swing.t);
+    const speed = Math.abs(unwrap(turned, 0)) / (t - this.swing.t);
     this.swing = { t, angle };
     this.warned = Math.abs(angle) > 1.01 * TURN || speed > FASTEST_SWING;
     const finding = speed > FASTEST_SWING ? `changes by ${speed.toFixed(0)} a second` : `is ${angle}`;

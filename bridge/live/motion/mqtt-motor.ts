@@ -1,12 +1,10 @@
 // A motor that is itself on MQTT: its angles come on one topic, and its setpoints go out on another.
 import { EventEmitter } from "node:events";
 import type { Clock } from "../../../hardware/clock/clock.ts";
-import { ClockFit } from "../../../hardware/clock/fit.ts";
+import { Sampler, type SensorSample } from "../../../hardware/clock/sampler.ts";
 import { SETPOINT_PERIOD } from "../../../hardware/motion/course.ts";
 import { createLink, type Drive, type Motor, type MotorEvents, type Setpoint } from "../../../hardware/motor.ts";
 import { STREAMED_TIMING, Streamer } from "../../../hardware/serial/streamer.ts";
-import { SampleCounts } from "../../../twin/estimator/counts.ts";
-import { LATE_WINDOW, Screen } from "../../../twin/estimator/screen.ts";
 import type { Sample } from "../../../twin/estimator/track.ts";
 import type { SetpointMessage } from "../../mqtt/messages/outputs.ts";
 
@@ -17,10 +15,11 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   zero = 0;
   private readonly clock: Clock;
   private readonly publish: (setpoint: SetpointMessage) => void;
-  private readonly fit = new ClockFit();
   private readonly streamer = new Streamer(this);
   /** A wild angle must not become the place where the motor is told to hold. */
-  private screen: Screen | undefined;
+  private readonly sampler: Sampler;
+  /** rad, the latest that is believed, before the zero is taken off */
+  private angle = NaN;
   private restart = false;
   /** N·m, the feed-forward torque last sent: taking it away would let the arm sag */
   private torque = 0;
@@ -30,6 +29,9 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
     super();
     this.clock = clock;
     this.publish = publish;
+    this.sampler = new Sampler({ gearRatio: 1, angleWraps: true }, clock, { rejected: 0 }, (sample) =>
+      this.announce(sample),
+    );
     this.drive = {
       ...STREAMED_TIMING,
       limits: {},
@@ -39,25 +41,8 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   }
 
   /** Takes a sample as the motor published it. */
-  receive(sample: Sample): void {
-    const { screen } = this;
-    if (!screen) {
-      this.screen = new Screen([sample], new SampleCounts());
-      return;
-    }
-    const { clockStart, track } = screen;
-    const before = track.newest;
-    screen.push(sample, before.t);
-    track.forgetBefore(before.t - LATE_WINDOW);
-    if (screen.successors) this.screen = new Screen(screen.successors, new SampleCounts());
-    if (screen.successors || screen.clockStart !== clockStart) {
-      this.fit.reset();
-      this.endStream();
-      this.restart = true;
-      this.torque = 0;
-      this.emit("fault", "The motor's angle or clock jumped.");
-    }
-    if (screen.successors || track.newest !== before) this.announce();
+  receive({ t, angle }: Sample): void {
+    this.sampler.push({ time: t, angle });
   }
 
   /** The broker is away. What was queued is never sent. */
@@ -68,7 +53,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
   }
 
   now(): number {
-    return this.fit.sensorTime(this.clock.now());
+    return this.sampler.now();
   }
 
   shiftZero(shift: number): void {
@@ -82,9 +67,14 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
     this.link.state = "closed";
   }
 
-  private announce(): void {
-    const { t, angle } = (this.screen as Screen).track.newest;
-    this.fit.observe(t, this.clock.now());
+  private announce({ t, angle, restart }: SensorSample): void {
+    this.angle = angle;
+    if (restart) {
+      this.endStream();
+      this.restart = true;
+      this.torque = 0;
+      this.emit("fault", "The motor's angle or clock jumped.");
+    }
     if (this.link.state !== "up") {
       Object.assign(this.link, { state: "up", detail: undefined });
       this.emit("link", this.link);
@@ -95,8 +85,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
 
   private holdHere(): void {
     this.endStream();
-    const angle = (this.screen as Screen).track.newest.angle - this.zero;
-    this.tell({ t: this.now(), angle, velocity: 0, torque: this.torque });
+    this.tell({ t: this.now(), angle: this.angle - this.zero, velocity: 0, torque: this.torque });
   }
 
   private enqueue(setpoints: readonly Setpoint[]): void {
@@ -114,8 +103,8 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
 
   /** In the motor's own frame, and on its own clock. */
   private tell(setpoint: Setpoint | undefined): void {
-    if (!setpoint || !this.screen) return;
+    if (!setpoint) return;
     this.torque = setpoint.torque;
-    this.publish({ ...setpoint, t: this.screen.origin + setpoint.t, angle: setpoint.angle + this.zero });
+    this.publish({ ...setpoint, t: setpoint.t - this.sampler.timeOffset, angle: setpoint.angle + this.zero });
   }
 }

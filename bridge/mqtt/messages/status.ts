@@ -16,7 +16,7 @@ const countersSchema = z
     outliers: count("Samples dropped because the next ones did not bear out their angle or time"),
     missing: count("Samples that never came or were dropped, and were interpolated"),
     gaps: count("Silences too long to interpolate"),
-    jumps: count("Jumps of the angle, or breaks in a serial link, after which the twin started from rest"),
+    jumps: count("Jumps of the angle, or restarts of a serial device, after which the twin started from rest"),
     clock_restarts: count("Times that the sensor's clock started afresh"),
     overflowed: count("Samples dropped because the twin's queue was full"),
     bad_messages: count("Messages dropped as malformed, too large or wrongly retained"),

@@ -21,9 +21,8 @@ const evenly = (count: number, period: number, start = 0) =>
   Array.from({ length: count }, (_, k) => start + k * period);
 
 function rebuild(arrived: number[]) {
-  const times: number[] = [];
-  const rebuilder = new TimeRebuilder((t, index) => (times[index] = t));
-  for (const [index, arrival] of arrived.entries()) rebuilder.push(arrival, index);
+  const rebuilder = new TimeRebuilder();
+  const times = arrived.flatMap((arrival) => rebuilder.push(0, arrival)).map(({ t }) => t);
   expect(times.every((t, k) => !(t <= times[k - 1]))).toBe(true);
   return times;
 }
@@ -83,4 +82,52 @@ test("a device clock that loses time is found again, and a pause of the host mov
   }
   expect(slipping.sensorTime(3.1)).toBeCloseTo(3, 3);
   expect(paused.sensorTime(3)).toBeCloseTo(3, 6);
+});
+
+test("the samples after a short gap are given their true times at once", () => {
+  const sent = [...evenly(1000, 0.002), ...evenly(1000, 0.002, 2.1)];
+  expect(peak(rebuild(arrivals(sent, 0.001)).map((t, k) => t - sent[k]))).toBeLessThan(0.003);
+});
+
+/** The angle of each sample is the time at which it was taken. */
+function stamp(times: number[], arrivalOf: (t: number) => number) {
+  const rebuilder = new TimeRebuilder();
+  return times.flatMap((t) => rebuilder.push(t, arrivalOf(t)));
+}
+
+const steady = Array.from({ length: 2000 }, (_, i) => i / 500);
+const intervals = (samples: { t: number }[]) => samples.slice(1).map(({ t }, i) => t - samples[i].t);
+
+test("the network's jitter is taken out of a steady stream", () => {
+  const random = seededRandom(1);
+  const samples = stamp(steady, (t) => t + 0.0015 * random());
+  expect(samples.map(({ angle }) => angle)).toEqual(steady);
+  expect(peak(intervals(samples.slice(200)).map((interval) => interval - 0.002))).toBeLessThan(1e-4);
+});
+
+test("the backlog of a stall is spread over it", () => {
+  const samples = stamp(steady, (t) => (t > 1 && t < 1.3 ? 1.3 + (t - 1) / 100 : t + (t < 1.31 && t > 1 ? 0.003 : 0)));
+  expect(samples.length).toBe(2000);
+  expect(peak(samples.map(({ t, angle }) => t - angle))).toBeLessThan(0.001);
+});
+
+test("a silence stays a silence, and slow, uneven samples keep their times", () => {
+  for (const times of [steady.filter((t) => t < 1 || t > 2), [0, 0.3, 0.35, 1, 1.9, 2, 2.5, 4]]) {
+    const samples = stamp(times, (t) => t);
+    expect(samples.length).toBeGreaterThanOrEqual(times.length - 1);
+    expect(peak(samples.map(({ t, angle }) => t - angle))).toBeLessThan(1e-9);
+  }
+});
+
+test.for([
+  [500, 0.016],
+  [100, 0.016],
+  [50, 0.04],
+])("samples at %d Hz that come in a burst every %d s are spread evenly", ([rate, burst]) => {
+  const times = steady.map((t) => (t * 500) / rate);
+  const samples = stamp(times, (t) => Math.floor(t / burst + 1) * burst + (t % burst) / 1000);
+  expect(samples.map(({ angle }) => angle)).toEqual(times);
+  const periods = intervals(samples).map((interval) => interval * rate);
+  expect(Math.min(...periods)).toBeGreaterThan(0.25);
+  expect(peak(periods.slice(200).map((period) => period - 1))).toBeLessThan(0.25);
 });

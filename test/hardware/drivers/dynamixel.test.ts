@@ -99,7 +99,9 @@ test("neither the fold of the position at torque-on nor the wrap of the tick sho
   await until(() => motor.link.counters.restarts === 1);
   const { tick } = device;
   device.tick = (time) => tick.call(device, time + 32.4);
-  await run(0.1);
+  await run(0.2);
+  controller.zero(4);
+  await run(0.02);
   const { restarts } = motor.link.counters;
   const first = samples.length;
   await finish(controller.hold());

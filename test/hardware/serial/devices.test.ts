@@ -34,7 +34,7 @@ describe.for(DRIVEN)("%s", (protocol) => {
     await until(() => motor.link.state === "up");
     await run(0.3);
     expect(arm.state.angle).toBeCloseTo(held, 2);
-    expect(motor.link).toMatchObject({ detail: undefined, counters: { reconnects: 1, restarts: 1 } });
+    expect(motor.link).toMatchObject({ detail: undefined, counters: { reconnects: 1, restarts: 0 } });
     expect(largestStep(samples)).toBeLessThan(2 * DEGREE);
     expect(risesStrictly(samples)).toBe(true);
     expect(await move(quinticMove(controller.startAngle, 0, 0.4))).toMatchObject({ outcome: "completed" });
@@ -161,7 +161,7 @@ describe.for(PROTOCOL_NAMES)("%s", (protocol) => {
     expect(risesStrictly(samples)).toBe(true);
   });
 
-  test("silence is a lost link, and the samples after it are a restart", async () => {
+  test("silence is a lost link, and the twin is stepped through the gap afterwards", async () => {
     const { motor, cable, samples, run, until } = await startRig(protocol);
     cable.cut();
     await run(0.6);
@@ -171,7 +171,7 @@ describe.for(PROTOCOL_NAMES)("%s", (protocol) => {
     const before = samples.length;
     cable.mend();
     await until(() => motor.link.state === "up");
-    expect(samples[before].restart).toBe(true);
+    expect(samples[before].restart).toBe(false);
     expect(samples[before].t - samples[before - 1].t).toBeCloseTo(4.6, 0);
     expect(motor.link.zeroLost).toBeFalsy();
   });
