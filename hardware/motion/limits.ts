@@ -1,3 +1,4 @@
+import { TURN } from "../../twin/numerics/unwrap.ts";
 import type { Limits, Trajectory } from "../../twin/planning/trajectory.ts";
 import { degrees } from "../../twin/words.ts";
 import { Refusal } from "./refusal.ts";
@@ -54,10 +55,18 @@ export function checkTrajectory(trajectory: Trajectory, limits: Limits): void {
   checkPeak("torque", "N·m", largestMagnitude(torque), limits.maxTorque);
 }
 
-/** An arm that is found outside its range may come back, but go no further out. */
+/** An arm that is found outside its range may come back, by the shorter way, but go no further out. */
 function checkRange(angle: Float64Array, { minAngle = -Infinity, maxAngle = Infinity }: Limits): void {
   const lowest = angle.reduce((least, value) => Math.min(least, value));
   const highest = angle.reduce((most, value) => Math.max(most, value));
+  const outside = Math.max(minAngle - angle[0], angle[0] - maxAngle);
+  if (outside > Math.max((TURN - (maxAngle - minAngle)) / 2, Math.PI / 2) && maxAngle - minAngle < TURN) {
+    const advice = "If its sensor has wrapped, zero the arm.";
+    throw new Refusal(
+      "limits",
+      `From ${degrees(angle[0])}, the move would go the long way round to its limits. ${advice}`,
+    );
+  }
   if (lowest < Math.min(minAngle, angle[0]) - ANGLE_SLACK) {
     throw new Refusal("limits", `The move reaches ${degrees(lowest)}, below the limit of ${degrees(minAngle)}.`);
   }

@@ -282,11 +282,12 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
     const first = Number.isNaN(this.lastAngle);
     // A geared sensor that reads beyond one turn counts its turns. Whether one has lost them later cannot be seen.
     if (first ? gearRatio > 1 && Math.abs(shaftAngle) > TURN : gearRatio !== 1) return;
-    const { angle, doubt } = first
+    const { angle, doubt, warning } = first
       ? chooseFirstTurn(read, TURN / gearRatio, this.options)
       : chooseTurnAgain(read, this.lastAngle, this.options);
     this.gearing.zero += read - angle;
     this.link.turnUnknown ??= doubt;
+    if (warning) this.update({ warning: `${warning} ${this.link.warning ?? ""}`.trim() });
   }
 
   private reportDown(detail: string): void {

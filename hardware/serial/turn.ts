@@ -16,6 +16,8 @@ export interface Turn {
   readonly angle: number;
   /** Why the motor must not be moved from there. */
   readonly doubt?: string;
+  /** What to check, although it may be moved. */
+  readonly warning?: string;
 }
 
 /** Chooses among the angles (rad) that the sensor cannot tell from the one that it `read`: those a `period` apart. */
@@ -25,11 +27,17 @@ export function chooseFirstTurn(read: number, period: number, limits: Limits): T
   const central = unwrap(read, (low + high) / 2, period);
   const nearestLevel = unwrap(read, Math.min(Math.max(0, low), high), period);
   const likeliest = distance(nearestLevel) <= distance(central) ? nearestLevel : central;
-  if (likeliest === read) return { angle: read };
   if (period < TURN) {
-    // Behind gears the turns lie too close to choose from, and one that is within reach is believed.
-    return distance(read) <= LIMIT_MARGIN ? { angle: read } : doubtful(read, likeliest);
+    // Behind gears the turns lie too close to choose from. The reading is believed if it is within reach.
+    if (likeliest !== read && distance(read) > LIMIT_MARGIN) return doubtful(read, likeliest);
+    const other = [read - period, read + period].find((angle) => distance(angle) === 0);
+    if (other === undefined) return { angle: read };
+    const warning =
+      `Behind gears, an absolute sensor cannot tell ${degrees(read)} from ${degrees(other)}. ` +
+      "Check the angle against the arm before you move it.";
+    return { angle: read, warning };
   }
+  if (likeliest === read) return { angle: read };
   const limited = limits.minAngle !== undefined && limits.maxAngle !== undefined;
   const rival = Math.min(distance(likeliest - period), distance(likeliest + period));
   const margin = limited && distance(likeliest) === 0 ? LIMIT_MARGIN : CLEAR_MARGIN;

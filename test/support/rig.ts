@@ -24,7 +24,8 @@ export async function startHost(protocol: ProtocolName, options: HostOptions = {
   const cable = new Cable(options.pty !== undefined);
   await cable.plug();
   const motor = await openSerialMotor(protocol, { ...options, path: cable.path, clock, openPort: cable.openPort });
-  const controller = new MotionController(motor, { allowMotion: true, clock });
+  const limits = { minAngle: options.minAngle, maxAngle: options.maxAngle };
+  const controller = new MotionController(motor, { allowMotion: true, limits, clock });
   const samples: MotorSample[] = [];
   motor.on("sample", (sample) => samples.push(sample));
   onTestFinished(async () => {

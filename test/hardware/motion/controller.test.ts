@@ -1,7 +1,9 @@
+import { EventEmitter } from "node:events";
 import { expect, test } from "vitest";
 import { MotionController, type MotionOptions } from "../../../hardware/motion/controller.ts";
 import { tightest } from "../../../hardware/motion/limits.ts";
-import type { MotorSample, Setpoint } from "../../../hardware/motor.ts";
+import { createLink, type MotorEvents, type MotorSample, type Setpoint } from "../../../hardware/motor.ts";
+import { STREAMED_TIMING, Streamer } from "../../../hardware/serial/streamer.ts";
 import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { peak } from "../../support/compare.ts";
@@ -9,6 +11,7 @@ import { ManualClock } from "../../support/manual-clock.ts";
 import { benchModel, DEGREE, quinticMove } from "../../support/motor-arm.ts";
 
 const MOVE = quinticMove(0, 1, 0.6);
+const SLOW_MOVE = quinticMove(0, 90 * DEGREE, 10);
 
 async function start(options: Partial<MotionOptions> = {}) {
   const clock = new ManualClock();
@@ -90,7 +93,7 @@ test("an arm that is outside its range may come back", async () => {
 });
 
 test.for([0.05, 0.3, 0.55])(
-  "a stop after %d s brakes no harder than the move, inside its range, and holds",
+  "a stop after %d s in a brisk move brakes as hard as the move does, inside its range, and holds",
   async (after) => {
     const { clock, controller, plant, sent } = await start();
     const move = await controller.execute(MOVE);
@@ -107,6 +110,19 @@ test.for([0.05, 0.3, 0.55])(
     expect([controller.state, controller.fault]).toEqual(["holding", undefined]);
   },
 );
+
+test.for([
+  ["within 0.25 s and 3°", {}, 0.25, 3],
+  ["at the permitted acceleration", { maxAcceleration: 0.5 }, 0.62, 5.2],
+] as const)("a move of 90° in 10 s that is stopped at 40° rests %s", async ([, limits, seconds, travel]) => {
+  const { clock, controller, plant } = await start({ limits });
+  await controller.execute(SLOW_MOVE);
+  await clock.until(() => plant.angle >= 40 * DEGREE);
+  const stoppedAt = clock.now();
+  await clock.finish(controller.stop());
+  expect(clock.now() - stoppedAt).toSatisfy((took) => took < seconds && took > 0.75 * seconds);
+  expect(plant.angle / DEGREE - 40).toBeLessThan(travel);
+});
 
 test("a stop that comes while the motor is being engaged cancels the move", async () => {
   const { controller, sent } = await start();
@@ -215,4 +231,81 @@ test("a small move of a motor that never turns is a fault, not an arrival", asyn
   motor.servo.power = "parked";
   const reason = expect.stringMatching(/ended 5° from its target/);
   expect(await clock.finish(move.done)).toMatchObject({ outcome: "fault", reason });
+  expect(controller.startAngle).toBeCloseTo(0, 3);
+});
+
+/** A streamed motor that is wherever `reading` says, and whose sensor time the test may set. */
+async function startStreamed() {
+  const clock = new ManualClock();
+  const state = { leap: 0, target: 0, reading: (target: number) => target, released: false };
+  const now = () => clock.now() + state.leap;
+  const streamer = new Streamer({ now });
+  const release = () => (state.released = true);
+  const drive = { ...STREAMED_TIMING, limits: {}, engage: async () => {}, send: streamer.send.bind(streamer), release };
+  const link = { ...createLink(), state: "up" as const };
+  const motor = Object.assign(new EventEmitter<MotorEvents>(), { link, drive, now, shiftZero() {}, async close() {} });
+  const controller = new MotionController(motor, { allowMotion: true, clock });
+  const targets: number[] = [];
+  clock.every(0.002, () => {
+    motor.emit("sample", { t: now(), angle: state.reading(state.target), restart: false });
+    state.target = streamer.next()?.angle ?? state.target;
+    targets.push(state.target);
+  });
+  await clock.run(0.01);
+  return { clock, controller, state, targets };
+}
+
+test.for([0.04, 0.2, -0.04])("when sensor time leaps by %d s, targets step no faster than the plan", async (leap) => {
+  const { clock, controller, state, targets } = await startStreamed();
+  const move = await controller.execute(MOVE);
+  await clock.run(0.3);
+  state.leap = leap;
+  expect(await clock.finish(move.done)).toMatchObject({ outcome: "completed", waited: 0 });
+  const speeds = targets.slice(1).map((target, k) => (target - targets[k]) / 0.002);
+  expect([Math.min(...speeds), Math.max(...speeds)]).toEqual([0, expect.closeTo(peak(MOVE.velocity), 2)]);
+});
+
+test("one wild sample does not make a hold yield to it", async () => {
+  const { clock, controller, state, targets } = await startStreamed();
+  await controller.hold();
+  state.reading = () => 1;
+  await clock.run(0.002);
+  state.reading = (target) => target;
+  await clock.run(0.1);
+  expect([peak(targets), controller.fault]).toEqual([0, undefined]);
+});
+
+test("a motor that sags under its load does not sink for ever once it has yielded", async () => {
+  const { clock, controller, state } = await startStreamed();
+  await controller.hold();
+  state.reading = () => -0.2;
+  await clock.run(0.05);
+  state.reading = (target) => target - 0.05;
+  await clock.run(3);
+  expect([state.target, state.released]).toEqual([expect.closeTo(-0.25, 6), false]);
+  expect(controller.fault).toMatch(/11.46° from where it was holding/);
+});
+
+test("a motor that runs on however its hold yields is switched off", async () => {
+  const { clock, controller, state } = await startStreamed();
+  await controller.hold();
+  state.reading = () => 2 * clock.now();
+  await clock.until(() => state.released);
+  expect(state.target / DEGREE).toBeLessThan(36);
+  expect([controller.state, controller.fault]).toEqual(["idle", expect.stringMatching(/switched off/)]);
+});
+
+test("an arm that falls while its motor is switched on is not moved, and is asked about its power", async () => {
+  const { clock, motor, controller, plant } = await start();
+  const { engage } = motor.drive;
+  motor.drive.engage = () => engage().then(() => clock.run(0.15));
+  motor.servo.supplied = false;
+  await expect(controller.hold()).rejects.toThrow(/being switched on: is it without power/);
+  await clock.run(0.004);
+  expect(motor.servo.target.angle).toBeCloseTo(plant.angle, 1);
+});
+
+test("an arm that is outside its range is not brought back the long way round", async () => {
+  const { controller } = await start({ limits: { minAngle: -6, maxAngle: -4 } });
+  await expect(controller.execute(quinticMove(0, -4, 3))).rejects.toThrow(/long way round/);
 });

@@ -44,3 +44,8 @@ test.for([
 ] as const)("a reading of %d° after a gap that began at %d° is %s", ([read, last, expected]) => {
   expect(outcome(chooseTurnAgain(read * DEGREE, last * DEGREE, {}))).toBe(expected);
 });
+
+test("behind gears, a reading that could as well be another angle within the limits gets a warning", () => {
+  const warning = (limits: number[]) => chooseFirstTurn(10 * DEGREE, 60 * DEGREE, limitsOf(limits)).warning;
+  expect([warning([]), warning([-20, 30])]).toEqual([expect.stringMatching(/cannot tell 10° from -50°/), undefined]);
+});
