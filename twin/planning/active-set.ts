@@ -10,11 +10,13 @@ export interface DeadBand {
   readonly unit: number;
 }
 
+/** A column for each unknown. */
+export type Jacobian = readonly Float64Array[];
+
 /** Samples that are affine in the unknowns x: values + Σ x_k jacobian_k. */
 export interface Affine {
   readonly values: Float64Array;
-  /** A column for each unknown. */
-  readonly jacobian: readonly Float64Array[];
+  readonly jacobian: Jacobian;
 }
 
 export type Penalty = Affine & DeadBand;
@@ -50,14 +52,10 @@ export function minimisePenalties(penalties: readonly Penalty[]): Float64Array {
   const bands = penalties.filter(({ low, high }) => low !== high);
   const sum = (product: (square: Penalty) => number): number =>
     squares.reduce((total, square) => total + product(square) / square.unit ** 2, 0);
-  const H = factorDense(
-    size,
-    (j, k) => (j === k ? 1 + 1e-13 : 1) * sum(({ jacobian }) => dot(jacobian[j], jacobian[k])),
-  );
+  const H = factorDense(size, (j, k) => (j === k ? 1 + 1e-13 : 1) * sum(({ jacobian: J }) => dot(J[j], J[k])));
   if (!H) return new Float64Array(size);
-  const unconstrained = H.solve(
-    Array.from({ length: size }, (_, k) => -sum(({ jacobian, values }) => dot(jacobian[k], values))),
-  );
+  const descent = Array.from({ length: size }, (_, k) => -sum(({ jacobian, values }) => dot(jacobian[k], values)));
+  const unconstrained = H.solve(descent);
 
   const active = new ActiveSet();
   const samples = bands.map(({ values }) => values.slice());

@@ -1,6 +1,6 @@
 // What the optimiser minimises. The quintic's jerk costs 1, and each other term is weighed against that.
 import { combine, scaled } from "../numerics/vectors.ts";
-import { type Affine, type DeadBand, valuesOf } from "./active-set.ts";
+import { type Affine, type DeadBand, type Jacobian, valuesOf } from "./active-set.ts";
 import type { Obstacle, RateLimit } from "./limits.ts";
 import type { Response } from "./motion.ts";
 import type { SplineParameterisation } from "./parameterisation.ts";
@@ -16,7 +16,7 @@ export interface CostTerm extends DeadBand {
   /** The limit that it stands for, if any. */
   readonly obstacle?: Obstacle;
   /** Given where the samples are affine in the points; the others come from finite differences. */
-  readonly jacobian?: Affine["jacobian"];
+  readonly jacobian?: Jacobian;
   samples(candidate: Candidate): Float64Array;
 }
 
@@ -38,14 +38,14 @@ const MARGINS: Readonly<Record<RateLimit, number>> = {
 /** Passing a limit by this share costs 1 at each sample. */
 const PENALTY_SCALE = 1e-4;
 
-export function costTerms(parameterisation: SplineParameterisation, residualVibration: ResidualVibration): CostTerm[] {
+export function costTerms(moves: SplineParameterisation, vibration: ResidualVibration): CostTerm[] {
   return [
-    jerkTerm(parameterisation),
-    endJerkTerm(parameterisation, residualVibration),
-    chatterTerm(parameterisation, residualVibration),
-    ...vibrationTerms(parameterisation, residualVibration),
-    ...angleTerms(parameterisation),
-    ...limitTerms(parameterisation),
+    jerkTerm(moves),
+    endJerkTerm(moves, vibration),
+    chatterTerm(moves, vibration),
+    ...vibrationTerms(moves, vibration),
+    ...angleTerms(moves),
+    ...limitTerms(moves),
   ];
 }
 
@@ -60,15 +60,10 @@ function jerkTerm({ spline }: SplineParameterisation): CostTerm {
   return { low: 0, high: 0, unit: Math.sqrt(720 * JERK_INTERVALS), ...affineTerm({ jacobian, values }) };
 }
 
-function endJerkTerm(parameterisation: SplineParameterisation, { baseline }: ResidualVibration): CostTerm {
-  const { reach, vibration } = parameterisation.leg;
+function endJerkTerm(moves: SplineParameterisation, { baseline }: ResidualVibration): CostTerm {
+  const { reach, vibration } = moves.leg;
   const gain = (HIGH_MODE_GAIN * reach) / vibration.frequency ** 2;
-  return {
-    low: 0,
-    high: 0,
-    unit: (VIBRATION_SCALE * baseline) / gain,
-    ...affineTerm(parameterisation.derivative(3, 1)),
-  };
+  return { low: 0, high: 0, unit: (VIBRATION_SCALE * baseline) / gain, ...affineTerm(moves.derivative(3, 1)) };
 }
 
 /**
@@ -83,12 +78,12 @@ function chatterTerm({ leg, angle }: SplineParameterisation, { baseline }: Resid
   return { low: 0, high: 0, unit: (VIBRATION_SCALE * baseline) / leg.reach, ...affineTerm(affine) };
 }
 
-function vibrationTerms({ leg }: SplineParameterisation, residualVibration: ResidualVibration): CostTerm[] {
+function vibrationTerms({ leg }: SplineParameterisation, vibration: ResidualVibration): CostTerm[] {
   return leg.arms.map((_, arm) => ({
     low: 0,
     high: 0,
-    unit: (arm === 0 ? VIBRATION_SCALE : DETUNED_VIBRATION_SCALE) * residualVibration.baseline * Math.sqrt(leg.period),
-    samples: ({ responses }) => residualVibration.vibration(responses[arm]),
+    unit: (arm === 0 ? VIBRATION_SCALE : DETUNED_VIBRATION_SCALE) * vibration.baseline * Math.sqrt(leg.period),
+    samples: ({ responses }) => vibration.samples(responses[arm]),
   }));
 }
 

@@ -4,7 +4,7 @@ import { discretise } from "../element/discretisation.ts";
 import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { addScaled, largest, scaled } from "../numerics/vectors.ts";
-import { type Affine, cost, minimisePenalties, type Penalty, valuesOf } from "./active-set.ts";
+import { cost, type Jacobian, minimisePenalties, type Penalty, valuesOf } from "./active-set.ts";
 import { type Candidate, type CostTerm, costTerms, VIBRATION_SCALE } from "./cost-terms.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
@@ -38,8 +38,8 @@ interface Trial extends Candidate {
 }
 
 export class Optimiser {
-  private readonly parameterisation: SplineParameterisation;
-  private readonly residualVibration: ResidualVibration;
+  private readonly moves: SplineParameterisation;
+  private readonly vibration: ResidualVibration;
   private readonly terms: CostTerm[];
   private readonly acceptsVibration: boolean;
   /** What a check on the full model has found the surrogate to miss. It changes little as the move is adjusted. */
@@ -47,14 +47,14 @@ export class Optimiser {
   /** The full model, once it has taken the surrogate's place altogether. */
   private exact?: Engine;
   /** Of each term. It is costly, so it is kept for as long as its steps come close to their predicted reduction. */
-  private jacobian?: Affine["jacobian"][];
+  private jacobian?: Jacobian[];
 
-  /** `acceptsVibration` says that a quicker move is known to work. This one is then as still as its limits let it be. */
+  /** `acceptsVibration` says that a quicker move is known to work. This one is then as still as its limits allow. */
   constructor(leg: Leg, steps: number, acceptsVibration: boolean) {
     this.acceptsVibration = acceptsVibration;
-    this.parameterisation = new SplineParameterisation(leg, steps);
-    this.residualVibration = new ResidualVibration(this.parameterisation);
-    this.terms = costTerms(this.parameterisation, this.residualVibration);
+    this.moves = new SplineParameterisation(leg, steps);
+    this.vibration = new ResidualVibration(this.moves);
+    this.terms = costTerms(this.moves, this.vibration);
   }
 
   /**
@@ -62,18 +62,15 @@ export class Optimiser {
    * model, corrects the move for what the surrogate missed.
    */
   attempt(full?: Engine, warmStart?: Float64Array): Attempt {
-    const { quintic } = this.parameterisation.spline;
+    const { quintic } = this.moves.spline;
     let trial = this.gaussNewton(this.evaluate(warmStart?.length === quintic.length ? warmStart : quintic));
     const first = this.toAttempt(trial, TOLERANCE);
     if (!full || "obstacle" in first) return first;
 
     trial = this.correctDefect(trial, full);
     let best = trial;
-    for (
-      let round = 0;
-      round < MOST_CORRECTIONS && !(this.keepsLimits(best) && this.isStill(best, 3 * VIBRATION_SCALE));
-      round++
-    ) {
+    for (let round = 0; round < MOST_CORRECTIONS; round++) {
+      if (this.keepsLimits(best) && this.isStill(best, 3 * VIBRATION_SCALE)) break;
       const corrected = this.gaussNewton(trial);
       if (corrected === trial) break;
       trial = this.correctDefect(corrected, full);
@@ -85,11 +82,11 @@ export class Optimiser {
 
   /** Optimises on the full model itself, where what is left lies in modes that the surrogate lacks. */
   private optimiseOnFullModel(trial: Trial, full: Engine): Trial {
-    const { leg, steps } = this.parameterisation;
+    const { leg, steps } = this.moves;
     if ((steps + leg.period) * discretise(full.model).nodeCount > FULL_MODEL_BUDGET) return trial;
     [this.exact, this.defect, this.jacobian] = [full, undefined, undefined];
     const optimised = this.gaussNewton(this.evaluate(trial.points), MOST_FULL_ITERATIONS);
-    const [before, after] = [trial, optimised].map(({ responses }) => this.residualVibration.residual(responses[0]));
+    const [before, after] = [trial, optimised].map(({ responses }) => this.vibration.peak(responses[0]));
     return this.keepsLimits(optimised) && after < before ? optimised : trial;
   }
 
@@ -108,9 +105,9 @@ export class Optimiser {
     return trial;
   }
 
-  private linearise(trial: Trial): Affine["jacobian"][] {
+  private linearise(trial: Trial): Jacobian[] {
     const step = this.exact ? FULL_DIFFERENCE_STEP : DIFFERENCE_STEP;
-    const perturbed = this.parameterisation.angle.jacobian.map((column): Candidate => {
+    const perturbed = this.moves.angle.jacobian.map((column): Candidate => {
       const angle = addScaled(trial.motion.angle.slice(), step, column);
       return { points: trial.points, responses: this.respond(angle) };
     });
@@ -121,10 +118,7 @@ export class Optimiser {
   }
 
   /** The best change of the points if all were linear, and by how much it would lower the cost. */
-  private solveSubproblem(
-    trial: Trial,
-    jacobian: Affine["jacobian"][],
-  ): { change: Float64Array; predictedReduction: number } {
+  private solveSubproblem(trial: Trial, jacobian: Jacobian[]): { change: Float64Array; predictedReduction: number } {
     const penalties = this.terms.map(({ low, high, unit, samples }, t): Penalty => {
       return { low, high, unit, values: samples(trial), jacobian: jacobian[t] };
     });
@@ -147,16 +141,16 @@ export class Optimiser {
   }
 
   private evaluate(free: Float64Array): Trial {
-    const { lowestPoint, highestPoint } = this.parameterisation;
+    const { lowestPoint, highestPoint } = this.moves;
     const points = free.map((point) => Math.min(Math.max(point, lowestPoint), highestPoint));
-    const motion = this.parameterisation.motion(points);
+    const motion = this.moves.motion(points);
     const responses = this.respond(motion.angle);
     const costs = this.terms.map((term) => cost(term.samples({ points, responses }), term));
     return { points, motion, responses, costs, cost: costs.reduce((sum, each) => sum + each, 1) };
   }
 
   private respond(angle: Float64Array): Response[] {
-    const { leg } = this.parameterisation;
+    const { leg } = this.moves;
     const responses = leg.arms.map((_, arm) =>
       arm === 0 && this.exact ? leg.respondOn(this.exact, angle) : leg.respond(arm, angle),
     );
@@ -166,7 +160,7 @@ export class Optimiser {
 
   /** The same trial, with the full model's response in the place of the surrogate's. */
   private correctDefect({ points, motion }: Trial, full: Engine): Trial {
-    const { leg } = this.parameterisation;
+    const { leg } = this.moves;
     this.defect = leg.respondOn(full, motion.angle);
     addResponse(this.defect, -1, leg.respond(0, motion.angle));
     return this.evaluate(points);
@@ -179,22 +173,20 @@ export class Optimiser {
 
   /** Whether the time is so long that the move stands, whatever vibration it leaves. */
   private isLongEnough(trial: Trial): boolean {
-    const { leg, steps } = this.parameterisation;
+    const { leg, steps } = this.moves;
     const isLong = steps >= Math.max(AMPLE_PERIODS * leg.period, AMPLE_STEPS);
     return this.acceptsVibration || (isLong && leg.arms.length === 1 && !this.bindingLimit(trial));
   }
 
   private isStill({ responses }: Trial, share: number): boolean {
-    const { residualVibration } = this;
-    const [own, ...detuned] = responses.map((response) => residualVibration.residual(response));
-    const isRobust = detuned.every((residual) => residual <= DETUNED_TOLERANCE * residualVibration.detunedBaseline);
-    return isRobust && own <= Math.max(share * residualVibration.baseline, residualVibration.negligible);
+    const { vibration } = this;
+    const [own, ...detuned] = responses.map((response) => vibration.peak(response));
+    const isRobust = detuned.every((residual) => residual <= DETUNED_TOLERANCE * vibration.detunedBaseline);
+    return isRobust && own <= Math.max(share * vibration.baseline, vibration.negligible);
   }
 
   private keepsLimits({ motion, responses }: Trial): boolean {
-    return responses.every(
-      (response) => !mostExceeded(this.parameterisation.leg.problem.limits, peaksOf(motion, response)),
-    );
+    return responses.every((response) => !mostExceeded(this.moves.leg.problem.limits, peaksOf(motion, response)));
   }
 
   /** The limit that has the largest penalty, if any does. */

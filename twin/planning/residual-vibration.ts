@@ -30,19 +30,19 @@ export class ResidualVibration {
     });
     const plain = leg.arms.map((_, arm) => leg.respond(arm, valuesOf(angle, spline.quintic)));
     this.negligible = NEGLIGIBLE * largest(plain[0].tipVelocity);
-    this.baseline = Math.max(this.residual(plain[0]), this.negligible);
-    this.detunedBaseline = Math.max(...plain.map((response) => this.residual(response)), this.negligible);
+    this.baseline = Math.max(this.peak(plain[0]), this.negligible);
+    this.detunedBaseline = Math.max(...plain.map((response) => this.peak(response)), this.negligible);
   }
 
   /** [samples × 2] m/s, the tip's velocity from the end of the move on, less its creep */
-  vibration({ tipVelocity }: Response): Float64Array {
+  samples({ tipVelocity }: Response): Float64Array {
     const velocity = tipVelocity.slice(2 * this.steps);
     for (const drift of this.drifts) addScaled(velocity, -dot(velocity, drift), drift);
     return velocity;
   }
 
   /** m/s, its peak */
-  residual(response: Response): number {
-    return largest(speedsOf(this.vibration(response)));
+  peak(response: Response): number {
+    return largest(speedsOf(this.samples(response)));
   }
 }
