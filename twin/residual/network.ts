@@ -13,13 +13,22 @@ export function normalise(features: Float64Array, scaling: Residual["inputs"], i
   }
 }
 
+/** A class, since V8 would box the numbers of a plain object that has the same keys as the stored `limits`. */
+class Correction {
+  /** m and m/s, along the first mode */
+  displacement = NaN;
+  velocity = NaN;
+  /** N·m */
+  torque = NaN;
+}
+
 /**
  * One hidden layer that drives damped oscillators, ẍ + 2ζωẋ + ω²x = ω² drive. A force that the model lacks rings on
  * in the arm long after it acted: the oscillators are that memory, so the network need only learn the force.
  */
 export class Network {
-  /** Each within its limit: the tip's deflection in m, its rate in m/s, and the torque in N·m. */
-  readonly correction = { displacement: NaN, velocity: NaN, torque: NaN };
+  /** Each part is within its limit. */
+  readonly correction = new Correction();
   private readonly scaling: Residual["inputs"];
   private readonly limits: Residual["limits"];
   /** [(neurons + oscillators) × (1 + FEATURE_COUNT)] a bias, then weights */
