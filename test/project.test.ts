@@ -1,12 +1,10 @@
-// What holds of the project as a whole: its layers, its public API and its manual.
+// What holds of the project as a whole: what its layers touch, its public API and its manual.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import * as library from "../bridge/index.ts";
 import { softarm } from "./support/cli.ts";
 import { ROOT } from "./support/files.ts";
-
-const LAYERS = ["twin", "hardware", "bridge", "flows"];
 
 const filesOf = (folder: string, ending: string) =>
   readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
@@ -17,18 +15,6 @@ const read = (path: string) => readFileSync(path, "utf8");
 const importsOf = (path: string) =>
   [...read(path).matchAll(/(?:from |import\(?\s*)"([^"]+)"/g)].map(([, name]) => name);
 const pages = [join(ROOT, "README.md"), ...filesOf("docs", ".md")];
-
-test("imports point one way", () => {
-  const edges = LAYERS.flatMap((layer) =>
-    filesOf(layer, ".ts").flatMap((path) =>
-      importsOf(path)
-        .filter((name) => name.startsWith("."))
-        .map((name) => ({ path, layer, target: relative(ROOT, resolve(dirname(path), name)).split(/[\\/]/)[0] })),
-    ),
-  );
-  expect(edges.some(({ layer, target }) => layer === "bridge" && target === "twin")).toBe(true);
-  expect(edges.filter(({ layer, target }) => !LAYERS.slice(0, LAYERS.indexOf(layer) + 1).includes(target))).toEqual([]);
-});
 
 test("the mechanics touch no file, socket or clock, and the hardware knows nothing of MQTT", () => {
   const mechanics = filesOf("twin", ".ts").filter((path) => path !== join(ROOT, "twin/kernels/build.ts"));

@@ -8,7 +8,8 @@ import { fileError } from "./errors.ts";
 
 const BATCH_CHARACTERS = 65_536;
 const BATCH_MILLISECONDS = 100;
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** Those that ask a process to end. */
+export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export interface Output {
   /** Await each call: that is what holds a fast producer to a slow reader's pace. */

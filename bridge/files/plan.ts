@@ -1,8 +1,9 @@
-// What the pivot does in a simulation: a quintic move, or the rows of a table.
+// Plan files, and other tables of angles: what the pivot does in a simulation, unless it makes a quintic move.
 import { InputError } from "../../twin/errors.ts";
 import { quintic } from "../../twin/planning/quintic.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 import { AngleTable } from "../../twin/simulation/angle-table.ts";
+import type { Motion } from "../../twin/simulation/motion.ts";
 import { formatRow } from "./csv.ts";
 import type { LogOptions } from "./log/headings.ts";
 import { openLog } from "./log.ts";
@@ -11,7 +12,7 @@ import { note } from "./notes.ts";
 /** s, as in the paper: the move, and then as long again to watch the arm ring */
 const USUAL_DURATION = 0.5;
 const RING_DOWN_TIME = 0.5;
-/** The newest `# softarm plan` that can be followed. */
+/** What is written, and the newest that can be followed. */
 const PLAN_VERSION = 1;
 
 export interface MotionOptions extends LogOptions {
@@ -20,17 +21,6 @@ export interface MotionOptions extends LogOptions {
   readonly duration?: number;
   readonly angles?: string;
   readonly until?: number;
-}
-
-export interface Motion {
-  /** s */
-  readonly startTime: number;
-  /** rad */
-  readonly startAngle: number;
-  /** Infinity where a table's end decides it */
-  readonly stepCount: number;
-  /** rad, at the end of each step */
-  readonly angles: Iterable<number> | AsyncIterable<number>;
 }
 
 /** `progress` labels a bar over the table's rows, for when the steps cannot be counted beforehand. */
@@ -100,5 +90,5 @@ export function formatPlan({ timeStep, angle, velocity, acceleration, torque }: 
   const rows = Array.from(angle, (_, k) =>
     formatRow(k * timeStep, [angle[k], velocity[k], acceleration[k], torque[k]]),
   );
-  return `# softarm plan 1\nt,angle,velocity,acceleration,torque\n${rows.join("")}`;
+  return `# softarm plan ${PLAN_VERSION}\nt,angle,velocity,acceleration,torque\n${rows.join("")}`;
 }

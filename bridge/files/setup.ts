@@ -9,7 +9,6 @@ import { Observer } from "../../twin/observer/observer.ts";
 import { withResidual } from "../../twin/residual/engine.ts";
 import type { Residual } from "../../twin/residual/format.ts";
 import { loadModel } from "./model.ts";
-import { note } from "./notes.ts";
 import { loadResidual } from "./residual.ts";
 import { describeSurrogate, prepareSurrogate } from "./surrogate.ts";
 
@@ -21,9 +20,14 @@ export interface Setup {
 }
 
 /** Reads the files, and tells the user how good a surrogate is. */
-export function loadSetup(modelName: string, engine: EngineKind, residualPath: string | undefined): Setup {
-  const model = loadModel(modelName);
-  if (engine === "surrogate") note(describeSurrogate(model));
+export function loadSetup(
+  given: Model | string,
+  engine: EngineKind,
+  residualPath: string | undefined,
+  notify: (message: string) => void,
+): Setup {
+  const model = typeof given === "string" ? loadModel(given) : given;
+  if (engine === "surrogate") notify(describeSurrogate(model));
   return { model, engine, residual: residualPath === undefined ? undefined : loadResidual(residualPath, model) };
 }
 

@@ -1,29 +1,39 @@
-// What `softarm run` can be told. Only types, so that declaring the command loads nothing.
-import type { EngineKind } from "../../twin/engine/engine.ts";
+// What a twin can be told at its start. Each name is that of a flag of `softarm run`, where there is one.
+import { z } from "zod";
+import type { Clock } from "../../hardware/clock/clock.ts";
+import { PROTOCOL_NAMES } from "../../hardware/protocols.ts";
+import { ENGINE_KINDS, type EngineKind } from "../../twin/engine/engine.ts";
+import { InputError } from "../../twin/errors.ts";
+import type { Model } from "../../twin/model/model.ts";
+import { checkAccess } from "../mqtt/access.ts";
 import type { BrokerOptions } from "../mqtt/address.ts";
+import { parse } from "../mqtt/messages/decode.ts";
+import { ARM_ID_RULE, isArmId } from "../mqtt/messages/topics.ts";
 import type { DashboardFlags } from "./dashboard/start.ts";
-import type { MotionFlags, MotorOptions } from "./motor/options.ts";
-import type { Service } from "./runtime/service.ts";
+import { refuseMotorOptions } from "./motor/open.ts";
+import { limitsOf, type MotionFlags, type MotorOptions } from "./motor/options.ts";
+import type { Notify } from "./runtime/service.ts";
 
-/** The names are those that Commander gives the flags. */
-export interface RunOptions extends BrokerOptions, Partial<MotorOptions>, MotionFlags, Partial<DashboardFlags> {
-  /** a model file or a built-in name */
-  readonly model: string;
-  /** one arm for each; `arm` by default */
-  readonly id?: readonly string[];
+export interface TwinOptions extends BrokerOptions, Partial<MotorOptions>, MotionFlags, Partial<DashboardFlags> {
+  /** a model, its file, or a built-in name */
+  readonly model: Model | string;
+  /** the arm's name in its topics; `arm` by default */
+  readonly id?: string;
   readonly engine?: EngineKind;
   /** a file from `softarm learn` */
   readonly residual?: string;
+  /** Starts a broker, unless `broker` names one. A source on MQTT, a dashboard and `brokerPort` imply it. */
+  readonly embeddedBroker?: boolean;
   /** the embedded broker's port, 0 for any; by default 1883, or any if that is taken */
   readonly brokerPort?: number;
-  /** Whether a simulated motor moves to and fro until its first command; by default, unless `allowMotion`. */
+  /** A simulated motor moves to and fro until its first command. */
   readonly demoMotion?: boolean;
   readonly dashboard?: boolean;
-  /** a file for the inputs, which `replay` reproduces */
+  /** a new file for the inputs, which `replay` reproduces */
   readonly record?: string;
-  /** Hz, of the `state` topic; by default every step */
+  /** Hz, of the states; by default every step */
   readonly stateRate?: number;
-  /** Hz, of the `shape` topic; 30 by default, 0 for none */
+  /** Hz, of the shapes; 30 by default, 0 for none */
   readonly shapeRate?: number;
   /** s, how far ahead each state predicts the tip; 0.01 by default, 0 for not at all */
   readonly lookAhead?: number;
@@ -31,14 +41,120 @@ export interface RunOptions extends BrokerOptions, Partial<MotorOptions>, Motion
   readonly alarmStrain?: number;
   readonly alarmTorque?: number;
   readonly alarmTipSpeed?: number;
-  /** Show no live values on the terminal. */
-  readonly quiet?: boolean;
+  /** Gets what the command would print about its servers and its surrogate. An arm's own problems are in its status. */
+  readonly onNotice?: Notify;
+  /** @internal Host time, for tests. */
+  readonly clock?: Clock;
 }
 
-/** Twins that are running. `close` brings any move to a controlled stop, and says `offline`. */
-export interface Run extends Service {
-  /** The broker's address, with no password in it. */
-  readonly brokerUrl: string;
-  /** The page's address, with `dashboard`. */
-  readonly dashboardUrl?: string;
+/** Several arms of one model, with an id for each. */
+export type TwinGroupOptions = Omit<TwinOptions, "id"> & { readonly id?: readonly string[] };
+
+const DEFAULTS = {
+  source: "simulated",
+  id: ["arm"],
+  listen: "127.0.0.1",
+  dashboardPort: 1880,
+  shapeRate: 30,
+  lookAhead: 0.01,
+  onNotice: (): void => {},
+};
+
+export type Options = TwinGroupOptions & Required<Pick<TwinGroupOptions, keyof typeof DEFAULTS>>;
+
+/** s. Further ahead, what the motor will do matters more than what the arm is doing. */
+const LONGEST_LOOK_AHEAD = 0.2;
+
+const [text, flag, number, positive] = [z.string(), z.boolean(), z.number(), z.number().positive()];
+const model = z.custom(
+  (given) => typeof given === "string" || "mesh" in Object(given),
+  "give a model, its file or its name",
+);
+const [port, strain] = [z.int().min(0).max(65535), positive.lt(1)];
+
+/** A program's options have passed no parser, and a misspelt limit must not be ignored. */
+const optionsSchema = z
+  .strictObject({
+    model,
+    id: z.array(text),
+    engine: z.enum(ENGINE_KINDS),
+    residual: text,
+    record: text,
+    stateRate: positive,
+    shapeRate: number.min(0),
+    lookAhead: number,
+    alarmStrain: strain,
+    alarmTorque: positive,
+    alarmTipSpeed: positive,
+    onNotice: z.function(),
+    clock: z.unknown(),
+
+    source: text.regex(/^(simulated|mqtt|serial:.+)$/, "give simulated, mqtt or serial:PATH"),
+    protocol: z.enum(PROTOCOL_NAMES),
+    baud: z.int().positive(),
+    address: text,
+    gearRatio: positive,
+    direction: z.enum(["anticlockwise", "clockwise"]),
+    zero: number,
+    sampleRate: positive,
+    angleColumn: text,
+    timeColumn: text,
+    angleUnit: positive,
+    timeUnit: positive,
+    plant: model,
+    encoderBits: z.int().min(8).max(32),
+    demoMotion: flag,
+
+    allowMotion: flag,
+    minAngle: number,
+    maxAngle: number,
+    maxSpeed: positive,
+    maxAcceleration: positive,
+    maxTorque: positive,
+    maxStrain: strain,
+    maxTrackingError: positive,
+
+    broker: text,
+    username: text,
+    password: text,
+    ca: text,
+    cert: text,
+    key: text,
+    embeddedBroker: flag,
+    brokerPort: port,
+    listen: text,
+    accessPassword: text,
+    dashboard: flag,
+    dashboardPort: port,
+    dashboardDir: text,
+    dashboardLog: z.int().min(0),
+  } satisfies Record<keyof TwinOptions, z.ZodType>)
+  .partial()
+  .required({ model: true });
+
+/** Fills in the defaults, and refuses what is wrong or does not go together. */
+export function resolveOptions(given: TwinGroupOptions): Options {
+  parse(optionsSchema, given, "The twin's options are");
+  const stated = Object.entries(given).filter(([, value]) => value !== undefined);
+  const options: Options = { ...DEFAULTS, model: given.model, ...Object.fromEntries(stated) };
+  const { id: ids, source, broker } = options;
+  const unsafe = ids.find((id) => !isArmId(id));
+  if (unsafe !== undefined) throw new InputError(`${JSON.stringify(unsafe)} cannot be an arm's id. ${ARM_ID_RULE}`);
+  if (ids.length === 0 || new Set(ids).size < ids.length) throw new InputError("Each arm needs an id of its own.");
+  if (ids.length > 1 && source.startsWith("serial:")) {
+    throw new InputError("A serial port serves one arm. Start one twin for each port, all with the same --broker.");
+  }
+  if (broker === undefined && (options.username ?? options.password ?? options.ca ?? options.cert) !== undefined) {
+    throw new InputError("A login or a certificate needs --broker. The embedded broker takes --access-password.");
+  }
+  if (broker !== undefined && options.brokerPort !== undefined) {
+    throw new InputError("--broker-port is the embedded broker's. Put another broker's port in --broker.");
+  }
+  if (!(options.lookAhead >= 0 && options.lookAhead <= LONGEST_LOOK_AHEAD)) {
+    throw new InputError(`--look-ahead must be from 0 to ${LONGEST_LOOK_AHEAD} s, such as 20ms.`);
+  }
+  if (source === "mqtt") refuseMotorOptions(options);
+  limitsOf(options);
+  checkAccess(options);
+  return options;
 }

@@ -2,7 +2,6 @@
 import { createServer } from "node:net";
 import type { Duplex } from "node:stream";
 import { Aedes, type AedesOptions, type AedesPublishPacket } from "aedes";
-import { note } from "../files/notes.ts";
 import { checkAccess, listen, samePassword } from "./access.ts";
 import { limitSocket } from "./limited-socket.ts";
 import { parseTopic } from "./messages/topics.ts";
@@ -25,6 +24,7 @@ export interface EmbeddedBrokerOptions {
   readonly usualPort?: number;
   /** demanded of every client, whatever its user name */
   readonly password?: string;
+  readonly onNotice?: (message: string) => void;
 }
 
 export interface EmbeddedBroker {
@@ -56,7 +56,7 @@ export async function startEmbeddedBroker(options: EmbeddedBrokerOptions = {}): 
   const listenElsewhere = async (): Promise<string> => {
     const address = await listenOn(0);
     const advice = `If a broker has it, and your clients use that one, give --broker mqtt://localhost:${usualPort}`;
-    note(`Port ${usualPort} is taken, so the embedded broker is at mqtt://${address} instead. ${advice}`);
+    options.onNotice?.(`Port ${usualPort} is taken, so the embedded broker is at mqtt://${address} instead. ${advice}`);
     return address;
   };
   try {

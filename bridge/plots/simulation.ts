@@ -7,7 +7,7 @@ import { createField } from "../../twin/engine/field.ts";
 import { createEngine } from "../../twin/factory/engine.ts";
 import { outlineOf } from "../../twin/mesh/outline.ts";
 import type { Model } from "../../twin/model/model.ts";
-import type { Motion } from "../files/plan.ts";
+import type { Motion } from "../../twin/simulation/motion.ts";
 import { type Panel, renderFigure, type Series } from "./figure.ts";
 
 const ENGINE_NAMES = { fe: "finite elements", surrogate: "the surrogate", rigid: "the rigid engine" };

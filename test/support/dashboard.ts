@@ -6,9 +6,13 @@ import { startSoftarm } from "./twin.ts";
 import { until } from "./wait.ts";
 
 /** Runs `softarm` until it has printed the page's address. */
-export async function serveDashboard(args: string[], place = { folder: scratchFolder(), port: "0", brokerPort: "0" }) {
+export async function serveDashboard(
+  args: string[],
+  place = { folder: scratchFolder(), port: "0", brokerPort: "0" },
+  node: string[] = [],
+) {
   const servers = ["--dashboard-dir", place.folder, "--dashboard-port", place.port, "--broker-port", place.brokerPort];
-  const { url: brokerUrl, child, output, stop } = await startSoftarm([...args, ...servers, "--quiet"]);
+  const { url: brokerUrl, child, output, stop } = await startSoftarm([...args, ...servers, "--quiet"], { node });
   const announced = () => /http:\S+(?=\s)/.exec(output())?.[0];
   await until(() => announced() ?? child.exitCode !== null);
   const url = announced();

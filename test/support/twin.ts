@@ -10,9 +10,16 @@ import type { OnlineStatus } from "../../bridge/mqtt/messages/status.ts";
 import { CLI } from "./cli.ts";
 import { until } from "./wait.ts";
 
+/** Node's arguments for a twin that a busy machine cannot make stale; and for one whose commands never expire, too. */
+export const STEADY_CLOCK = ["--import", new URL("./steady-clock.mjs", import.meta.url).href];
+export const FROZEN_CALENDAR = ["--import", `${STEADY_CLOCK[1]}?frozen`];
+
 /** Starts a command that runs until it is stopped, and waits for the line that names its broker. */
-export async function startSoftarm(args: string[], options: { env?: Record<string, string>; prefix?: string[] } = {}) {
-  const [program, ...rest] = [...(options.prefix ?? []), process.execPath, CLI, ...args];
+export async function startSoftarm(
+  args: string[],
+  options: { env?: Record<string, string>; prefix?: string[]; node?: string[] } = {},
+) {
+  const [program, ...rest] = [...(options.prefix ?? []), process.execPath, ...(options.node ?? []), CLI, ...args];
   const child = spawn(program, rest, { env: { ...process.env, ...options.env }, stdio: ["ignore", "pipe", "pipe"] });
   const ended = once(child, "close");
   let output = "";

@@ -15,11 +15,13 @@ import { type Refined, refine } from "./refine.ts";
 import { samplingNotes } from "./sampling.ts";
 import { type ValueName, valuesOf } from "./values.ts";
 
+export const FIT_EXTRAS = ["creep", "payload", "zero"] as const;
+
 export interface CalibrationOptions {
   /** `unloaded` says that the arm was held straight and let go. Otherwise it hung at rest, swung, or was plucked. */
   readonly start?: "static" | "unloaded";
   /** What to fit besides stiffness and damping. A model that has creep always has it fitted. */
-  readonly fit?: readonly ("creep" | "payload" | "zero")[];
+  readonly fit?: readonly (typeof FIT_EXTRAS)[number][];
   /** Called often, with the share of the work that is done. */
   readonly onProgress?: (share: number) => void;
 }

@@ -1,7 +1,11 @@
 // `softarm calibrate`
-
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type Calibration, type CalibrationOptions, calibrate } from "../../../twin/calibration/calibrate.ts";
+import {
+  type Calibration,
+  type CalibrationOptions,
+  calibrate,
+  FIT_EXTRAS,
+} from "../../../twin/calibration/calibrate.ts";
 import type { Measurements } from "../../../twin/calibration/measurements.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import type { ModelDescription } from "../../../twin/model/schema.ts";
@@ -22,8 +26,6 @@ export interface CalibrateFlags extends MeasurementOptions, Pick<CalibrationOpti
   readonly output?: string;
   readonly plot?: string;
 }
-
-const EXTRAS = ["creep", "payload", "zero"];
 
 export function declare(command: Command): void {
   command
@@ -46,7 +48,7 @@ export function declare(command: Command): void {
 
 function parseExtras(text: string, earlier: string[] = []): string[] {
   const names = text.split(",").map((name) => name.trim().toLowerCase());
-  if (names.every((name) => EXTRAS.includes(name))) return [...earlier, ...names];
+  if (names.every((name) => FIT_EXTRAS.some((known) => known === name))) return [...earlier, ...names];
   throw new InvalidArgumentError("Give creep, payload or zero, with commas between. Stiffness and damping always are.");
 }
 

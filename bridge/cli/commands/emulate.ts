@@ -8,9 +8,7 @@ import { note } from "../../files/notes.ts";
 import { createPlantArm } from "../../live/motor/open.ts";
 import type { MotorOptions } from "../../live/motor/options.ts";
 import { createTerminalPair } from "../../live/motor/terminal-pair.ts";
-import { deferred } from "../../live/runtime/deferred.ts";
-import { DisposableStack } from "../../live/runtime/disposable-stack.ts";
-import type { Service } from "../../live/runtime/service.ts";
+import { type Service, startService } from "../../live/runtime/service.ts";
 import { addDeviceOptions } from "../options/motor.ts";
 import { MODEL_HELP } from "../options/values.ts";
 import { untilInterrupted } from "../terminal/interrupt.ts";
@@ -36,16 +34,14 @@ export async function startEmulation(modelName: string, options: EmulateOptions)
   const { protocol = "native" } = options;
   const { baud, title } = DRIVERS[protocol](options);
   const arm = createPlantArm(fitToDevice(loadModel(modelName)));
-  const stack = new DisposableStack();
-  const ended = deferred();
-  try {
+  return startService(async (stack, fail) => {
     const pair = options.port === undefined ? stack.add(await createTerminalPair(options.link)) : undefined;
     const path = pair?.devicePath ?? (options.port as string);
     let emulator: Emulator | undefined;
     const port = await openPort(path, options.baud ?? baud, {
       data: (bytes) => emulator?.device.receive(bytes),
       // Ctrl-C reaches socat too, and its end may be heard first.
-      failed: () => setTimeout(ended.reject, 100, new InputError(`${path} has gone.`)),
+      failed: () => setTimeout(fail, 100, new InputError(`${path} has gone.`)),
     });
     emulator = startEmulator(protocol, arm, (bytes) => port.write(bytes), options);
     stack.add(port);
@@ -53,16 +49,8 @@ export async function startEmulation(modelName: string, options: EmulateOptions)
     if (pair) console.log(pair.hostPath);
     const suggestion = `softarm run ${modelName} ${flagsToReach(pair?.hostPath ?? "PATH", options)}`;
     note(`Emulating the ${title} until Ctrl-C. In another terminal, try:\n  ${suggestion}`);
-  } catch (error) {
-    await stack.close();
-    throw error;
-  }
-  const done = ended.promise.finally(() => stack.close());
-  const close = (): Promise<void> => {
-    ended.resolve();
-    return done;
-  };
-  return { done, close };
+    return {};
+  });
 }
 
 function flagsToReach(path: string, { protocol = "native", address, gearRatio }: EmulateOptions): string {

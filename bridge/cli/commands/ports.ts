@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { listPorts, type PortInfo } from "../../../hardware/serial/list.ts";
 import { note } from "../../files/notes.ts";
+import { alignColumns } from "../reports/table.ts";
 
 export function declare(command: Command): void {
   command.option("--json", "print JSON instead of a table").action(printPorts);
@@ -19,13 +20,5 @@ export function formatPorts(ports: readonly PortInfo[]): string {
     ...ports.map((port) => [port.path, port.usbId, port.manufacturer, port.serialNumber, port.protocol]),
     // A device names itself, and its name must not steer the terminal.
   ].map((row) => row.map((cell) => (cell ?? "-").replace(/\p{Cc}/gu, "?")));
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows
-    .map((row) =>
-      row
-        .map((cell, column) => cell.padEnd(widths[column]))
-        .join("  ")
-        .trimEnd(),
-    )
-    .join("\n");
+  return alignColumns(rows, "  ").trimEnd();
 }

@@ -42,7 +42,7 @@ export async function replay(modelName: string, path: string, options: ReplayOpt
   const toTerminal = options.output === undefined && process.stdout.isTTY;
   const log = await openInputs(path, { ...options, progress: toTerminal ? undefined : "Replaying" });
   const recordedEngine = ENGINE_KINDS.find((kind) => kind === log.provenance?.engine);
-  const setup = loadSetup(modelName, options.engine ?? recordedEngine ?? "fe", options.residual);
+  const setup = loadSetup(modelName, options.engine ?? recordedEngine ?? "fe", options.residual, note);
   if (log.provenance) compareProvenance(log.provenance, provenanceOf(setup));
   await writeOutput(options.output, (output) => writeStates(setup, log, output));
 }

@@ -1,10 +1,8 @@
 import type { Command } from "commander";
-import type { RunOptions } from "../../live/options.ts";
-import { startRun } from "../../live/run.ts";
 import { addMotionOptions, addMotorOptions } from "../options/motor.ts";
 import { addLoginOptions, addTwinOptions } from "../options/twin.ts";
 import { MODEL_HELP } from "../options/values.ts";
-import { untilInterrupted } from "../terminal/interrupt.ts";
+import { type RunOptions, runTwins } from "../terminal/run-twins.ts";
 
 export function declare(command: Command): void {
   command.argument("<model>", MODEL_HELP).option("--dashboard", "serve the dashboard too");
@@ -17,6 +15,6 @@ export function declare(command: Command): void {
     const [username, password] = (["username", "password"] as const).map((name) =>
       isIdle(name) ? undefined : options[name],
     );
-    await untilInterrupted(() => startRun({ ...options, model, username, password }));
+    await runTwins({ ...options, model, username, password, demoMotion: !options.allowMotion });
   });
 }

@@ -3,6 +3,7 @@ import { ENGINE_KINDS, type Engine, type EngineKind } from "../../../twin/engine
 import { InputError } from "../../../twin/errors.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
+import type { Motion } from "../../../twin/simulation/motion.ts";
 import { RippleWatch } from "../../../twin/simulation/ripple.ts";
 import { ValidityWatch } from "../../../twin/simulation/validity.ts";
 import type { StepWatch } from "../../../twin/simulation/watch.ts";
@@ -10,7 +11,7 @@ import { formatState, STATE_HEADER } from "../../files/csv.ts";
 import { loadModel, modelFiles } from "../../files/model.ts";
 import { note } from "../../files/notes.ts";
 import { checkOutputs, type Output, outlastingReader, writeOutput } from "../../files/output.ts";
-import { type Motion, type MotionOptions, openMotion } from "../../files/plan.ts";
+import { type MotionOptions, openMotion } from "../../files/plan.ts";
 import { startProgress } from "../../files/progress.ts";
 import { loadResidual } from "../../files/residual.ts";
 import { describeSurrogate } from "../../files/surrogate.ts";

@@ -1,10 +1,9 @@
 // The options that choose a motor and bound its motion, shared by the commands that need them.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { PROTOCOL_NAMES } from "../../../hardware/protocols.ts";
+import { DEGREE, TURN } from "../../files/log/units.ts";
 import { parseAngle, parseNumber, positive, quantity } from "./values.ts";
 
-const TURN = 2 * Math.PI;
-const DEGREE = TURN / 360;
 const ANGLE_UNITS: Readonly<Record<string, number>> = { rad: 1, deg: DEGREE, turn: TURN };
 const TIME_UNITS: Readonly<Record<string, number>> = { s: 1, ms: 1e-3, us: 1e-6 };
 

@@ -1,8 +1,8 @@
 // Parsers for the values of options. Commander puts the option's name before their messages.
 import { InvalidArgumentError } from "commander";
+import { DEGREE } from "../../files/log/units.ts";
 
 const QUANTITY = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$/i;
-const DEGREE = Math.PI / 180;
 
 /** Makes a parser for a number followed by one of `units`, each given with its size in SI; "" allows none. */
 export function quantity(units: Readonly<Record<string, number>>, hint: string): (text: string) => number {

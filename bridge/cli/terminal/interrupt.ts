@@ -1,8 +1,8 @@
 import { constants } from "node:os";
 import { note } from "../../files/notes.ts";
+import { SIGNALS } from "../../files/output.ts";
 import type { Service } from "../../live/runtime/service.ts";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** npm passes a terminal's Ctrl-C on to its child, which so gets it twice. */
 const ECHO_MS = 1000;
 

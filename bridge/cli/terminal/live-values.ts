@@ -11,7 +11,7 @@ const REMARK_MS = 10_000;
 const MOST_REMARKS = 10;
 const MOST_ROWS = 12;
 
-export class Terminal {
+export class LiveValues {
   private readonly latest = new Map<string, { status: OnlineStatus; state?: StateSample; remarks: string[] }>();
   private readonly timer: NodeJS.Timeout | undefined;
   /** host ms at which each recent remark was made */

@@ -1,5 +1,5 @@
-const DEGREE = Math.PI / 180;
-const TURN = 2 * Math.PI;
+export const DEGREE = Math.PI / 180;
+export const TURN = 2 * Math.PI;
 
 /** Each unit's size in SI, by its spelling after `plain`. The first is the SI unit. */
 type Units = Readonly<Record<string, number>>;

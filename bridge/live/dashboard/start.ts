@@ -1,11 +1,12 @@
 // Node-RED has a process to itself, at a low priority, so that no page or flow can delay the lockstep loop.
 import { type ChildProcess, fork } from "node:child_process";
-import { createRequire } from "node:module";
 import { constants, homedir, setPriority } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { InputError } from "../../../twin/errors.ts";
 import { type AccessFlags, checkAccess } from "../../mqtt/access.ts";
 import type { BrokerAddress } from "../../mqtt/address.ts";
+import type { Notify } from "../runtime/service.ts";
+import { builtModule } from "../runtime/thread.ts";
 import type { Launch, LaunchOutcome } from "./launch.ts";
 
 const RESTART_DELAY_MS = 2000;
@@ -16,12 +17,15 @@ export interface DashboardFlags extends AccessFlags {
   /** 0 takes any free port. */
   readonly dashboardPort: number;
   readonly dashboardDir?: string;
+  /** a file descriptor for Node-RED's log, which is otherwise dropped */
+  readonly dashboardLog?: number;
 }
 
 export interface DashboardOptions extends DashboardFlags {
   readonly broker: BrokerAddress;
   /** The arm that the page shows first. */
   readonly id: string;
+  readonly onNotice?: Notify;
 }
 
 export interface Dashboard {
@@ -42,16 +46,16 @@ export async function startDashboard(options: DashboardOptions): Promise<Dashboa
     broker: options.broker,
     arm: options.id,
   };
-  let child = spawnServer();
+  let child = spawnServer(options.dashboardLog);
   const address = await launchServer(child, launch);
   const port = Number(address.slice(address.lastIndexOf(":") + 1));
   let restart: NodeJS.Timeout | undefined;
 
   const onCrash = (): void => {
     restart = setTimeout(() => {
-      console.error("softarm: Node-RED ended unexpectedly; starting it again.");
-      child = spawnServer().once("exit", onCrash);
-      launchServer(child, { ...launch, port }).catch((error: Error) => console.error(`softarm: ${error.message}`));
+      options.onNotice?.("Node-RED ended unexpectedly; starting it again.");
+      child = spawnServer(options.dashboardLog).once("exit", onCrash);
+      launchServer(child, { ...launch, port }).catch((error: Error) => options.onNotice?.(error.message));
     }, RESTART_DELAY_MS);
   };
   child.once("exit", onCrash);
@@ -65,12 +69,11 @@ export async function startDashboard(options: DashboardOptions): Promise<Dashboa
   };
 }
 
-function spawnServer(): ChildProcess {
-  const root = dirname(createRequire(import.meta.url).resolve("softarm-twin/package.json"));
+function spawnServer(log: number | "ignore" = "ignore"): ChildProcess {
   // Flows can read the environment, and have no business with our passwords.
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^SOFTARM_.*PASSWORD$/.test(name)));
-  // Its log goes to standard error, and it takes none of the flags that this Node was given.
-  const child = fork(join(root, "dist/flows/server/main.js"), { env, execArgv: [], stdio: ["ignore", 2, 2, "ipc"] });
+  // It takes none of the flags that this Node was given.
+  const child = fork(builtModule("flows/server/main.js"), { env, execArgv: [], stdio: ["ignore", log, log, "ipc"] });
   try {
     if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
   } catch {

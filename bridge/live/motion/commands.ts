@@ -1,6 +1,5 @@
 // The `command` topic: which requests are let in, and the one reply to each.
 import { z } from "zod";
-import { Refusal, type RefusalCode } from "../../../hardware/motion/refusal.ts";
 import type { Inbox } from "../../mqtt/inbox.ts";
 import {
   type CommandMessage,
@@ -12,23 +11,13 @@ import {
   requestIdSchema,
 } from "../../mqtt/messages/commands.ts";
 import { decode } from "../../mqtt/messages/decode.ts";
-import { type CommandExecutor, ExpiredError } from "./executor.ts";
+import { toCommandError } from "./errors.ts";
+import type { CommandExecutor } from "./executor.ts";
 
 /** bytes. Anything up to this size is read even in a flood, in case it is a stop. */
 const LARGEST_STOP = 4096;
 /** Ids that are remembered at once. */
 const MOST_IDS = 100_000;
-
-const REASONS: Readonly<Record<RefusalCode, Reason>> = {
-  "not-allowed": "not_allowed",
-  "listen-only": "not_allowed",
-  "zero-lost": "not_allowed",
-  stale: "stale",
-  busy: "busy",
-  limits: "limits",
-  start: "failed",
-  device: "failed",
-};
 
 /** What can be made out of a request however wrong the rest of it is. */
 const envelopeSchema = z.object({ type: z.unknown().optional(), id: requestIdSchema.catch("") });
@@ -71,7 +60,10 @@ export class Commands {
       else
         await this.carryOut(request).then(
           (plan) => this.reply({ id, ok: true, plan }),
-          (error) => refuse(...explain(error)),
+          (error) => {
+            const { reason, message } = toCommandError(error);
+            refuse(reason, message);
+          },
         );
     }
   }
@@ -104,10 +96,4 @@ export class Commands {
     await this.executor[request.type]();
     return undefined;
   }
-}
-
-function explain(error: Error): [Reason, string] {
-  if (error instanceof Refusal) return [REASONS[error.code], error.message];
-  if (error instanceof ExpiredError) return ["expired", error.message];
-  return [error.name === "InputError" ? "limits" : "failed", error.message];
 }

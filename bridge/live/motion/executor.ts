@@ -13,13 +13,12 @@ import type { MotionStatus } from "../../mqtt/messages/status.ts";
 import { limitsOf, type MotionFlags } from "../motor/options.ts";
 import { checkSize, type Planner, type PlanRequest } from "../planning/request.ts";
 import { DemoMotion } from "./demo-motion.ts";
+import { CommandError } from "./errors.ts";
 
 /** Plans that one arm may have waiting. */
 const MOST_PLANS = 16;
 /** s between looks at a waiting plan's expiry */
 const EXPIRY_CHECK = 0.1;
-
-export class ExpiredError extends Error {}
 
 /** The fields of a `plan` command. It need not expire. */
 export type PlanFields = Omit<Extract<CommandMessage, { type: "plan" }>, "type" | "id" | "expires"> & {
@@ -82,7 +81,7 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     this.tipForce = tipForce;
   }
 
-  /** Rejects with a `Refusal`, an `ExpiredError`, or the planner's `InputError`. */
+  /** Rejects with a `Refusal`, a `CommandError`, or the planner's `InputError`. */
   async plan(fields: PlanFields, cancel = new AbortController()): Promise<PlanMessage> {
     const request = this.requestFor(fields);
     if (this.plans.size >= MOST_PLANS) throw new Refusal("busy", `${MOST_PLANS} plans are waiting already.`);
@@ -90,7 +89,9 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     // Whoever asked may have given up at the expiry, and reached for the arm.
     const checkExpiry = (): void => {
       if (Date.now() / 1000 <= expires) return;
-      cancel.abort(new ExpiredError("It expired while it was being planned. Send it again, or with a later expiry."));
+      cancel.abort(
+        new CommandError("expired", "It expired while it was being planned. Send it again, or with a later expiry."),
+      );
     };
     const stopChecking = this.clock.every(EXPIRY_CHECK, checkExpiry);
     this.plans.add(cancel);

@@ -31,7 +31,7 @@ export async function openMotor(options: Partial<MotorOptions>, model: Model): P
   const { source = "simulated", protocol = "native", plant } = options;
   if (source === "simulated") {
     refuseUnused(options, [...SERIAL_ONLY, ...LINES_ONLY], "--source serial:PATH");
-    return new SimulatedMotor(createPlantArm(plant === undefined ? model : loadModel(plant)), options);
+    return new SimulatedMotor(createPlantArm(typeof plant === "string" ? loadModel(plant) : (plant ?? model)), options);
   }
   if (!source.startsWith(SERIAL)) {
     throw new InputError(

@@ -1,5 +1,6 @@
 import type { DeviceOptions, Mounting, ProtocolName } from "../../../hardware/protocols.ts";
 import { InputError } from "../../../twin/errors.ts";
+import type { Model } from "../../../twin/model/model.ts";
 import type { Limits } from "../../../twin/planning/trajectory.ts";
 
 /** Which motor, and how to read it. */
@@ -7,8 +8,8 @@ export interface MotorOptions extends Mounting, DeviceOptions {
   /** `simulated`, `serial:PATH`, or `mqtt` where the command has a broker */
   readonly source: string;
   readonly protocol?: ProtocolName;
-  /** the simulated motor's arm, where it differs from the twin's: a model file or a built-in name */
-  readonly plant?: string;
+  /** the simulated motor's arm, where it differs from the twin's: a model, its file or a built-in name */
+  readonly plant?: Model | string;
   /** the simulated motor's encoder */
   readonly encoderBits?: number;
 }

@@ -1,11 +1,21 @@
 // The solvers' threads, seen from the main one. The serial port must stay here, for its library crashes in a worker.
 import { availableParallelism } from "node:os";
 import type { Worker } from "node:worker_threads";
+import { deferred } from "../runtime/deferred.ts";
 import { startThread } from "../runtime/thread.ts";
-import type { Addressed, FromSolver, ToSolver } from "./protocol.ts";
+import type { Addressed, FromSolver, Report, SolverSettings, ToSolver } from "./protocol.ts";
 
 /** A solver's garbage dies at once. Left alone, its young generation would swell and shrink by 40 MB for nothing. */
 const HEAP = { maxYoungGenerationSizeMb: 6 };
+
+/** One arm's solver. It speaks only when it has been sent something. */
+export interface Solver {
+  /** JSON */
+  readonly geometry: string;
+  readonly firstReport: Report;
+  send(message: ToSolver): void;
+  listen(listener: (message: FromSolver) => void): void;
+}
 
 export class SolverPool {
   /** Rejects if a thread fails, and is otherwise never settled. */
@@ -28,11 +38,20 @@ export class SolverPool {
     this.failure.catch(() => {});
   }
 
-  /** Gives an arm a place in a thread, and returns the way to write to it. */
-  attach(listener: (message: FromSolver) => void): (message: ToSolver) => void {
-    const arm = this.listeners.push(listener) - 1;
+  /** Gives an arm a place in a thread, and resolves when its solver is ready. */
+  async open(settings: SolverSettings): Promise<Solver> {
+    const opened = deferred<FromSolver>();
+    const arm = this.listeners.push(opened.resolve) - 1;
     const thread = this.threads[arm % this.threads.length];
-    return (message) => thread.postMessage([arm, message] satisfies Addressed<ToSolver>);
+    const send = (message: ToSolver): void => thread.postMessage([arm, message] satisfies Addressed<ToSolver>);
+    send({ kind: "open", settings });
+    const { geometry, report } = (await Promise.race([opened.promise, this.failure])) as FromSolver & {
+      kind: "opened";
+    };
+    const listen: Solver["listen"] = (listener) => {
+      this.listeners[arm] = listener;
+    };
+    return { geometry, firstReport: report, send, listen };
   }
 
   async close(): Promise<void> {

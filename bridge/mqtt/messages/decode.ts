@@ -1,5 +1,6 @@
 // From the bytes of a message to a checked value.
 import type { z } from "zod";
+import { InputError } from "../../../twin/errors.ts";
 
 export type Decoded<Value> = { ok: true; value: Value } | { ok: false; problem: string };
 
@@ -17,6 +18,13 @@ export function decode<Value>(schema: z.ZodType<Value>, payload: { toString(): s
   const result = schema.safeParse(json);
   if (result.success) return { ok: true, value: result.data };
   return { ok: false, problem: describeIssue(result.error.issues[0]).slice(0, MAX_PROBLEM_LENGTH) };
+}
+
+/** Checks what a program has passed. `subject` begins the sentence of the `InputError`, as in "The load is". */
+export function parse<Value>(schema: z.ZodType<Value>, given: unknown, subject: string): Value {
+  const result = schema.safeParse(given);
+  if (result.success) return result.data;
+  throw new InputError(`${subject} not valid: ${describeIssue(result.error.issues[0])}.`);
 }
 
 function describeIssue(issue: z.core.$ZodIssue): string {

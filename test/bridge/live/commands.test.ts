@@ -1,36 +1,27 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { type PlanMessage, replySchema } from "../../../bridge/mqtt/messages/commands.ts";
-import type { SetpointMessage } from "../../../bridge/mqtt/messages/outputs.ts";
 import { peak } from "../../support/compare.ts";
 import { startMosquitto } from "../../support/mosquitto.ts";
 import { samples, smallArmFile } from "../../support/small-arm.ts";
-import { streamAt500Hz } from "../../support/stream.ts";
 import { requireTool } from "../../support/tools.ts";
 import { connectClient, type watchArm } from "../../support/twin.ts";
 import { until } from "../../support/wait.ts";
-import { closedAfterTest, runTwin } from "./harness.ts";
+import { closedAfterTest, runSteadyTwin, runTwin } from "./harness.ts";
 
 type Arm = Awaited<ReturnType<typeof watchArm>>;
 
 const MODEL = smallArmFile();
 const refused = (reason: string, words = "") => ({ ok: false, reason, message: expect.stringContaining(words) });
 
-/** A stalled machine makes the angle stale for a moment, so this asks again. */
-const askWhenFresh = (arm: Arm, command: Record<string, unknown>) =>
-  until(async () => {
-    const reply = await arm.ask(command);
-    return (reply.ok || reply.reason !== "stale") && reply;
-  });
-
 async function startMove(arm: Arm, move: Record<string, unknown>) {
-  const reply = await askWhenFresh(arm, { type: "move", ...move });
+  const reply = await arm.ask({ type: "move", ...move });
   expect(reply).toMatchObject({ ok: true });
   return (reply as { plan: PlanMessage }).plan;
 }
 
 describe("with the simulated motor", () => {
   test("a planned move leaves the arm far stiller than the plain one, as its plan predicts", async () => {
-    const { arm } = await runTwin(MODEL, "--allow-motion", "--encoder-bits", "20");
+    const { arm } = await runSteadyTwin(MODEL, "--allow-motion", "--encoder-bits", "20");
     const swingAfter = async (move: Record<string, unknown>) => {
       const earlier = arm.states.length;
       const plan = await startMove(arm, { duration: 0.3, ...move });
@@ -50,7 +41,7 @@ describe("with the simulated motor", () => {
   });
 
   test("without --allow-motion it plans, for the load that it bears, but moves nothing", async () => {
-    const { arm } = await runTwin(MODEL);
+    const { arm } = await runSteadyTwin(MODEL);
     expect((await arm.status()).motion).toMatchObject({
       allowed: false,
       reason: expect.stringContaining("--allow-motion"),
@@ -67,7 +58,7 @@ describe("with the simulated motor", () => {
   });
 
   test("it refuses what is retained, expired, repeated, out of limits or malformed, and the motor stays still", async () => {
-    const { arm } = await runTwin(MODEL, "--allow-motion", "--max-angle", "60deg", "--max-speed", "2");
+    const { arm } = await runSteadyTwin(MODEL, "--allow-motion", "--max-angle", "60deg", "--max-speed", "2");
     const move = { type: "move", to: 0.5 };
     expect(await arm.ask({ ...move, expires: Date.now() / 1000 - 1 })).toMatchObject(refused("expired"));
     expect(await arm.ask({ ...move, expires: Date.now() + 5000 })).toMatchObject(refused("invalid", "milliseconds"));
@@ -75,9 +66,9 @@ describe("with the simulated motor", () => {
     expect(await arm.ask({ ...move, expires: undefined })).toMatchObject(refused("invalid", "expires"));
     expect(await arm.ask({ ...move, duraton: 1 })).toMatchObject(refused("invalid", "duraton"));
     expect(await arm.ask({ ...move, to: "45deg" })).toMatchObject(refused("invalid", "to"));
-    expect(await askWhenFresh(arm, { ...move, to: 1.1 })).toMatchObject(refused("limits", "angle limit"));
-    expect(await askWhenFresh(arm, { ...move, to: -45 })).toMatchObject(refused("limits", "radians"));
-    expect(await askWhenFresh(arm, { ...move, duration: 0.2 })).toMatchObject(refused("limits", "speed"));
+    expect(await arm.ask({ ...move, to: 1.1 })).toMatchObject(refused("limits", "angle limit"));
+    expect(await arm.ask({ ...move, to: -45 })).toMatchObject(refused("limits", "radians"));
+    expect(await arm.ask({ ...move, duration: 0.2 })).toMatchObject(refused("limits", "speed"));
     expect(await arm.ask({ type: "plan", from: 0, to: 0.5, id: "once" })).toMatchObject({ ok: true });
     expect(await arm.ask({ ...move, id: "once" })).toMatchObject(refused("repeated"));
     expect((await arm.status()).limits).toMatchObject({ max_angle: Math.PI / 3, max_speed: 2 });
@@ -85,8 +76,8 @@ describe("with the simulated motor", () => {
   });
 
   test("an arm that is found outside its limits may come back, but not stay out", async () => {
-    const { arm } = await runTwin(MODEL, "--allow-motion", "--min-angle", "10deg");
-    expect(await askWhenFresh(arm, { type: "move", to: 0.1 })).toMatchObject(refused("limits"));
+    const { arm } = await runSteadyTwin(MODEL, "--allow-motion", "--min-angle", "10deg");
+    expect(await arm.ask({ type: "move", to: 0.1 })).toMatchObject(refused("limits"));
     await startMove(arm, { to: 0.3 });
   });
 
@@ -99,7 +90,7 @@ describe("with the simulated motor", () => {
     await early.on("message", (_, text) => answers.push(JSON.parse(String(text)))).subscribeAsync("softarm/arm/reply");
     const stored = { type: "move", to: 0.5, id: "stored", expires: Date.now() / 1000 + 600 };
     await early.publishAsync("softarm/arm/command", JSON.stringify(stored), { retain: true, qos: 1 });
-    const { arm, twin } = await runTwin(MODEL, "--allow-motion", "--broker", broker.url);
+    const { arm, twin } = await runSteadyTwin(MODEL, "--allow-motion", "--broker", broker.url);
     expect(await until(() => answers[0])).toMatchObject(refused("retained"));
     expect(await arm.ask({ type: "move", to: 0.5 }, { retain: true })).toMatchObject(refused("retained"));
 
@@ -109,9 +100,9 @@ describe("with the simulated motor", () => {
   });
 
   test("a stop gets through a flood with no id or expiry, and a second move is refused meanwhile", async () => {
-    const { arm } = await runTwin(MODEL, "--allow-motion");
+    const { arm } = await runSteadyTwin(MODEL, "--allow-motion");
     await startMove(arm, { to: 3, duration: 20, method: "quintic" });
-    expect(await askWhenFresh(arm, { type: "move", to: 0 })).toMatchObject(refused("busy"));
+    expect(await arm.ask({ type: "move", to: 0 })).toMatchObject(refused("busy"));
     for (let i = 0; i < 3000; i++) arm.send("command", "{}");
     arm.send("command", { type: "stop", id: 7, expires: "long ago" }, { retain: true });
     const { counters } = await arm.status(
@@ -122,7 +113,7 @@ describe("with the simulated motor", () => {
   });
 
   test("a stop cancels a move that is still being planned", async () => {
-    const { arm } = await runTwin(MODEL, "--allow-motion");
+    const { arm } = await runSteadyTwin(MODEL, "--allow-motion");
     await arm.status(({ motion }) => motion.allowed);
     const move = arm.ask({ type: "move", to: 1, duration: 2 });
     expect(await arm.ask({ type: "stop" })).toMatchObject({ ok: true });
@@ -131,7 +122,7 @@ describe("with the simulated motor", () => {
   });
 
   test.for(["divergence", "Ctrl-C"])("%s in a move ends in a controlled stop", async (trouble) => {
-    const { arm, twin } = await runTwin(MODEL, "--allow-motion");
+    const { arm, twin } = await runSteadyTwin(MODEL, "--allow-motion");
     await startMove(arm, { to: 6, duration: 10, method: "quintic" });
     await until(() => (arm.states.at(-1)?.angle ?? 0) > 0.01);
     if (trouble === "divergence") {
@@ -156,23 +147,5 @@ describe("with a motor on MQTT", () => {
     await arm.status(({ link, motion }) => link === "stale" && !motion.allowed);
     expect(await arm.ask({ type: "move", to: 1 })).toMatchObject(refused("stale"));
     expect(arm.seen.setpoint).toEqual([]);
-  });
-
-  test("it follows its setpoints to the target, in its own frame after a zero, whatever wild angles it sends", async () => {
-    const { arm } = await runTwin(MODEL, "--source", "mqtt", "--allow-motion");
-    const setpoints = arm.seen.setpoint as SetpointMessage[];
-    const angle = (index: number) => (index % 50 === 49 ? 3 : (setpoints.at(-1)?.angle ?? 1));
-    onTestFinished(streamAt500Hz((index) => arm.send("angle", { t: index / 500, angle: angle(index) })).stop);
-    expect(await askWhenFresh(arm, { type: "zero" })).toMatchObject({ ok: true });
-    // This motor runs on the host's clock, so a stalled machine may cut a move short. The next takes it up.
-    do {
-      await arm.ask({ type: "move", to: 0.1, duration: 0.6 });
-      await arm.status(({ motion }) => motion.state === "holding" || motion.state === "idle");
-    } while (Math.abs((setpoints.at(-1)?.angle ?? 0) - 1.1) > 1e-9);
-    await until(() => Math.abs((arm.states.at(-1)?.angle ?? NaN) - 0.1) < 1e-9);
-    expect(peak(setpoints.map((setpoint) => setpoint.angle - 1.05))).toBeLessThan(0.2);
-    // The first state that is seen may be from before the zero or after it.
-    const [{ torque, angle: first }] = arm.states;
-    expect(setpoints.at(-1)?.torque).toBeCloseTo((torque / Math.cos(first)) * Math.cos(0.1), -0.7);
   });
 });

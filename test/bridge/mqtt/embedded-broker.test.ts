@@ -88,10 +88,11 @@ test("packet sizes are followed however the stream is cut", () => {
 
 test("when its usual port is taken it says so, for clients there would talk to another broker", async () => {
   const usualPort = Number(new URL((await start()).broker.url).port);
-  const write = vi.spyOn(console, "error").mockReturnValue();
-  onTestFinished(() => write.mockRestore());
-  const second = await startEmbeddedBroker({ usualPort });
+  const onNotice = vi.fn();
+  const second = await startEmbeddedBroker({ usualPort, onNotice });
   onTestFinished(second.close);
   expect(second.url).not.toContain(`:${usualPort}`);
-  expect(String(write.mock.calls[0]?.[0])).toMatch(new RegExp(`Port ${usualPort} is taken.*${second.url}.*--broker`));
+  expect(String(onNotice.mock.calls[0]?.[0])).toMatch(
+    new RegExp(`Port ${usualPort} is taken.*${second.url}.*--broker`),
+  );
 });

@@ -13,7 +13,7 @@ import { eventually } from "../../support/eventually.ts";
 import { ROOT } from "../../support/files.ts";
 import { childrenOf, isRunning } from "../../support/processes.ts";
 import { requireTool } from "../../support/tools.ts";
-import { watchArm } from "../../support/twin.ts";
+import { FROZEN_CALENDAR, watchArm } from "../../support/twin.ts";
 
 const DEGREE = Math.PI / 180;
 
@@ -29,7 +29,7 @@ let commands: unknown[];
 beforeEach(async (context) => {
   const chromium = requireTool(context, "chromium");
   if (page) return;
-  demo = await serveDashboard(["demo"]);
+  demo = await serveDashboard(["demo"], undefined, FROZEN_CALENDAR);
   witness = await watchArm(demo.brokerUrl, { topics: ["state", "command"] });
   states = witness.states;
   commands = witness.seen.command;
@@ -125,9 +125,6 @@ test("at phone width nothing overflows, and Stop stays in view and ends the demo
   await page.setViewportSize({ width: 1280, height: 800 });
 });
 
-/** What the twin says when a machine that stalls makes it refuse or abandon a move, as it should. */
-const STALLED = /stale|expired|ran out of setpoints/i;
-
 /** Runs a move, however the arm swings at the click, and gives the swing that the twin's states show after it. */
 async function runMove(name: string, degrees: number) {
   await page.getByLabel("Target").fill(`${degrees}`);
@@ -136,17 +133,15 @@ async function runMove(name: string, degrees: number) {
   await button(name).click({ trial: true });
   const note = await page.getByLabel("Planner").getByRole("status").textContent();
   const isThere = ({ angle }: StateSample) => Math.abs(angle / DEGREE - degrees) < 1;
-  if (STALLED.test(note) || !isThere(states.at(-1))) throw new Error(`The move failed: ${note}`);
+  if (!isThere(states.at(-1))) throw new Error(`The move failed: ${note}`);
   const arrival = states.findLast((state) => !isThere(state))?.t;
   return peakSpeed(states.filter(({ t }) => t > arrival + 0.2 && t < arrival + 0.7));
 }
 
 // As a newcomer does it: with the arm wherever the demo's own moves left it, and with no pause between the clicks.
 test("a planned move started from the page leaves far less vibration than the plain one", {
-  retry: { count: 3, condition: STALLED },
   timeout: 200_000,
-}, async ({ task }) => {
-  if (task.result.retryCount > 0) await runMove("Run planned", 0);
+}, async () => {
   await page.getByLabel("Target").fill("45");
   await page.getByLabel("Time", { exact: true }).fill("0.4");
   await button("Preview").click();

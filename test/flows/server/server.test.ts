@@ -142,7 +142,7 @@ test("a password guards the editor, the page and both sockets", async ({ onTestF
 });
 
 test("Node-RED ends when its parent is killed, even with a flow in an endless loop", async ({ onTestFinished }) => {
-  const settings = options();
+  const settings = options({ dashboardLog: 2 });
   const script = `const { startDashboard } = await import(process.argv[1]);
     console.log((await startDashboard(JSON.parse(process.argv[2]))).url);`;
   const start = join(ROOT, "dist/bridge/live/dashboard/start.js");

@@ -1,0 +1,111 @@
+// Calibrates a running arm: records it while the pivot sweeps or the user plucks it, and fits the model in a thread.
+import { z } from "zod";
+import type { MotorSample } from "../../hardware/motor.ts";
+import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
+import { type Calibration, type CalibrationOptions, FIT_EXTRAS } from "../../twin/calibration/calibrate.ts";
+import type { Measurements } from "../../twin/calibration/measurements.ts";
+import { InputError } from "../../twin/errors.ts";
+import type { Input } from "../../twin/lockstep/input.ts";
+import { CHANNELS, type Measurement } from "../../twin/observer/measurement.ts";
+import { parse } from "../mqtt/messages/decode.ts";
+import type { Arm } from "./arm.ts";
+import type { CalibrationTasks } from "./calibration-worker.ts";
+import { arrival, toCommandError } from "./motion/errors.ts";
+import { TaskThread } from "./runtime/task-thread.ts";
+
+/** s of recording without a sweep: by default, and at most */
+const USUAL_DURATION = 10;
+const LONGEST_DURATION = 300;
+
+export interface TwinCalibrationOptions extends Pick<CalibrationOptions, "start" | "fit"> {
+  /** Moves the pivot as `softarm excite` would, within the twin's limits. It needs `allowMotion`. */
+  readonly sweep?: boolean;
+  /** s, of the sweep (12 periods by default, and a pause as long follows), or else of the recording (10) */
+  readonly duration?: number;
+}
+
+const optionsSchema = z
+  .strictObject({
+    sweep: z.boolean(),
+    duration: z.number().positive().max(LONGEST_DURATION),
+    start: z.enum(["static", "unloaded"]),
+    fit: z.array(z.enum(FIT_EXTRAS)),
+  })
+  .partial();
+
+type Row = Measurement & { readonly angle?: number };
+
+export async function calibrateArm(arm: Arm, options: TwinCalibrationOptions): Promise<Calibration> {
+  const { sweep, duration, ...fitOptions } = parse(optionsSchema, options, "The calibration's options are");
+  arm.closed.throwIfAborted();
+  if (sweep && !arm.hasMeasured && !(arm.motor instanceof SimulatedMotor)) {
+    throw new InputError(
+      "No tip or torque sensor has been heard, so a sweep would show nothing. Send measurements first.",
+    );
+  }
+  const thread = new TaskThread<CalibrationTasks>("calibration-worker.js");
+  try {
+    const log = await record(arm, () =>
+      sweep ? runSweep(arm, thread, duration) : arm.waitFor(() => false, duration ?? USUAL_DURATION),
+    );
+    return await thread.run("fit", [arm.settings.model, log, fitOptions], { signal: arm.closed });
+  } finally {
+    await thread.close();
+  }
+}
+
+async function runSweep(
+  { executor, settings }: Arm,
+  thread: TaskThread<CalibrationTasks>,
+  duration?: number,
+): Promise<void> {
+  try {
+    const move = await executor.execute(async (from, { signal }) => {
+      const request = { from, duration, limits: executor.limits };
+      return { trajectory: await thread.run("sweep", [settings.model, request], { signal }), target: from };
+    });
+    await arrival(move);
+  } catch (error) {
+    throw toCommandError(error);
+  }
+}
+
+/** The angles and measurements that come during `experiment`. A simulated arm with no sensor has its tip read directly. */
+async function record(arm: Arm, experiment: () => Promise<unknown>): Promise<Measurements> {
+  const { motor } = arm;
+  const rows: Row[] = [];
+  let isLoaded = arm.isLoaded;
+  const takeInputs = (inputs: readonly Input[]): void => {
+    for (const input of inputs) {
+      if (input.kind === "angle") rows.push({ t: input.t, angle: input.angle });
+      if (input.kind === "measurement") rows.push(input.sample);
+    }
+    isLoaded ||= arm.isLoaded;
+  };
+  const readPlant = ({ t }: MotorSample): void => {
+    if (!(motor instanceof SimulatedMotor) || arm.hasMeasured) return;
+    const { tip_ux, tip_uy } = motor.servo.plant.arm.state;
+    rows.push({ t, tip_ux, tip_uy });
+  };
+  const refuseLoad = (): void => {
+    if (isLoaded) throw new InputError("The twin bears a load on its tip, which a fit does not apply. Take it off.");
+  };
+  const breaks = (): number => arm.status.counters.jumps + arm.status.counters.clock_restarts;
+
+  refuseLoad();
+  const breaksBefore = breaks();
+  arm.on("inputs", takeInputs);
+  motor.on("sample", readPlant);
+  try {
+    await experiment();
+  } finally {
+    arm.off("inputs", takeInputs);
+    motor.off("sample", readPlant);
+  }
+  refuseLoad();
+  if (breaks() > breaksBefore) throw new InputError("The angle or its clock jumped during the recording. Try again.");
+  rows.sort((a, b) => a.t - b.t);
+  const column = (name: keyof Row): Float64Array => Float64Array.from(rows, (row) => row[name] ?? NaN);
+  const heard = (["angle", ...CHANNELS] as const).filter((name) => rows.some((row) => row[name] !== undefined));
+  return { t: column("t"), ...Object.fromEntries(heard.map((name) => [name, column(name)])) };
+}

@@ -1,0 +1,21 @@
+// The thread in which a running twin designs a sweep and fits its model.
+import { type CalibrationOptions, calibrate } from "../../twin/calibration/calibrate.ts";
+import { designSweep, type SweepRequest } from "../../twin/calibration/excitation.ts";
+import type { Measurements } from "../../twin/calibration/measurements.ts";
+import type { Model } from "../../twin/model/model.ts";
+import { prepareSurrogate } from "../files/surrogate.ts";
+import { serveTasks } from "./runtime/task-thread.ts";
+
+const tasks = {
+  sweep(model: Model, request: SweepRequest) {
+    prepareSurrogate(model);
+    return designSweep(model, request).trajectory;
+  },
+  fit(model: Model, log: Measurements, options: CalibrationOptions) {
+    prepareSurrogate(model);
+    return calibrate(model, log, options);
+  },
+};
+export type CalibrationTasks = typeof tasks;
+
+serveTasks(tasks);

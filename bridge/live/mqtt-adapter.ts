@@ -1,0 +1,154 @@
+// Puts one arm on a broker: its topics become the arm's inputs and commands, and the arm's events become messages.
+import type { Clock } from "../../hardware/clock/clock.ts";
+import { TimeRebuilder } from "../../hardware/clock/rebuild.ts";
+import type { BrokerAddress } from "../mqtt/address.ts";
+import { Connection } from "../mqtt/connection.ts";
+import type { Payload } from "../mqtt/messages/catalogue.ts";
+import { decode } from "../mqtt/messages/decode.ts";
+import { angleSchema, loadSchema, measurementSchema } from "../mqtt/messages/inputs.ts";
+import { statusSchema } from "../mqtt/messages/status.ts";
+import { type TopicName, topicOf } from "../mqtt/messages/topics.ts";
+import type { Arm } from "./arm.ts";
+import { Commands } from "./motion/commands.ts";
+import { MqttMotor } from "./motion/mqtt-motor.ts";
+import type { DisposableStack } from "./runtime/disposable-stack.ts";
+
+/** More states than this at once go out as one array: a 50 Hz sensor releases ten. */
+const MOST_SINGLES = 12;
+
+export class MqttAdapter {
+  private readonly id: string;
+  private readonly connection: Connection;
+  private readonly commandConnection: Connection;
+
+  /** Where motion is allowed, commands have a connection of their own, so that no flood of samples delays a stop. */
+  static async connect(
+    address: BrokerAddress,
+    id: string,
+    allowMotion: boolean,
+    stack: DisposableStack,
+  ): Promise<MqttAdapter> {
+    const will = { topic: topicOf(id, "status"), payload: JSON.stringify({ state: "offline" }) };
+    const connection = stack.add(await Connection.open(address, will));
+    return new MqttAdapter(id, connection, allowMotion ? stack.add(await Connection.open(address)) : connection);
+  }
+
+  private constructor(id: string, connection: Connection, commandConnection: Connection) {
+    this.id = id;
+    this.connection = connection;
+    this.commandConnection = commandConnection;
+  }
+
+  /** The motor whose angles and setpoints are on this arm's topics. */
+  createMotor(clock: Clock): MqttMotor {
+    return new MqttMotor(clock, (setpoint) => this.connection.stream(this.topic("setpoint"), JSON.stringify(setpoint)));
+  }
+
+  /** Resolves once the arm is subscribed, and has said that it is running. */
+  async attach(arm: Arm, clock: Clock): Promise<void> {
+    const { connection } = this;
+    arm.on("states", (states) => this.publishStates(arm, states));
+    arm.on("shape", (shape) => connection.stream(this.topic("shape"), shape));
+    arm.on("alarm", (alarm) => this.publish("alarm", alarm));
+    connection.on("down", () => arm.health.noteProblem("The broker was lost. States are dropped until it is back."));
+    await Promise.all([
+      this.takeAngles(arm, clock),
+      this.takeInputs(arm),
+      this.takeCommands(arm),
+      this.watchForDuplicateId(arm),
+    ]);
+
+    const introduce = (): void => {
+      connection.publish(this.topic("geometry"), arm.geometry, true);
+      this.publish("status", arm.status, true);
+    };
+    arm.on("status", (status) => this.publish("status", status, true));
+    connection.on("up", () => {
+      arm.health.noteProblem("The broker is back. What was sent while it was away is lost.");
+      introduce();
+    });
+    introduce();
+  }
+
+  private async takeAngles(arm: Arm, clock: Clock): Promise<void> {
+    const { motor, inbox } = arm;
+    if (!(motor instanceof MqttMotor)) return;
+    const rebuilder = new TimeRebuilder();
+    /** rad, the motor's zero as the solver knows it */
+    let zero = 0;
+    this.connection.on("down", () => motor.disconnect());
+    await this.listen("angle", (payload, retained) => {
+      const message = inbox.takeFresh("angle", angleSchema, payload, retained);
+      if (message === undefined) return;
+      const samples =
+        typeof message === "number"
+          ? rebuilder.push(message, performance.timeOrigin / 1000 + clock.now())
+          : listOf(message);
+      arm.pushAngles(
+        samples.map(({ t, angle }) => ({ t, angle: angle - motor.zero })),
+        motor.zero !== zero,
+      );
+      zero = motor.zero;
+      for (const sample of samples) motor.receive(sample);
+    });
+  }
+
+  private takeInputs(arm: Arm): Promise<unknown> {
+    return Promise.all([
+      this.listen("load", (payload) => {
+        const load = arm.inbox.take("load", loadSchema, payload);
+        if (load) arm.setLoad(load);
+      }),
+      this.listen("measurement", (payload, retained) => {
+        const message = arm.inbox.takeFresh("measurement", measurementSchema, payload, retained);
+        if (message) arm.measure(listOf(message));
+      }),
+    ]);
+  }
+
+  private takeCommands({ executor, inbox }: Arm): Promise<void> {
+    const commands = new Commands(executor, inbox, (reply) => this.publish("reply", reply));
+    this.commandConnection.on("down", () => executor.abort("The broker was lost, so no stop could have got through."));
+    return this.listen("command", (payload, retained) => void commands.receive(payload, retained));
+  }
+
+  /** A stored status may be a dead twin's, and so may `offline`. Any other that is not ours is a living one's. */
+  private async watchForDuplicateId({ health }: Arm): Promise<void> {
+    const subscribed = this.listen("status", (payload, retained) => {
+      if (retained || payload.includes(health.instance)) return;
+      const theirs = decode(statusSchema, payload);
+      if (!theirs.ok || theirs.value.state === "offline") return;
+      health.noteProblem(
+        `Another twin on this broker has the id "${this.id}". Their states are mixed, and both take each command. Give each its own --id.`,
+      );
+    });
+    // A broker's access rules may let us publish there and no more.
+    await subscribed.catch(() => {});
+  }
+
+  private listen(name: TopicName, take: (payload: Buffer, retained: boolean) => void): Promise<void> {
+    const [wanted, isCommand] = [this.topic(name), name === "command"];
+    const connection = isCommand ? this.commandConnection : this.connection;
+    connection.on("message", (topic, payload, retained) => topic === wanted && take(payload, retained));
+    return connection.subscribe([wanted], isCommand);
+  }
+
+  private publishStates({ health }: Arm, states: readonly string[]): void {
+    const topic = this.topic("state");
+    if (states.length <= MOST_SINGLES) {
+      for (const state of states) if (!this.connection.stream(topic, state)) health.unpublished++;
+    } else if (!this.connection.stream(topic, `[${states.join(",")}]`)) health.unpublished += states.length;
+  }
+
+  private publish<Name extends TopicName>(name: Name, message: Payload<Name>, retain = false): void {
+    this.connection.publish(this.topic(name), JSON.stringify(message), retain);
+  }
+
+  private topic(name: TopicName): string {
+    return topicOf(this.id, name);
+  }
+}
+
+function listOf<Item>(message: Item | Item[]): Item[] {
+  return Array.isArray(message) ? message : [message];
+}

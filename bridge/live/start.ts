@@ -1,0 +1,136 @@
+// Starts the solvers, the broker, the arms and the dashboard, and closes them in reverse.
+import { format, parse } from "node:path";
+import { systemClock } from "../../hardware/clock/clock.ts";
+import { VALID_STRAIN } from "../../twin/engine/state.ts";
+import { Recorder } from "../files/recording.ts";
+import { loadSetup, provenanceOf } from "../files/setup.ts";
+import { type BrokerAddress, resolveAddress } from "../mqtt/address.ts";
+import { topicOf } from "../mqtt/messages/topics.ts";
+import { Arm } from "./arm.ts";
+import { CommandExecutor } from "./motion/executor.ts";
+import { openMotor } from "./motor/open.ts";
+import { type Options, resolveOptions, type TwinGroupOptions, type TwinOptions } from "./options.ts";
+import { LocalPlanner } from "./planning/local.ts";
+import type { Planner } from "./planning/request.ts";
+import { DisposableStack } from "./runtime/disposable-stack.ts";
+import { type Service, startService } from "./runtime/service.ts";
+import { SolverPool } from "./solver/pool.ts";
+import type { SolverSettings } from "./solver/protocol.ts";
+import { Twin } from "./twin.ts";
+
+/** `close` brings any move to a controlled stop. So does a solver that fails, after which `done` rejects. */
+interface Servers extends Service {
+  /** The broker's address, with no password in it, if there is a broker. */
+  readonly brokerUrl?: string;
+  /** The page's address, with `dashboard`. */
+  readonly dashboardUrl?: string;
+}
+
+export interface RunningTwin extends Twin, Servers {}
+
+export interface TwinGroup extends Servers {
+  /** In the order of their ids. */
+  readonly twins: readonly Twin[];
+}
+
+/** What the arms of a group share. */
+interface Shared {
+  readonly options: Options;
+  readonly settings: SolverSettings;
+  readonly address?: BrokerAddress;
+  readonly pool: SolverPool;
+  readonly planner: Planner;
+}
+
+/** Starts a twin that follows a motor. If it rejects, nothing is left open. */
+export async function startTwin(options: TwinOptions): Promise<RunningTwin> {
+  const { twins, ...servers } = await startTwins({ ...options, id: [options?.id ?? "arm"] });
+  return Object.assign(twins[0], servers);
+}
+
+/** The same for several arms, which share their threads and servers. */
+export function startTwins(given: TwinGroupOptions): Promise<TwinGroup> {
+  return startService(async (stack, fail) => {
+    const options = resolveOptions(given);
+    const settings = settingsOf(options);
+    const pool = stack.add(new SolverPool(options.id.length));
+    pool.failure.catch(fail);
+    const address = await openBroker(options, stack);
+    const planner = stack.add(await openPlanner(options, address));
+    // The arms close first and all at once, so that no motor waits for a page or for another motor to stop.
+    const page = stack.add(new DisposableStack());
+    const arms = options.id.map(() => new DisposableStack());
+    stack.add({ close: () => Promise.all(arms.map((arm) => arm.close())) });
+
+    const shared = { options, settings, address, pool, planner };
+    const twins: Twin[] = [];
+    for (const [index, id] of options.id.entries()) twins.push(await startArm(id, shared, arms[index]));
+    if (!address) return { twins };
+    const topics = topicOf(options.id.length > 1 ? "+" : options.id[0], "state");
+    options.onNotice(`Running. States are on ${topics} at ${address.url}`);
+    const dashboardUrl = options.dashboard ? await openDashboard(options, address, page) : undefined;
+    return { twins, brokerUrl: address.url, dashboardUrl };
+  });
+}
+
+function settingsOf(options: Options): SolverSettings {
+  const { model, engine = "fe", residual, stateRate, shapeRate, lookAhead, onNotice } = options;
+  const alarmLimits = {
+    strain: options.alarmStrain ?? options.maxStrain ?? VALID_STRAIN,
+    torque: options.alarmTorque ?? options.maxTorque,
+    tip_speed: options.alarmTipSpeed,
+  };
+  return { ...loadSetup(model, engine, residual, onNotice), alarmLimits, stateRate, shapeRate, lookAhead };
+}
+
+/** Here and below, MQTT and Node-RED are loaded only by a twin that uses them. */
+async function openBroker(options: Options, stack: DisposableStack): Promise<BrokerAddress | undefined> {
+  const { broker, listen: host, brokerPort: port, accessPassword: password, onNotice } = options;
+  if (broker !== undefined) return resolveAddress({ ...options, broker });
+  if (!(options.embeddedBroker || options.dashboard || options.source === "mqtt" || port !== undefined))
+    return undefined;
+  const { startEmbeddedBroker } = await import("../mqtt/embedded-broker.ts");
+  const { url } = stack.add(await startEmbeddedBroker({ host, port, password, onNotice }));
+  return password ? { url, username: "softarm", password } : { url };
+}
+
+async function openPlanner({ broker }: Options, address: BrokerAddress | undefined): Promise<Planner> {
+  const local = new LocalPlanner();
+  if (broker === undefined || !address) return local;
+  const { FleetPlanner } = await import("./planning/fleet.ts");
+  const { Connection } = await import("../mqtt/connection.ts");
+  return FleetPlanner.open(await Connection.open(address), local);
+}
+
+async function startArm(id: string, shared: Shared, stack: DisposableStack): Promise<Twin> {
+  const { options, settings, address, pool, planner } = shared;
+  const { source, allowMotion = false, clock = systemClock } = options;
+  const path = recordingPath(options, id);
+  const recorder = path === undefined ? undefined : stack.add(new Recorder(path, provenanceOf(settings)));
+  const adapter =
+    address && (await (await import("./mqtt-adapter.ts")).MqttAdapter.connect(address, id, allowMotion, stack));
+  // The solver comes before the motor, whose samples would pile up meanwhile.
+  const solver = await pool.open(settings);
+  const motor = stack.add(
+    adapter && source === "mqtt" ? adapter.createMotor(clock) : await openMotor(options, settings.model),
+  );
+  const demoMotion = source === "simulated" && options.demoMotion === true;
+  const executor = new CommandExecutor(settings, motor, planner, { ...options, demoMotion });
+  const arm = stack.add(new Arm({ source, settings, solver, motor, executor, recorder, clock }));
+  await adapter?.attach(arm, clock);
+  return new Twin(id, arm);
+}
+
+/** With several arms, each has its own: run.csv becomes run.left.csv. */
+function recordingPath({ record, id: ids }: Options, id: string): string | undefined {
+  if (record === undefined || ids.length === 1) return record;
+  const { dir, name, ext } = parse(record);
+  return format({ dir, name: `${name}.${id}`, ext });
+}
+
+async function openDashboard(options: Options, broker: BrokerAddress, stack: DisposableStack): Promise<string> {
+  const { startDashboard } = await import("./dashboard/start.ts");
+  const { url } = stack.add(await startDashboard({ ...options, id: options.id[0], broker }));
+  options.onNotice(`The dashboard is at ${url}`);
+  return url;
+}

@@ -1,0 +1,142 @@
+// A running twin, as a program sees it. docs/library.md describes it.
+import { EventEmitter } from "node:events";
+import { z } from "zod";
+import type { Calibration } from "../../twin/calibration/calibrate.ts";
+import type { Model } from "../../twin/model/model.ts";
+import type { Measurement } from "../../twin/observer/measurement.ts";
+import { moveFields, type PlanMessage } from "../mqtt/messages/commands.ts";
+import { parse } from "../mqtt/messages/decode.ts";
+import { loadSchema, measurementSchema } from "../mqtt/messages/inputs.ts";
+import type { AlarmMessage, GeometryMessage, ShapeMessage, StateSample } from "../mqtt/messages/outputs.ts";
+import type { OnlineStatus } from "../mqtt/messages/status.ts";
+import type { Arm } from "./arm.ts";
+import { calibrateArm, type TwinCalibrationOptions } from "./calibrate.ts";
+import { arrival, CommandError, toCommandError } from "./motion/errors.ts";
+
+/** s that a device is given to start */
+const START_TIMEOUT = 20;
+
+const moveSchema = z.strictObject(moveFields);
+const planSchema = moveSchema.extend({ from: z.number().optional() });
+
+export type MoveRequest = z.infer<typeof moveSchema>;
+
+/** A move that has ended at its target. */
+export interface CompletedMove {
+  readonly plan: PlanMessage;
+  /** rad, as measured at the end */
+  readonly angle: number;
+  /** rad, the largest distance between the measured angle and its setpoint */
+  readonly peakTrackingError: number;
+}
+
+/** Each carries what the MQTT topic of its name does. */
+export interface TwinEvents {
+  state: [state: StateSample];
+  shape: [shape: ShapeMessage];
+  status: [status: OnlineStatus];
+  alarm: [alarm: AlarmMessage];
+}
+
+export class Twin extends EventEmitter<TwinEvents> {
+  readonly id: string;
+  readonly model: Model;
+  private readonly arm: Arm;
+
+  /** @internal */
+  constructor(id: string, arm: Arm) {
+    super();
+    this.id = id;
+    this.model = arm.settings.model;
+    this.arm = arm;
+    arm.on("states", (states) => {
+      if (this.listenerCount("state") > 0) for (const state of states) this.emit("state", JSON.parse(state));
+    });
+    arm.on("shape", (shape) => this.listenerCount("shape") > 0 && this.emit("shape", JSON.parse(shape)));
+    // A status comes in the midst of the controller's work, which a listener must neither enter nor break off.
+    arm.on("status", (status) => queueMicrotask(() => this.emit("status", status)));
+    arm.on("alarm", (alarm) => this.emit("alarm", alarm));
+  }
+
+  /** The latest; undefined until the first. */
+  get state(): StateSample | undefined {
+    return this.arm.latestState === undefined ? undefined : JSON.parse(this.arm.latestState);
+  }
+
+  get status(): OnlineStatus {
+    return this.arm.status;
+  }
+
+  /** The mesh on which each shape lies. */
+  get geometry(): GeometryMessage {
+    return JSON.parse(this.arm.geometry);
+  }
+
+  /** Resolves with the latest state as soon as there is one, and rejects if none comes in `timeout` seconds. */
+  async ready(timeout = START_TIMEOUT): Promise<StateSample> {
+    await this.arm.waitFor(() => this.arm.latestState !== undefined, timeout);
+    if (this.state) return this.state;
+    throw new CommandError("stale", `No state came in ${timeout} s. ${this.status.message ?? "Check the source."}`);
+  }
+
+  /** Plans a move, from the present angle unless `from` gives another. Nothing moves. */
+  plan(request: MoveRequest & { readonly from?: number }): Promise<PlanMessage> {
+    return this.command(() => this.arm.executor.plan(parseRequest(planSchema, request)));
+  }
+
+  /** Plans a move and runs it. Resolves at its end, and rejects if it is refused, stopped or cut short by a fault. */
+  move(request: MoveRequest): Promise<CompletedMove> {
+    return this.command(async () => {
+      const move = await this.arm.executor.move(parseRequest(moveSchema, request));
+      const { angle, peakTrackingError } = await arrival(move);
+      return { plan: move.plan, angle, peakTrackingError };
+    });
+  }
+
+  /** Brakes and holds, and ends all planning. Resolves when the motor is at rest. */
+  stop(): Promise<void> {
+    return this.arm.executor.stop();
+  }
+
+  /** Powers the motor, and holds the present angle. */
+  hold(): Promise<void> {
+    return this.command(() => this.arm.executor.hold());
+  }
+
+  /** Calls the present angle zero. */
+  zero(): Promise<void> {
+    return this.command(() => this.arm.executor.zero());
+  }
+
+  /** Puts a force on the tip, in N, until another replaces it. */
+  setLoad(load: { readonly force_x?: number; readonly force_y?: number }): void {
+    this.arm.setLoad(parse(loadSchema, load, "The load is"));
+  }
+
+  /** Pulls the twin towards what a tip or torque sensor saw. */
+  measure(measured: Measurement | readonly Measurement[]): void {
+    this.arm.measure([parse(measurementSchema, measured, "The measurement is")].flat());
+  }
+
+  /** Records the arm for a while, and fits the model to it. The twin itself goes on with the model that it has. */
+  calibrate(options: TwinCalibrationOptions = {}): Promise<Calibration> {
+    return calibrateArm(this.arm, options);
+  }
+
+  private async command<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      this.arm.closed.throwIfAborted();
+      return await work();
+    } catch (error) {
+      throw toCommandError(error);
+    }
+  }
+}
+
+function parseRequest<Request>(schema: z.ZodType<Request>, request: unknown): Request {
+  try {
+    return parse(schema, request, "The command is");
+  } catch (error) {
+    throw new CommandError("invalid", (error as Error).message);
+  }
+}
