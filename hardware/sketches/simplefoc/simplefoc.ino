@@ -1,5 +1,6 @@
 // A SimpleFOC sketch for `softarm --protocol simplefoc`: a gimbal motor with an AS5600 on a SimpleFOC shield.
 // Change the sensor, the pins, the pole pairs and the gains to yours. Keep what is marked "softarm".
+// It fits an Uno with SimpleFOC 2.3.5 and 2.4.0.
 #include <SimpleFOC.h>
 
 MagneticSensorI2C sensor(AS5600_I2C);
@@ -7,11 +8,24 @@ BLDCDriver3PWM driver(9, 5, 6, 8);
 BLDCMotor motor(7);
 Commander commander(Serial);
 
-// softarm: the monitor sends no time, so its lines must be evenly spaced.
-const unsigned long SAMPLE_PERIOD_US = 2000;
+// softarm: the lines carry no time, so they must be evenly spaced. An Uno cannot keep up a shorter period.
+const unsigned long SAMPLE_PERIOD_US = 4000;
 unsigned long lastSample;
 
-void onMotor(char *command) { commander.motor(&motor, command); }
+// rad: a motor this far from its target is blocked or has no power. It is switched off, so that it neither
+// overheats nor swings back when it is free again. With gearing, multiply this by the ratio.
+const float MAX_ERROR = 0.35f;
+
+// softarm: the commands that it sends. commander.motor() has them all, but overflows an Uno's flash with 2.4.0.
+void onMotor(char *command) {
+  if (commander.verbose == VerboseMode::machine_readable) {
+    for (char *letter = command; isUpperCase(*letter); letter++) Serial.write(*letter);
+  }
+  if (command[0] == 'S' && command[1] == 'E') commander.scalar(&motor.zero_electric_angle, command + 2);
+  else if (command[0] == 'L' && command[1] == 'V') Serial.println(motor.velocity_limit);
+  else if (command[0] == 'C' || command[0] == 'E' || !isAlpha(command[0])) commander.motion(&motor, command);
+  else Serial.println(F("err"));
+}
 
 void setup() {
   Serial.begin(115200);
@@ -31,33 +45,38 @@ void setup() {
   motor.PID_velocity.P = 0.2f;
   motor.PID_velocity.I = 10;
 
-  // softarm: one line for each call of monitor(), with the angle alone, to 0.1 mrad.
-  motor.useMonitoring(Serial);
-  motor.monitor_variables = _MON_ANGLE;
-  motor.monitor_downsample = 1;
-  motor.monitor_decimals = 4;
-
   // Aligning the sensor turns the motor. Do that once with the arm off, and enter here what it prints.
   // motor.zero_electric_angle = 4.21f;
   // motor.sensor_direction = Direction::CW;
   motor.init();
-  motor.initFOC();
+  if (!motor.initFOC()) {
+    // softarm: the angle would read 0 from now on, so none is sent.
+    while (true) {
+      Serial.println(F("MOT: Init FOC failed."));
+      _delay(500);
+    }
+  }
+  Serial.print(F("MOT: Ready. Direction::"));
+  Serial.print(motor.sensor_direction == Direction::CW ? F("CW, zero ") : F("CCW, zero "));
+  Serial.println(motor.zero_electric_angle);
 
   // softarm: hold the arm where it is, instead of swinging it to the default target of 0.
-  sensor.update();
   motor.target = motor.shaftAngle();
 
-  // softarm: the whole motor interface, under the letter that --address names.
+  // softarm: the letter that --address names.
   commander.add('M', onMotor, "motor");
-  lastSample = micros();
+  lastSample = _micros();
 }
 
 void loop() {
   motor.loopFOC();
   motor.move();
   commander.run();
-  if (micros() - lastSample >= SAMPLE_PERIOD_US) {
+  if (motor.enabled && fabs(motor.target - motor.shaft_angle) > MAX_ERROR) motor.disable();
+
+  // softarm: the angle alone, to 0.1 mrad. SimpleFOC speeds up the timer behind an Uno's micros(); _micros() is right.
+  if (_micros() - lastSample >= SAMPLE_PERIOD_US) {
     lastSample += SAMPLE_PERIOD_US;
-    motor.monitor();
+    Serial.println(motor.shaft_angle, 4);
   }
 }
