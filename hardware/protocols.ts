@@ -1,4 +1,12 @@
-export const PROTOCOL_NAMES = ["native", "lines", "odrive", "simplefoc", "dynamixel"] as const;
+export const PROTOCOL_NAMES = [
+  "native",
+  "lines",
+  "odrive",
+  "simplefoc",
+  "dynamixel",
+  "feetech-sts",
+  "feetech-scs",
+] as const;
 export type ProtocolName = (typeof PROTOCOL_NAMES)[number];
 
 /** How a sensor's reading becomes the pivot's angle: ± reading / gearRatio − zero. */
@@ -17,8 +25,10 @@ export interface DeviceOptions {
   readonly baud?: number;
   /** Hz: how often to ask a device that must be asked; by default 500, or what the baud rate carries */
   readonly sampleRate?: number;
-  /** an ODrive's axis (0), a Dynamixel's id (1) or a SimpleFOC Commander's letter (M) */
+  /** an ODrive's axis (0), a bus servo's id (1) or a SimpleFOC Commander's letter (M) */
   readonly address?: string;
+  /** `feetech-scs`: rad from one end of the servo's range to the other */
+  readonly travel?: number;
   /** `lines`: a label, or a column's number from 1 */
   readonly angleColumn?: string;
   readonly timeColumn?: string;

@@ -3,6 +3,7 @@ import type { DeviceOptions, ProtocolName } from "../protocols.ts";
 import type { Protocol } from "../serial/protocol.ts";
 import { SerialMotor, type SerialMotorOptions } from "../serial/serial-motor.ts";
 import { dynamixelProtocol } from "./dynamixel.ts";
+import { scsProtocol, stsProtocol } from "./feetech.ts";
 import { linesProtocol } from "./lines.ts";
 import { nativeProtocol } from "./native.ts";
 import { odriveProtocol } from "./odrive.ts";
@@ -15,6 +16,8 @@ export const DRIVERS: Readonly<Record<ProtocolName, (options: DeviceOptions) => 
   odrive: odriveProtocol,
   simplefoc: simpleFocProtocol,
   dynamixel: dynamixelProtocol,
+  "feetech-sts": stsProtocol,
+  "feetech-scs": scsProtocol,
 };
 
 /** Opens a motor on a serial port, on the main thread. It only listens until its `drive` is engaged. */

@@ -1,53 +1,38 @@
-// An X-series servo on Dynamixel Protocol 2.0. Its EEPROM is never written.
-import { InputError } from "../../twin/errors.ts";
-import type { Limits } from "../../twin/planning/trajectory.ts";
-import type { Setpoint } from "../motor.ts";
+// An X-series servo on Dynamixel Protocol 2.0.
 import type { DeviceOptions } from "../protocols.ts";
-import { Exchange, Metronome } from "../serial/exchange.ts";
-import type { DrivingSession, Protocol, Wire } from "../serial/protocol.ts";
-import { STREAMED_TIMING, Streamer } from "../serial/streamer.ts";
+import type { Protocol, Wire } from "../serial/protocol.ts";
+import { STREAMED_TIMING } from "../serial/streamer.ts";
+import { BusServoSession, type Configuration, type Fault, parseId, type ServoFamily } from "./bus-servo.ts";
 import {
-  BROADCAST,
   CENTRE,
+  COUNT,
   COUNTS_PER_TURN,
-  encodePacket,
-  INSTRUCTION,
-  type Item,
-  littleEndian,
-  type Packet,
-  PacketReader,
-  TABLE,
+  type DynamixelRegister,
+  PROTOCOL_2,
   VELOCITY_UNIT,
+  X_SERIES,
 } from "./dynamixel-packet.ts";
+import { type Registers, ServoBus } from "./servo-bus.ts";
 
-const COUNT = (2 * Math.PI) / COUNTS_PER_TURN;
+const TITLE = "Dynamixel";
 const SINGLE_TURN = 3;
 const POSITION_MODES = [SINGLE_TURN, 4, 5];
+/** counts: the single-turn mode ignores a larger homing offset */
+const LARGEST_OFFSET = 1024;
 /** In units of 20 ms. When it trips the servo stops, and goes on holding. */
 const WATCHDOG = 10;
 const TRIPPED = -1;
 const ALERT = 0x80;
 /** by bit of the hardware error */
 const HARDWARE_ERRORS = ["input voltage", "", "overheating", "encoder", "electrical fault", "overload"];
-/** s between looks at the torque and the watchdog, while the servo is ours */
-const CHECK_PERIOD = 0.1;
 
-/** Items of the control table, as read together. */
-type Items = (item: Item) => number;
-
-interface Reading {
-  readonly bytes: Uint8Array;
-  accepts(packet: Packet): boolean;
-  /** Nothing if the servo refused. */
-  decode(status: Packet): Items | undefined;
-}
+type State = Registers<DynamixelRegister>;
 
 export function dynamixelProtocol({ address = "1" }: DeviceOptions): Protocol {
-  if (!/^\d+$/.test(address) || Number(address) > 252) {
-    throw new InputError(`A Dynamixel's --address is its id, from 0 to 252, not "${address}".`);
-  }
+  const id = parseId(address, TITLE, 252);
+  const saved = {};
   return {
-    title: "Dynamixel",
+    title: TITLE,
     baud: 57_600,
     // A goal, a read and its status share one wire.
     bytesPerSample: 19 + 14 + 27,
@@ -55,179 +40,92 @@ export function dynamixelProtocol({ address = "1" }: DeviceOptions): Protocol {
     // Switching the torque on folds the position back into one turn.
     angleWraps: true,
     timing: STREAMED_TIMING,
-    start: (wire: Wire): DrivingSession => new DynamixelSession(wire, Number(address)),
+    start: (wire: Wire) => new BusServoSession(wire, new Dynamixel(wire, id), saved),
   };
 }
 
-class DynamixelSession implements DrivingSession {
-  limits: Limits = {};
-  readonly #wire: Wire;
-  readonly #id: number;
-  readonly #reader: PacketReader;
-  readonly #exchange: Exchange<Packet>;
-  readonly #streamer: Streamer;
-  readonly #poll: Reading;
-  readonly #polls: Metronome;
-  readonly #checks = new Metronome(CHECK_PERIOD);
-  #engaged = false;
-  #limitsRead = false;
-  #onSample?: () => void;
+class Dynamixel implements ServoFamily<DynamixelRegister> {
+  readonly title = TITLE;
+  readonly bus: ServoBus<DynamixelRegister>;
+  readonly sampled = ["realtimeTick", "presentPosition"] as const;
+  readonly checked = ["torqueEnable", "busWatchdog"] as const;
+  /** the count at which the one turn starts, in the single-turn mode */
+  private turnStart?: number;
 
   constructor(wire: Wire, id: number) {
-    this.#wire = wire;
-    this.#id = id;
-    this.#exchange = new Exchange(wire);
-    this.#streamer = new Streamer(wire);
-    this.#polls = new Metronome(1 / wire.sampleRate);
-    this.#poll = this.#reading("realtimeTick", "presentPosition");
-    this.#reader = new PacketReader(
-      (packet) => this.#readPacket(packet),
-      () => wire.counters.malformed++,
-    );
+    this.bus = new ServoBus(wire, PROTOCOL_2, X_SERIES, id);
   }
 
-  receive(bytes: Uint8Array): void {
-    this.#reader.push(bytes);
-  }
-
-  tick(): void {
-    this.#exchange.tick();
-    const now = this.#wire.clock.now();
-    if (!this.#exchange.lineFree || this.#wire.busy() || !this.#polls.due(now)) return;
-    const setpoint = this.#streamer.next();
-    const goal = setpoint ? [this.#write("goalPosition", Math.round(setpoint.angle / COUNT) + CENTRE)] : [];
-    // Goals do not wait for a status that may have been lost.
-    if (!this.#exchange.idle) {
-      if (setpoint) this.#wire.write(goal[0]);
-      return;
-    }
-    this.#exchange.request({ ...this.#poll, bytes: Buffer.concat([...goal, this.#poll.bytes]) });
-    if (this.#engaged && this.#checks.due(now)) void this.#check();
-  }
-
-  async engage(): Promise<boolean> {
-    this.#streamer.end();
-    const settings = await this.#read("operatingMode", "busWatchdog");
-    const present = await this.#read("realtimeTick", "presentPosition");
-    if (!settings || !present) throw new InputError("The Dynamixel does not answer.");
-    const mode = settings("operatingMode");
-    if (!POSITION_MODES.includes(mode)) {
-      throw new InputError(`Its operating mode is ${mode}. Set it to position control (3 or 4) with Dynamixel Wizard.`);
-    }
-    const position = present("presentPosition");
-    // Only switching the torque on folds it. A servo that holds just past the end of its turn must not be sent round.
-    const folds = mode === SINGLE_TURN && !settings("torqueEnable");
-    const writes = [
-      // A tripped watchdog refuses goals until it is cleared.
-      this.#write("busWatchdog", 0),
-      // The plan is the profile: the servo must not smooth it again.
-      this.#write("profileAcceleration", 0),
-      this.#write("profileVelocity", 0),
-      this.#write("goalPosition", folds ? position & (COUNTS_PER_TURN - 1) : position),
-      this.#write("torqueEnable", 1),
-      this.#write("busWatchdog", WATCHDOG),
-    ];
-    const state = await this.#read("torqueEnable", "busWatchdog", writes);
-    if (!state) throw new InputError("The Dynamixel does not answer.");
-    if (!state("torqueEnable")) throw new InputError(`Its torque will not come on${hardwareError(state)}.`);
-    // The position may just have folded, and setpoints are counted from the last sample.
-    await new Promise<void>((resolve) => {
-      this.#onSample = resolve;
-    });
-    this.#engaged = true;
-    return !settings("torqueEnable");
-  }
-
-  send(setpoints: readonly Setpoint[]): void {
-    if (this.#engaged) this.#streamer.send(setpoints);
-  }
-
-  /** A watchdog left running would trip, and the servo would refuse the next program's goals. */
-  leave(): void {
-    if (this.#engaged) this.#wire.write(this.#write("busWatchdog", 0));
-  }
-
-  abandon(): void {
-    this.#exchange.abandon();
-    this.#onSample?.();
-  }
-
-  /** A sync write, which is never answered, whatever the status return level. */
-  #write(item: Item, value: number): Uint8Array {
-    const [address, size] = TABLE[item];
-    const parameters = [...littleEndian(address, 2), ...littleEndian(size, 2), this.#id, ...littleEndian(value, size)];
-    return encodePacket(BROADCAST, INSTRUCTION.syncWrite, parameters);
-  }
-
-  /** One read of the items from `first` to `last`, after any `writes`. */
-  #reading(first: Item, last: Item, writes: Uint8Array[] = []): Reading {
-    const [start] = TABLE[first];
-    const size = TABLE[last][0] + TABLE[last][1] - start;
-    const read = encodePacket(this.#id, INSTRUCTION.read, [...littleEndian(start, 2), ...littleEndian(size, 2)]);
-    const refused = ({ parameters }: Packet): boolean => (parameters[0] & ~ALERT) !== 0;
+  async configure(): Promise<Configuration | undefined> {
+    const eeprom = await this.bus.read(["operatingMode", "minPosition"]);
+    if (!eeprom) return undefined;
+    const [mode, offset] = [eeprom.get("operatingMode"), eeprom.get("homingOffset")];
+    const range = [eeprom.get("minPosition"), eeprom.get("maxPosition")] as const;
+    const start = Math.abs(offset) <= LARGEST_OFFSET ? offset : 0;
+    this.turnStart = mode === SINGLE_TURN ? start : undefined;
     return {
-      bytes: Buffer.concat([...writes, read]),
-      // Some adapters echo what we send, and a late status may answer an earlier read.
-      accepts: (packet) =>
-        packet.instruction === INSTRUCTION.status &&
-        packet.id === this.#id &&
-        (packet.parameters.length === size + 1 || refused(packet)),
-      decode(status: Packet): Items | undefined {
-        const data = Buffer.from(status.parameters.subarray(1));
-        return refused(status) ? undefined : (item) => data.readIntLE(TABLE[item][0] - start, TABLE[item][1]);
-      },
+      count: COUNT,
+      centre: CENTRE,
+      range: mode === SINGLE_TURN ? range : undefined,
+      maxSpeed: eeprom.get("velocityLimit") * VELOCITY_UNIT || undefined,
+      refusal: POSITION_MODES.includes(mode)
+        ? undefined
+        : `Its operating mode is ${mode}. Set it to position control (3 or 4) with Dynamixel Wizard.`,
     };
   }
 
-  async #read(first: Item, last: Item, writes?: Uint8Array[], tries?: number): Promise<Items | undefined> {
-    const { bytes, accepts, decode } = this.#reading(first, last, writes);
-    const status = await this.#exchange.ask(bytes, accepts, tries);
-    return status && decode(status);
+  time(sample: State): number {
+    return sample.get("realtimeTick") / 1000;
   }
 
-  /** A sample bears its own time, so it counts even if it comes after its timeout. */
-  #readPacket(packet: Packet): void {
-    if (this.#poll.accepts(packet)) this.#readSample(packet, this.#poll.decode(packet));
-    this.#exchange.offer(packet);
+  warning(error: number): string | undefined {
+    return error & ALERT ? "The Dynamixel reports a hardware error. Remove the cause, and restart it." : undefined;
   }
 
-  #readSample({ parameters: [error] }: Packet, items: Items | undefined): void {
-    if (!items) {
-      this.#wire.counters.malformed++;
-      this.#wire.explain(`The Dynamixel refuses to be read, with error ${error & ~ALERT}. Only the X series is known.`);
-      return;
+  positionWhenOn(state: State): number {
+    const { turnStart } = this;
+    const position = state.get("presentPosition");
+    return turnStart === undefined ? position : turnStart + ((position - turnStart) & (COUNTS_PER_TURN - 1));
+  }
+
+  takeOver(position: number): Uint8Array[] {
+    return [
+      // A tripped watchdog refuses goals until it is cleared.
+      { busWatchdog: 0 },
+      // The plan is the profile: the servo must not smooth it again.
+      { profileAcceleration: 0 },
+      { profileVelocity: 0 },
+      { goalPosition: position },
+      { torqueEnable: 1 },
+      { busWatchdog: WATCHDOG },
+    ].map((values) => this.bus.writing(values));
+  }
+
+  restore(state: State): Uint8Array[] {
+    return [
+      { busWatchdog: 0 },
+      { profileAcceleration: state.get("profileAcceleration") },
+      { profileVelocity: state.get("profileVelocity") },
+      { busWatchdog: Math.max(state.get("busWatchdog"), 0) },
+    ].map((values) => this.bus.writing(values));
+  }
+
+  goal(position: number): Uint8Array {
+    return this.bus.writing({ goalPosition: position });
+  }
+
+  fault(state: State): Fault | undefined {
+    const causes = HARDWARE_ERRORS.filter((_, bit) => state.get("hardwareError") & (1 << bit)).join(", ");
+    const watchdog = state.get("busWatchdog");
+    if (!state.get("torqueEnable") && causes) {
+      return {
+        reason: `The Dynamixel has switched its torque off (${causes}): remove the cause, and switch it off and on.`,
+      };
     }
-    if (error & ALERT) this.#wire.warn("The Dynamixel reports a hardware error. Remove the cause, and restart it.");
-    if (!this.#limitsRead) void this.#readLimits();
-    const { samples } = this.#wire.counters;
-    this.#wire.report({ angle: (items("presentPosition") - CENTRE) * COUNT, time: items("realtimeTick") / 1000 });
-    if (this.#wire.counters.samples > samples) this.#onSample?.();
+    // A restart clears the watchdog, and may leave the torque on.
+    if (watchdog === 0) return { reason: "The Dynamixel has restarted. Check its power supply." };
+    if (!state.get("torqueEnable")) return { reason: "The Dynamixel's torque is off." };
+    if (watchdog !== TRIPPED) return undefined;
+    return { reason: "The Dynamixel's watchdog stopped it, because nothing reached it for a time.", holds: true };
   }
-
-  async #readLimits(): Promise<void> {
-    this.#limitsRead = true;
-    const items = await this.#read("operatingMode", "minPosition");
-    if (!items) return;
-    const [minAngle, maxAngle] = [items("minPosition"), items("maxPosition")].map((count) => (count - CENTRE) * COUNT);
-    const range = items("operatingMode") === SINGLE_TURN && minAngle < maxAngle ? { minAngle, maxAngle } : {};
-    this.limits = { ...range, maxSpeed: items("velocityLimit") * VELOCITY_UNIT || undefined };
-  }
-
-  /** It comes round again, so it does not hold samples up with a second try. */
-  async #check(): Promise<void> {
-    const state = await this.#read("torqueEnable", "busWatchdog", [], 1);
-    if (!state || !this.#engaged || (state("torqueEnable") && state("busWatchdog") !== TRIPPED)) return;
-    this.#engaged = false;
-    this.#streamer.end();
-    this.#wire.fault(
-      state("torqueEnable")
-        ? "The Dynamixel's watchdog stopped it, because nothing reached it for a time."
-        : `The Dynamixel has switched its torque off${hardwareError(state)}.`,
-    );
-  }
-}
-
-function hardwareError(state: Items): string {
-  const causes = HARDWARE_ERRORS.filter((_, bit) => state("hardwareError") & (1 << bit));
-  return causes.length > 0 ? ` (${causes.join(", ")}): remove the cause, and switch it off and on` : "";
 }

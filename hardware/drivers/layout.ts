@@ -3,17 +3,17 @@ const QUORUM = 3;
 
 /** Keeps a stream of text to one layout, because a half line often reads as a sample of another. */
 export class Layout {
-  #usual?: string;
-  #others = 0;
+  private usual?: string;
+  private others = 0;
 
   get known(): boolean {
-    return this.#usual !== undefined;
+    return this.usual !== undefined;
   }
 
   admits(layout: string): boolean {
-    if (this.known && layout !== this.#usual && ++this.#others < QUORUM) return false;
-    this.#usual = layout;
-    this.#others = 0;
+    if (this.known && layout !== this.usual && ++this.others < QUORUM) return false;
+    this.usual = layout;
+    this.others = 0;
     return true;
   }
 }

@@ -1,4 +1,4 @@
-// The ODrive ASCII protocol, firmware 0.5.1 on: https://docs.odriverobotics.com/v/latest/manual/ascii-protocol.html
+// The ODrive ASCII protocol, firmware 0.5.4 on: https://docs.odriverobotics.com/v/latest/manual/ascii-protocol.html
 // Its watchdog is left as it is found: on expiry it disarms the motor, and the arm would fall.
 import { InputError } from "../../twin/errors.ts";
 import type { Limits } from "../../twin/planning/trajectory.ts";
@@ -11,30 +11,50 @@ import { STREAMED_TIMING, Streamer } from "../serial/streamer.ts";
 import { readChecksum, withChecksum } from "./odrive-line.ts";
 
 const TURN = 2 * Math.PI;
-const CLOSED_LOOP = 8;
+const [IDLE, CLOSED_LOOP] = [1, 8];
 const POSITION_CONTROL = 3;
 const PASSTHROUGH = 1;
+/** The position filter and the trapezoid, which keep a holding axis where it is. Others might move it. */
+const HOLDING_INPUT_MODES = [3, 5];
+const CONTROL_MODE = "controller.config.control_mode";
+const INPUT_MODE = "controller.config.input_mode";
 const FEEDBACK = /^(-?\d+\.\d{6}) (-?\d+\.\d{6})$/;
 /** Before 0.5.4 an integer could end in a stray letter. */
 const VALUE = /^-?\d+(\.\d*)?[a-z]?$|^inf$/;
 const ERROR = /^(unknown command|invalid command format|invalid motor \d+|invalid property|not implemented)$/;
+/** Feedback that runs on into the next reply. */
+const UNENDED = /\.\d{6}\*\d+-?\d\.\d{6} /;
+const UPDATE = "Update it to 0.5.4 or later.";
+const FIRMWARE_FAULTS: Readonly<Record<string, string>> = {
+  "0.5.1": "Firmware 0.5.1 cannot clear its errors over this protocol.",
+  "0.5.2": "The ODrive's replies have no line end, which is a fault of firmware 0.5.2.",
+  "0.5.3": "Firmware 0.5.3 refuses to be told a state or a mode.",
+};
+/** rad at the pivot: how far a holding axis's setpoint may be from its reading */
+const FRAME_TOLERANCE = 0.02;
 /** s between looks at the axis's state, while it is ours */
 const CHECK_PERIOD = 0.05;
-/** Reads of the state to wait through for closed loop. */
-const ENGAGE_READS = 50;
+/** Reads of the state to wait through for a change. */
+const STATE_READS = 50;
 /** s in which the ODrive's integrator takes the feed-forward torque over, at rest */
 const HAND_BACK_TIME = 0.15;
 
 export function odriveProtocol({ address = "0" }: DeviceOptions): Protocol {
   if (!/^[01]$/.test(address)) throw new InputError(`An ODrive's --address is its axis, 0 or 1, not "${address}".`);
+  const saved = {};
   return {
     title: "ODrive",
     baud: 115_200,
     bytesPerSample: 44,
     angleWraps: false,
     timing: STREAMED_TIMING,
-    start: (wire: Wire): DrivingSession => new ODriveSession(wire, address),
+    start: (wire: Wire): DrivingSession => new ODriveSession(wire, address, saved),
   };
+}
+
+/** The modes in which the axis was found. They outlive a session, since the next one finds ours. */
+interface SavedSettings {
+  modes?: { control: number; input: number };
 }
 
 /** Lines end in LF alone: after CR LF the ODrive answers the empty line as well. */
@@ -44,172 +64,279 @@ function lines(...commands: string[]): string {
 
 class ODriveSession implements DrivingSession {
   limits: Limits = {};
-  readonly #wire: Wire;
-  readonly #axis: string;
-  readonly #splitter: Splitter;
-  readonly #exchange: Exchange<string>;
-  readonly #streamer: Streamer;
-  readonly #polls: Metronome;
-  readonly #checks = new Metronome(CHECK_PERIOD);
-  #engaged = false;
-  #limitsRead = false;
+  private readonly wire: Wire;
+  private readonly axis: string;
+  private readonly saved: SavedSettings;
+  private readonly splitter: Splitter;
+  private readonly exchange: Exchange<string>;
+  private readonly streamer: Streamer;
+  private readonly polls: Metronome;
+  private readonly checks = new Metronome(CHECK_PERIOD);
+  private engaged = false;
+  private limitsRead = false;
+  private releasing?: Promise<void>;
+  /** the last that has come, until a line has been understood */
+  private unread = "";
   /** Once a reply has had a checksum, a line without one is the firmware's own printing. */
-  #checksums = false;
+  private checksums = false;
   /** s, host time of the last request for feedback */
-  #askedAt = NaN;
+  private askedAt = NaN;
   /** turns */
-  #position = 0;
+  private position = 0;
   /** N·m of the torque that the ODrive's integrator carries, and when; absent between streams */
-  #carried?: { t: number; torque: number };
+  private carried?: { t: number; torque: number };
 
-  constructor(wire: Wire, axis: string) {
-    this.#wire = wire;
-    this.#axis = axis;
-    this.#exchange = new Exchange(wire);
-    this.#streamer = new Streamer(wire);
-    this.#polls = new Metronome(1 / wire.sampleRate);
-    this.#splitter = splitLines((line) => this.#readLine(line), wire.counters);
+  constructor(wire: Wire, axis: string, saved: SavedSettings) {
+    this.wire = wire;
+    this.saved = saved;
+    this.axis = axis;
+    this.exchange = new Exchange(wire);
+    this.streamer = new Streamer(wire);
+    this.polls = new Metronome(1 / wire.sampleRate);
+    this.splitter = splitLines((line) => this.readLine(line), wire.counters);
   }
 
   receive(bytes: Uint8Array): void {
-    this.#splitter.push(bytes);
+    this.splitter.push(bytes);
+    if (this.checksums) return;
+    this.unread = (this.unread + Buffer.from(bytes).toString("latin1")).slice(-100);
+    if (UNENDED.test(this.unread)) this.wire.explain(`${FIRMWARE_FAULTS["0.5.2"]} ${UPDATE}`);
   }
 
   tick(): void {
-    this.#exchange.tick();
-    const now = this.#wire.clock.now();
-    if (!this.#polls.due(now)) return;
+    this.exchange.tick();
+    const now = this.wire.clock.now();
+    if (!this.polls.due(now)) return;
     // Setpoints do not wait for a reply that may have been lost.
-    const setpoint = this.#wire.busy() ? undefined : this.#streamer.next();
-    const command = setpoint ? lines(this.#command(setpoint)) : "";
-    if (!this.#exchange.idle) {
-      if (command) this.#wire.write(command);
+    const setpoint = this.wire.busy() ? undefined : this.streamer.next();
+    const command = setpoint ? lines(this.command(setpoint)) : "";
+    if (!this.exchange.idle) {
+      if (command) this.wire.write(command);
       return;
     }
-    const checking = this.#engaged && this.#checks.due(now);
+    const checking = this.engaged && this.checks.due(now);
     // `u` feeds a watchdog that the user may have set, as `p` does.
-    const before = command || (checking ? lines(`u ${this.#axis}`) : "");
-    this.#askedAt = now;
-    this.#exchange.request({ bytes: before + lines(`f ${this.#axis}`), accepts: (reply) => FEEDBACK.test(reply) });
-    if (checking) void this.#checkState();
+    const before = command || (checking ? lines(`u ${this.axis}`) : "");
+    this.askedAt = now;
+    this.exchange.request({ bytes: before + lines(`f ${this.axis}`), accepts: (reply) => FEEDBACK.test(reply) });
+    if (checking) void this.checkState();
   }
 
   async engage(): Promise<boolean> {
-    const axis = `axis${this.#axis}`;
-    this.leave();
-    const armed = (await this.#read("current_state")) === CLOSED_LOOP;
-    const mode = await this.#read("controller.config.control_mode");
-    if (Number.isNaN(mode)) throw new InputError("The ODrive does not answer.");
-    if (armed && mode !== POSITION_CONTROL) {
+    this.disengage();
+    await this.releasing;
+    const [state, control, input] = [
+      await this.read("current_state"),
+      await this.read(CONTROL_MODE),
+      await this.read(INPUT_MODE),
+    ];
+    if (Number.isNaN(state + control + input)) throw new InputError("The ODrive does not answer.");
+    const armed = state === CLOSED_LOOP;
+    if (!armed && state !== IDLE) throw new InputError(`The ODrive is busy, in state ${state}. Let it finish.`);
+    if (armed && control !== POSITION_CONTROL) {
       throw new InputError("The ODrive is running in torque or velocity control. Put it in idle first.");
     }
-    const passthrough = `w ${axis}.controller.config.input_mode ${PASSTHROUGH}`;
-    if (armed) {
-      this.#wire.write(lines(`p ${this.#axis} ${decimal(this.#position)} 0 0`, passthrough));
-    } else {
-      const positionControl = `w ${axis}.controller.config.control_mode ${POSITION_CONTROL}`;
-      // Feed-forward outlives whoever set it, so `p` clears it before the axis is armed.
-      const rest = `p ${this.#axis} ${decimal(this.#position)} 0 0`;
-      this.#wire.write(lines(rest, "sc", positionControl, passthrough, `w ${axis}.requested_state ${CLOSED_LOOP}`));
-      await this.#awaitClosedLoop();
+    this.saved.modes ??= { control, input };
+    try {
+      await (armed ? this.takeOver() : this.arm());
+    } catch (error) {
+      if (!armed) await this.release();
+      throw error;
     }
-    this.#engaged = true;
+    this.engaged = true;
     return !armed;
   }
 
   send(setpoints: readonly Setpoint[]): void {
-    if (this.#engaged) this.#streamer.send(setpoints);
+    if (this.engaged) this.streamer.send(setpoints);
   }
 
-  leave(): void {
-    const rest = this.#streamer.end();
-    if (rest) this.#wire.write(lines(this.#command(rest)));
+  /** Puts the axis in idle. */
+  release(): Promise<void> {
+    this.disengage();
+    this.releasing = this.requestIdle();
+    return this.releasing;
+  }
+
+  /** An axis that holds the arm keeps the modes that it needs for that. */
+  async leave(): Promise<void> {
+    this.disengage();
+    await this.releasing;
+    const { modes } = this.saved;
+    if (!modes) return;
+    const idle = (await this.read("current_state")) === IDLE;
+    if (idle) this.wire.write(lines(this.setting(CONTROL_MODE, modes.control)));
+    if (idle || HOLDING_INPUT_MODES.includes(modes.input))
+      this.wire.write(lines(this.setting(INPUT_MODE, modes.input)));
   }
 
   abandon(): void {
-    this.#exchange.abandon();
+    this.exchange.abandon();
   }
 
-  /** All three fields go every time, because one that is left out keeps its old value. */
-  #command(setpoint: Setpoint): string {
-    const fields = [setpoint.angle / TURN, setpoint.velocity / TURN, this.#feedForward(setpoint)];
-    return `p ${this.#axis} ${fields.map(decimal).join(" ")}`;
+  private disengage(): void {
+    const rest = this.streamer.end();
+    if (rest && this.engaged) this.wire.write(lines(this.command(rest)));
+    this.engaged = false;
+    this.carried = undefined;
   }
 
-  /** The integrator already holds the arm up, so only the change in torque is fed forward, and it ends at zero. */
-  #feedForward({ t, velocity, torque }: Setpoint): number {
-    const carried = this.#carried ?? { t, torque };
-    const fading = velocity === 0 ? Math.exp((carried.t - t) / HAND_BACK_TIME) : 1;
-    const feedForward = this.#streamer.running ? (torque - carried.torque) * fading : 0;
-    this.#carried = this.#streamer.running ? { t, torque: torque - feedForward } : undefined;
-    return feedForward;
+  private setting(property: string, value: number): string {
+    return `w axis${this.axis}.${property} ${value}`;
   }
 
-  #readLine(line: string): void {
-    const reply = readChecksum(line);
-    this.#checksums ||= reply?.checked ?? false;
-    const trusted = reply !== undefined && reply.checked === this.#checksums;
-    if (trusted && ERROR.test(reply.text)) this.#wire.explain(`The ODrive answers "${reply.text}". Check --address.`);
-    // Feedback that comes after its timeout is still the latest.
-    const feedback = trusted && FEEDBACK.test(reply.text);
-    if (feedback) this.#readFeedback(reply.text);
-    if (!(trusted && this.#exchange.offer(reply.text)) && !feedback) this.#wire.counters.malformed++;
+  /** Feed-forward outlives whoever set it, and this clears it. */
+  private restHere(): string {
+    return `p ${this.axis} ${decimal(this.position)} 0 0`;
   }
 
-  #readFeedback(reply: string): void {
-    const [position, velocity] = reply.split(" ").map(Number);
-    if (Number.isNaN(this.#askedAt)) return;
-    // Two zeros are also what it says when it has no estimate.
-    if (position === 0 && velocity === 0 && Math.abs(this.#position) > 0.005) {
-      this.#wire.counters.rejected++;
-      return;
-    }
-    this.#position = position;
-    if (!this.#limitsRead) void this.#readLimits();
-    this.#wire.report({ angle: position * TURN, time: this.#askedAt });
+  /** Arming sets the setpoint to where the axis is, in the setpoints' own frame. */
+  private async arm(): Promise<void> {
+    const before = this.position;
+    const modes = [this.setting(CONTROL_MODE, POSITION_CONTROL), this.setting(INPUT_MODE, PASSTHROUGH)];
+    this.wire.write(lines(this.restHere(), "sc", ...modes, this.setting("requested_state", CLOSED_LOOP)));
+    await this.awaitClosedLoop();
+    await this.checkFrame(before);
+    await this.checkPassthrough();
   }
 
-  /** A property of the axis; NaN if it has none, or does not answer. */
-  async #read(property: string, tries?: number): Promise<number> {
-    const accepts = (reply: string): boolean => VALUE.test(reply) || reply === "invalid property";
-    return Number.parseFloat(
-      (await this.#exchange.ask(lines(`r axis${this.#axis}.${property}`), accepts, tries)) ?? "",
+  private async takeOver(): Promise<void> {
+    await this.checkFrame(this.position);
+    this.wire.write(lines(this.restHere(), this.setting(INPUT_MODE, PASSTHROUGH)));
+    await this.checkPassthrough();
+  }
+
+  /**
+   * Throws unless the position that the axis holds is one that was read since `before` (turns). In firmware 0.6 the two
+   * may be counted from different zeros, and the first setpoint would be a leap.
+   */
+  private async checkFrame(before: number): Promise<void> {
+    // Only 0.5 has this property, and its source shows that the loop then works on the very estimate that is read.
+    if ((await this.read("controller.config.load_encoder_axis")) === Number(this.axis)) return;
+    const [setpoint, speed] = [await this.read("controller.pos_setpoint"), await this.read("controller.vel_setpoint")];
+    // A stream that broke off has left its speed behind.
+    const held = setpoint + (speed ? speed / (await this.read("controller.config.pos_gain")) : 0);
+    if (Number.isNaN(held)) throw new InputError("The ODrive does not tell its setpoint, so a move might leap.");
+    await this.poll();
+    const apart = Math.max(Math.min(before, this.position) - held, held - Math.max(before, this.position));
+    if (apart * TURN <= FRAME_TOLERANCE * this.wire.gearRatio) return;
+    throw new InputError(
+      `The ODrive holds a setpoint of ${held.toFixed(3)} turns, but reads ${this.position.toFixed(3)}, so a move would ` +
+        "leap. If nothing pushes the arm, they are counted differently: check absolute_setpoints, " +
+        "circular_setpoints and the load encoder with odrivetool.",
     );
   }
 
-  async #readLimits(): Promise<void> {
-    this.#limitsRead = true;
-    const speed = await this.#read("controller.config.vel_limit");
+  private async checkPassthrough(): Promise<void> {
+    if ((await this.read(INPUT_MODE)) === PASSTHROUGH) return;
+    throw new InputError(
+      `The ODrive will not take the passthrough input mode. ${(await this.firmwareFault()) ?? ""}`.trim(),
+    );
+  }
+
+  private async requestIdle(): Promise<void> {
+    for (let reads = 0; reads < STATE_READS; reads++) {
+      this.wire.write(lines(this.setting("requested_state", IDLE)));
+      if ((await this.read("current_state")) !== CLOSED_LOOP) return;
+    }
+  }
+
+  /** Takes a sample while the requests of `tick` cannot get in, and feeds the watchdog. */
+  private async poll(): Promise<void> {
+    this.askedAt = this.wire.clock.now();
+    await this.exchange.ask(lines(`u ${this.axis}`, `f ${this.axis}`), (reply) => FEEDBACK.test(reply));
+  }
+
+  /** All three fields go every time, because one that is left out keeps its old value. */
+  private command(setpoint: Setpoint): string {
+    const fields = [setpoint.angle / TURN, setpoint.velocity / TURN, this.feedForward(setpoint)];
+    return `p ${this.axis} ${fields.map(decimal).join(" ")}`;
+  }
+
+  /** The integrator already holds the arm up, so only the change in torque is fed forward, and it ends at zero. */
+  private feedForward({ t, velocity, torque }: Setpoint): number {
+    const carried = this.carried ?? { t, torque };
+    const fading = velocity === 0 ? Math.exp((carried.t - t) / HAND_BACK_TIME) : 1;
+    const feedForward = this.streamer.running ? (torque - carried.torque) * fading : 0;
+    this.carried = this.streamer.running ? { t, torque: torque - feedForward } : undefined;
+    return feedForward;
+  }
+
+  private readLine(line: string): void {
+    const reply = readChecksum(line);
+    this.checksums ||= reply?.checked ?? false;
+    const trusted = reply !== undefined && reply.checked === this.checksums;
+    if (trusted && ERROR.test(reply.text)) this.wire.explain(`The ODrive answers "${reply.text}". Check --address.`);
+    // Feedback that comes after its timeout is still the latest.
+    const feedback = trusted && FEEDBACK.test(reply.text);
+    if (feedback) this.readFeedback(reply.text);
+    if (!(trusted && this.exchange.offer(reply.text)) && !feedback) this.wire.counters.malformed++;
+  }
+
+  private readFeedback(reply: string): void {
+    const [position, velocity] = reply.split(" ").map(Number);
+    if (Number.isNaN(this.askedAt)) return;
+    // Two zeros are also what it says when it has no estimate.
+    if (position === 0 && velocity === 0 && Math.abs(this.position) > 0.005) {
+      this.wire.counters.rejected++;
+      return;
+    }
+    this.position = position;
+    if (!this.limitsRead) void this.readLimits();
+    this.wire.report({ angle: position * TURN, time: this.askedAt });
+  }
+
+  /** A property of the axis; NaN if it has none, or does not answer. */
+  private read(property: string, tries?: number): Promise<number> {
+    return this.readPath(`axis${this.axis}.${property}`, tries);
+  }
+
+  private async readPath(path: string, tries?: number): Promise<number> {
+    const accepts = (reply: string): boolean => VALUE.test(reply) || reply === "invalid property";
+    return Number.parseFloat((await this.exchange.ask(lines(`r ${path}`), accepts, tries)) ?? "");
+  }
+
+  private async readLimits(): Promise<void> {
+    this.limitsRead = true;
+    const speed = await this.read("controller.config.vel_limit");
     if (speed > 0) this.limits = { maxSpeed: speed * TURN };
   }
 
   /** A refused state is refused in silence. */
-  async #awaitClosedLoop(): Promise<void> {
-    for (let reads = 0; reads < ENGAGE_READS; reads++) {
-      const state = await this.#read("current_state");
+  private async awaitClosedLoop(): Promise<void> {
+    for (let reads = 0; reads < STATE_READS; reads++) {
+      const state = await this.read("current_state");
       if (state === CLOSED_LOOP) return;
       if (Number.isNaN(state)) break;
-      this.#askedAt = this.#wire.clock.now();
-      await this.#exchange.ask(lines(`u ${this.#axis}`, `f ${this.#axis}`), (reply) => FEEDBACK.test(reply));
+      await this.poll();
     }
-    throw new InputError(
-      `The ODrive will not enter closed loop${await this.#errorCode()}. Calibrate it with odrivetool.`,
-    );
+    const code = await this.errorCode();
+    const advice = (await this.firmwareFault()) ?? "Calibrate it with odrivetool.";
+    throw new InputError(`The ODrive will not enter closed loop${code}. ${advice}`);
   }
 
   /** It comes round again, so it does not hold samples up with a second try. */
-  async #checkState(): Promise<void> {
-    const state = await this.#read("current_state", 1);
-    if (!this.#engaged || state === CLOSED_LOOP || Number.isNaN(state)) return;
-    this.#engaged = false;
-    this.#streamer.end();
-    this.#carried = undefined;
-    this.#wire.fault(`The ODrive has disarmed itself${await this.#errorCode()}, and no longer holds the arm.`);
+  private async checkState(): Promise<void> {
+    const state = await this.read("current_state", 1);
+    if (!this.engaged || state === CLOSED_LOOP || Number.isNaN(state)) return;
+    this.disengage();
+    const code = await this.errorCode();
+    this.wire.fault(
+      `The ODrive has ${code ? `disarmed itself${code}` : "restarted or was disarmed"}, and no longer holds the arm.`,
+    );
+  }
+
+  /** What is known to be wrong with its firmware. */
+  private async firmwareFault(): Promise<string | undefined> {
+    const version: number[] = [];
+    for (const part of ["major", "minor", "revision"]) version.push(await this.readPath(`fw_version_${part}`));
+    const fault = FIRMWARE_FAULTS[version.join(".")];
+    return fault && `${fault} ${UPDATE}`;
   }
 
   /** Firmware 0.5 and 0.6 keep it under different names. */
-  async #errorCode(): Promise<string> {
-    const code = (await this.#read("error")) || (await this.#read("disarm_reason"));
+  private async errorCode(): Promise<string> {
+    const code = (await this.read("error")) || (await this.read("disarm_reason"));
     return code ? ` (error 0x${code.toString(16)})` : "";
   }
 }

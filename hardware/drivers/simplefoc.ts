@@ -1,6 +1,7 @@
 // SimpleFOC's Commander and monitor: https://docs.simplefoc.com/commander_interface
 // Until it is engaged nothing at all is written, since a sketch may read any line that starts with its letter as a target.
 import { InputError } from "../../twin/errors.ts";
+import type { Limits } from "../../twin/planning/trajectory.ts";
 import type { Setpoint } from "../motor.ts";
 import type { DeviceOptions } from "../protocols.ts";
 import { Exchange, Metronome } from "../serial/exchange.ts";
@@ -12,127 +13,225 @@ import { Layout } from "./layout.ts";
 const NUMBER = /^-?\d+\.\d+$/;
 /** Hz, of targets: each takes the sketch's loop some time to read */
 const TARGET_RATE = 200;
+/** s between looks at whether the motor is still on, while it is ours */
+const CHECK_PERIOD = 0.25;
+/** as Commander names them, in the order of their numbers */
+const MODES = ["torque", "vel", "angle", "vel open", "angle open", "angle nocascade", "custom"];
+/** Commander's answers to `@`, and the verbosity that each stands for. At 0 it gives none. */
+const VERBOSITY: Readonly<Record<string, number>> = { "on!": 1, "Verb:on!": 2, "@machine": 3 };
+/** what the library stores in place of a value that it has not found */
+const NOT_SET = -12_345;
+const NOT_ALIGNED =
+  "SimpleFOC could not start the motor, and its angle means nothing. Switch the motor's supply on, and then reset the " +
+  "board. If that fails too, read its messages in a serial monitor.";
+
+/** How the sketch was found. It outlives a session, since the next one finds our settings. */
+interface SavedSettings {
+  verbosity?: number;
+  /** the motion mode, if we have changed it */
+  mode?: string;
+}
 
 export function simpleFocProtocol({ address = "M" }: DeviceOptions): Protocol {
   if (!/^[A-Za-z]$/.test(address)) {
     throw new InputError(`A SimpleFOC --address is the letter that the sketch gives the motor, not "${address}".`);
   }
+  const saved = {};
   return {
     title: "SimpleFOC monitor",
     baud: 115_200,
     angleWraps: false,
     timing: STREAMED_TIMING,
-    start: (wire: Wire): DrivingSession => new SimpleFocSession(wire, address),
+    start: (wire: Wire): DrivingSession => new SimpleFocSession(wire, address, saved),
   };
 }
 
 class SimpleFocSession implements DrivingSession {
-  readonly limits = {};
-  readonly #wire: Wire;
-  readonly #id: string;
-  readonly #splitter: Splitter;
-  readonly #exchange: Exchange<string>;
-  readonly #streamer: Streamer;
-  readonly #targets = new Metronome(1 / TARGET_RATE);
-  readonly #layout = new Layout();
-  #engaged = false;
-  #lines = 0;
+  /** It is only known once the motor is engaged. */
+  limits: Limits = {};
+  private readonly wire: Wire;
+  private readonly id: string;
+  private readonly saved: SavedSettings;
+  private readonly splitter: Splitter;
+  private readonly exchange: Exchange<string>;
+  private readonly streamer: Streamer;
+  private readonly targets = new Metronome(1 / TARGET_RATE);
+  private readonly checks = new Metronome(CHECK_PERIOD);
+  private readonly layout = new Layout();
+  private engaged = false;
+  private releasing?: Promise<unknown>;
+  /** The board has said so since it last started. */
+  private failedToStart = false;
+  private lines = 0;
   /** rad, the last that was believed: a line has no checksum, and a damaged one must not become the target */
-  #angle = NaN;
-  #lastTarget = "";
+  private angle = NaN;
+  private lastTarget = "";
 
-  constructor(wire: Wire, id: string) {
-    this.#wire = wire;
-    this.#id = id;
-    this.#exchange = new Exchange(wire);
-    this.#streamer = new Streamer(wire);
-    this.#splitter = splitLines((line) => this.#readLine(line), wire.counters);
+  constructor(wire: Wire, id: string, saved: SavedSettings) {
+    this.wire = wire;
+    this.id = id;
+    this.saved = saved;
+    this.exchange = new Exchange(wire);
+    this.streamer = new Streamer(wire);
+    this.splitter = splitLines((line) => this.readLine(line), wire.counters);
   }
 
   receive(bytes: Uint8Array): void {
-    this.#splitter.push(bytes);
+    this.splitter.push(bytes);
   }
 
   tick(): void {
-    this.#exchange.tick();
-    if (this.#wire.busy() || !this.#targets.due(this.#wire.clock.now())) return;
-    const setpoint = this.#streamer.next();
-    const target = setpoint && this.#target(setpoint.angle);
+    const now = this.wire.clock.now();
+    this.exchange.tick();
+    if (this.wire.busy() || !this.targets.due(now)) return;
+    const setpoint = this.streamer.next();
+    const target = setpoint && this.target(setpoint.angle);
     // The last of a stream goes again, in case a line was lost.
-    if (target && (target !== this.#lastTarget || !this.#streamer.running)) this.#wire.write(`${target}\n`);
-    this.#lastTarget = target ?? "";
+    if (target && (target !== this.lastTarget || !this.streamer.running)) this.wire.write(`${this.id}${target}\n`);
+    this.lastTarget = target ?? "";
+    if (this.engaged && this.exchange.idle && this.checks.due(now)) void this.check();
   }
 
   async engage(): Promise<boolean> {
-    const id = this.#id;
-    this.#streamer.end();
-    // The first LF ends any half line. Only in machine mode can a reply be told from a sample.
-    await this.#ask("\n@3", "@");
-    const [mode, enabled] = [await this.#ask(`${id}C`, `${id}C`), await this.#ask(`${id}E`, `${id}E`)];
-    // An angle sent in another mode would be taken as volts or as a speed. A motor that holds is never let go.
-    if (mode !== "angle") {
-      await this.#ask(`${id}E0`, `${id}E0`);
-      await this.#ask(`${id}C2`, `${id}Cangle`);
+    this.disengage();
+    await this.releasing;
+    // The first LF ends any half line.
+    const answer = await this.exchange.ask("\n@\n", (line) => Object.hasOwn(VERBOSITY, line), 3);
+    this.saved.verbosity ??= VERBOSITY[answer ?? ""] ?? 0;
+    const mode = await this.require("C", (reply) => MODES.includes(reply));
+    const enabled = (await this.require("E", (reply) => /^[01]$/.test(reply))) === "1";
+    const openLoop = mode.endsWith("open");
+    if (!openLoop) await this.checkAlignment();
+    else
+      this.wire.warn("SimpleFOC runs in open loop: its angle is the one that it was told, and a slip cannot be seen.");
+    await this.readLimits(mode);
+    const holds = enabled && mode.startsWith("angle");
+    try {
+      // An angle sent in another mode would be taken as volts or as a speed. A motor that holds is never let go.
+      if (!mode.startsWith("angle")) await this.changeMode(mode, openLoop ? "angle open" : "angle");
+      await this.require(this.target(this.angle), (reply) => /^-?\d/.test(reply));
+      if (!holds) await this.require("E1", (reply) => reply === "1");
+    } catch (error) {
+      if (!holds) await this.release();
+      throw error;
     }
-    await this.#ask(this.#target(this.#angle), id);
-    const wasOff = mode !== "angle" || enabled !== "1";
-    if (wasOff) await this.#ask(`${id}E1`, `${id}E1`);
-    this.#wire.write("@0\n");
-    this.#engaged = true;
-    return wasOff;
+    this.engaged = true;
+    return !holds;
   }
 
   send(setpoints: readonly Setpoint[]): void {
-    if (this.#engaged) this.#streamer.send(setpoints);
+    if (this.engaged) this.streamer.send(setpoints);
   }
 
-  leave(): void {
-    this.#streamer.end();
+  /** Disables the motor. */
+  async release(): Promise<void> {
+    this.disengage();
+    this.releasing = this.ask("E0", (reply) => reply === "0");
+    await this.releasing;
+  }
+
+  /** A motor that holds the arm keeps the mode that it needs for that. */
+  async leave(): Promise<void> {
+    const { id, saved } = this;
+    this.disengage();
+    await this.releasing;
+    if (saved.mode && (await this.ask("E", (reply) => /^[01]$/.test(reply))) === "0") {
+      // Before 2.4 the target outlives a change of mode.
+      this.wire.write(`${id}C${MODES.indexOf(saved.mode)}\n${id}0\n`);
+    }
+    if (saved.verbosity !== undefined) this.wire.write(`@${saved.verbosity}\n`);
   }
 
   abandon(): void {
-    this.#exchange.abandon();
+    this.exchange.abandon();
+  }
+
+  private disengage(): void {
+    this.engaged = false;
+    this.streamer.end();
   }
 
   /** The angle alone: further numbers would be limits, not feed-forward. It stays within the 19 characters of a line. */
-  #target(angle: number): string {
-    return `${this.#id}${angle.toFixed(4)}`;
+  private target(angle: number): string {
+    return angle.toFixed(4);
   }
 
-  /** Returns what follows `prefix` in the reply. */
-  async #ask(command: string, prefix: string): Promise<string> {
-    const reply = await this.#exchange.ask(`${command}\n`, (line) => line.startsWith(prefix));
-    if (reply !== undefined) return reply.slice(prefix.length);
+  /** A motor that is switched on without its alignment stalls at full voltage. */
+  private async checkAlignment(): Promise<void> {
+    const zero = Number(await this.require("SE", (reply) => /^-?\d/.test(reply)));
+    if (zero !== NOT_SET && !this.failedToStart) return;
+    await this.release();
+    throw new InputError(NOT_ALIGNED);
+  }
+
+  private async readLimits(mode: string): Promise<void> {
+    // Without the cascade there is no speed loop to limit.
+    const speed = mode === "angle nocascade" ? NaN : Number(await this.ask("LV", () => true));
+    this.limits = speed > 0 ? { maxSpeed: speed } : {};
+  }
+
+  private async changeMode(from: string, to: string): Promise<void> {
+    await this.require("E0", (reply) => reply === "0");
+    this.saved.mode ??= from;
+    await this.require(`C${MODES.indexOf(to)}`, (reply) => reply === to);
+  }
+
+  /** It comes round again, so it has no second try. A line has no checksum, so bad news is asked for twice. */
+  private async check(): Promise<void> {
+    const isOff = async (): Promise<boolean> => (await this.ask("E", () => true, 1)) === "0";
+    if ((await isOff()) && (await isOff())) {
+      this.fail("The SimpleFOC sketch has switched the motor off: is it blocked, or without power?");
+    }
+  }
+
+  private fail(reason: string): void {
+    if (!this.engaged) return;
+    this.disengage();
+    this.wire.fault(reason);
+  }
+
+  /**
+   * Sends a command to the motor, and returns the value in the reply. Only in machine mode can a reply be told from a
+   * sample. Commander is silenced again at once, or it would answer every target.
+   */
+  private async ask(command: string, fits: (value: string) => boolean, tries?: number): Promise<string | undefined> {
+    const prefix = this.id + command.replace(/[^A-Z]/g, "");
+    const accepts = (line: string): boolean => line.startsWith(prefix) && fits(line.slice(prefix.length));
+    return (await this.exchange.ask(`@3\n${this.id}${command}\n@0\n`, accepts, tries))?.slice(prefix.length);
+  }
+
+  private async require(command: string, fits: (value: string) => boolean): Promise<string> {
+    const value = await this.ask(command, fits);
+    if (value !== undefined) return value;
     throw new InputError(
-      `The sketch does not answer "${command.trim()}". It must pass the letter ${this.#id} (--address) to ` +
-        "commander.motor(), as hardware/sketches/simplefoc does.",
+      `The sketch does not answer "${this.id}${command}". It must pass the letter ${this.id} (--address) to ` +
+        "commander.motor(), or answer as hardware/sketches/simplefoc does.",
     );
   }
 
-  #readLine(line: string): void {
+  private readLine(line: string): void {
     const fields = line.trim().split(/\s+/);
     // The port may have been opened in the middle of the first line.
-    if (this.#lines++ === 0 || this.#exchange.offer(line)) return;
-    if (fields.every((field) => NUMBER.test(field)) && this.#layout.admits(`${fields.length}`)) {
-      const [angle, { samples }] = [Number(fields.at(-1)), this.#wire.counters];
-      this.#wire.report({ angle });
-      if (this.#wire.counters.samples > samples) this.#angle = angle;
+    if (this.lines++ === 0 || this.exchange.offer(line) || Object.hasOwn(VERBOSITY, line)) return;
+    if (fields.every((field) => NUMBER.test(field)) && this.layout.admits(`${fields.length}`)) {
+      if (this.failedToStart) return;
+      const [angle, { samples }] = [Number(fields.at(-1)), this.wire.counters];
+      this.wire.report({ angle });
+      if (this.wire.counters.samples > samples) this.angle = angle;
       return;
     }
-    this.#wire.counters.malformed++;
-    if (/^(WARN-|ERR-)?MOT:/.test(line)) this.#readBootMessage(line);
+    this.wire.counters.malformed++;
+    if (/^(WARN-|ERR-)?MOT:/.test(line)) this.readBootMessage(line);
   }
 
-  #readBootMessage(line: string): void {
-    const failed = /fail/i.test(line);
-    this.#wire.explain(
-      failed
-        ? "SimpleFOC could not start the motor. Read its messages in a serial monitor."
+  private readBootMessage(line: string): void {
+    if (/Init FOC (fail|error)|Init not possible/.test(line)) this.failedToStart = true;
+    else if (/Init|Ready/.test(line)) this.failedToStart = false;
+    this.wire.explain(
+      this.failedToStart
+        ? NOT_ALIGNED
         : "SimpleFOC has started, but sends no angle. The sketch must call motor.monitor(): see hardware/sketches.",
     );
-    if (!this.#engaged || !/Init|Ready/.test(line)) return;
-    this.#engaged = false;
-    this.#streamer.end();
-    this.#wire.fault("The SimpleFOC board has restarted.");
+    if (/Init|Ready/.test(line)) this.fail("The SimpleFOC board has restarted.");
   }
 }

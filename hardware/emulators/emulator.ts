@@ -1,9 +1,11 @@
 import type { Engine } from "../../twin/engine/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { type Clock, systemClock } from "../clock/clock.ts";
+import { SCS, STS } from "../drivers/feetech-packet.ts";
 import type { ProtocolName } from "../protocols.ts";
 import { type BenchOptions, createServo, pace } from "../simulation/bench.ts";
 import { DynamixelEmulator } from "./dynamixel.ts";
+import { FeetechEmulator } from "./feetech.ts";
 import { emulateLines } from "./lines.ts";
 import { NativeEmulator } from "./native.ts";
 import { ODriveEmulator } from "./odrive.ts";
@@ -19,6 +21,8 @@ const DEVICES: Readonly<Record<ProtocolName, (shaft: Shaft, transmit: Transmit, 
   odrive: (shaft, transmit, axis) => new ODriveEmulator(shaft, transmit, axis),
   simplefoc: (shaft, transmit, id) => new SimpleFocEmulator(shaft, transmit, id),
   dynamixel: (shaft, transmit, id) => new DynamixelEmulator(shaft, transmit, id),
+  "feetech-sts": (shaft, transmit, id) => new FeetechEmulator(STS, shaft, transmit, id),
+  "feetech-scs": (shaft, transmit, id) => new FeetechEmulator(SCS, shaft, transmit, id),
 };
 
 export interface EmulatorOptions extends BenchOptions, ShaftOptions {

@@ -45,8 +45,8 @@ export interface DrivingSession extends Session {
   send(setpoints: readonly Setpoint[]): void;
   /** Switches the motor off, and takes no setpoint until it is engaged again. Absent where the device guards itself. */
   release?(): void;
-  /** Writes what leaves the motor holding, before the port is closed. */
-  leave?(): void;
+  /** Leaves the motor holding and puts its settings back, before the port is closed. */
+  leave?(): void | Promise<void>;
 }
 
 export interface Protocol {

@@ -1,4 +1,5 @@
 import { EventEmitter } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../twin/errors.ts";
 import { TURN } from "../../twin/numerics/unwrap.ts";
 import type { Limits } from "../../twin/planning/trajectory.ts";
@@ -24,6 +25,8 @@ const RETRY = 0.25;
 const SETTLING = 0.5;
 /** s: samples that lie further apart are too few to follow */
 const LONGEST_PERIOD = 0.25;
+/** ms that closing waits for a device to take its settings back */
+const LEAVING_MS = 500;
 
 /** The angle limits say which turn the arm is on. */
 export interface SerialMotorOptions extends Mounting, DeviceOptions, Pick<Limits, "minAngle" | "maxAngle"> {
@@ -95,8 +98,9 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
 
   async close(): Promise<void> {
     if (this.link.state === "closed") return;
+    const leaving = this.driving()?.leave?.();
+    if (leaving) await Promise.race([leaving, sleep(LEAVING_MS, undefined, { ref: false })]);
     this.stopTicking?.();
-    this.driving()?.leave?.();
     this.endSession();
     this.update({ state: "closed", detail: undefined });
     await this.opening;

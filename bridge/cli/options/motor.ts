@@ -66,7 +66,7 @@ export function addDeviceOptions(command: Command): Command {
   return addGroup(command, "Motor:", [
     new Option("--protocol <name>", "what the serial device speaks (default: native)").choices(PROTOCOL_NAMES),
     option("--baud <rate>", "the baud rate (default: the protocol's usual one)", wholeNumber(300, 12_000_000)),
-    new Option("--address <address>", "ODrive axis, Dynamixel id or SimpleFOC letter (default: 0, 1, M)"),
+    new Option("--address <address>", "ODrive axis, bus servo id or SimpleFOC letter (default: 0, 1, M)"),
     option("--gear-ratio <ratio>", "turns of the sensor to one of the pivot (default: 1)", parsePositive),
     option("--encoder-bits <bits>", "the simulated motor's resolution (default: 14)", wholeNumber(8, 32)),
   ]);
@@ -81,6 +81,7 @@ export function addMotorOptions(command: Command): Command {
     new Option("--direction <way>", "how the pivot turns as the reading rises").choices(["anticlockwise", "clockwise"]),
     option("--zero <angle>", "the angle reported for a level arm without this option", parseAngle),
     option("--sample-rate <hz>", "how often to read the angle (default: 500, or what the baud carries)", parseRate),
+    option("--travel <angle>", "feetech-scs: how far the servo turns, such as 220deg", parseAngle),
     new Option("--angle-column <column>", "lines: the angle's label, or its number from 1"),
     new Option("--time-column <column>", "lines: the time's label, its number from 1, or none"),
     option("--angle-unit <unit>", "lines: rad, deg, turn, or the counts in a turn (default: rad)", parseAngleUnit),

@@ -21,6 +21,7 @@ const SERIAL_ONLY: readonly OptionName[] = [
   "direction",
   "zero",
   "sampleRate",
+  "travel",
 ];
 
 /**
@@ -40,6 +41,7 @@ export async function openMotor(options: Partial<MotorOptions>, model: Model): P
   }
   refuseUnused(options, SIMULATED_ONLY, "--source simulated");
   if (protocol !== "lines") refuseUnused(options, LINES_ONLY, "--protocol lines");
+  if (protocol !== "feetech-scs") refuseUnused(options, ["travel"], "--protocol feetech-scs");
   if (protocol === "lines" || protocol === "native")
     refuseUnused(options, ["address"], "a protocol that has addresses");
   // It loads a native addon, which the simulated motor can do without.

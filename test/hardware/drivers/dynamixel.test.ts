@@ -1,18 +1,16 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { encodePacket, type Packet, PacketReader } from "../../../hardware/drivers/dynamixel-packet.ts";
+import { type Packet, PacketReader } from "../../../hardware/drivers/bus-packet.ts";
+import { PROTOCOL_2 } from "../../../hardware/drivers/dynamixel-packet.ts";
 import type { DynamixelEmulator } from "../../../hardware/emulators/dynamixel.ts";
 import { crc16 } from "../../../hardware/serial/crc.ts";
-import { quinticMove } from "../../support/motor-arm.ts";
-import { largestStep, startRig } from "../../support/rig.ts";
+import { DEGREE, quinticMove } from "../../support/motor-arm.ts";
+import { largestStep, startHost, startRig } from "../../support/rig.ts";
 import { cuts, feedInPieces, hex, SEEDED } from "../../support/session.ts";
 
 function decode(bytes: Uint8Array, sizes = [1000]) {
   const packets: Packet[] = [];
-  const reader = new PacketReader(
-    (packet) => packets.push(packet),
-    () => {},
-  );
+  const reader = new PacketReader(PROTOCOL_2, (packet) => packets.push(packet));
   feedInPieces(bytes, sizes, (piece) => reader.push(piece));
   return packets.map(({ id, instruction, parameters }) => [id, instruction, ...parameters]);
 }
@@ -52,7 +50,7 @@ test.for([
   ["01 55 00 FF FF FF FF FD 00 00 00", "01 0D 00 55 00 FF FF FF FF FD FD 00 00 00 0F 3E"],
 ])("writes and reads %s", ([content, packet]) => {
   const [id, instruction, ...parameters] = hex(content);
-  expect(Buffer.from(encodePacket(id, instruction, parameters))).toEqual(hex(`FF FF FD 00 ${packet}`));
+  expect(Buffer.from(PROTOCOL_2.encode(id, instruction, parameters))).toEqual(hex(`FF FF FD 00 ${packet}`));
   expect(decode(hex(`FF FF FD 00 ${packet}`))).toEqual([[id, instruction, ...parameters]]);
 });
 
@@ -60,7 +58,7 @@ test("stuffing survives any run of header bytes, and a packet that was cut short
   const parameters = fc.array(fc.constantFrom(0xff, 0xff, 0xfd, 0), { maxLength: 40, size: "max" });
   fc.assert(
     fc.property(parameters, fc.nat(7), cuts, (bytes, kept, sizes) => {
-      const packet = encodePacket(1, 0x55, bytes);
+      const packet = PROTOCOL_2.encode(1, 0x55, bytes);
       const stream = Buffer.concat([packet.subarray(0, kept), packet, packet]);
       expect(decode(stream, sizes)).toEqual([0, 1].map(() => [1, 0x55, ...bytes]));
     }),
@@ -70,7 +68,7 @@ test("stuffing survives any run of header bytes, and a packet that was cut short
 
 test("a listener only reads, and learns the servo's limits", async () => {
   const { motor, written } = await start();
-  expect(written().subarray(0, 14)).toEqual(hex("FF FF FD 00 01 07 00 02 78 00 10 00 35 5D"));
+  expect(written().includes(hex("FF FF FD 00 01 07 00 02 78 00 10 00 35 5D"))).toBe(true);
   expect(new Set(decode(written()).map(([, instruction]) => instruction))).toEqual(new Set([2]));
   expect(motor.drive?.limits).toMatchObject({ minAngle: -Math.PI, maxSpeed: expect.closeTo(4.8, 1) });
 });
@@ -117,7 +115,7 @@ test("neither the fold of the position at torque-on nor the wrap of the tick sho
 
 test("a servo that holds at the end of its turn, and is read just past it, is not sent round", async () => {
   const { controller, device, arm, run, finish } = await start();
-  device.receive(encodePacket(1, 3, [64, 0, 1]));
+  device.receive(PROTOCOL_2.encode(1, 3, [64, 0, 1]));
   device.set("goalPosition", 4095);
   await run(1);
   const { tick } = device;
@@ -141,4 +139,30 @@ test("a wrong operating mode is refused, and an overload ends the move by name",
   await run(0.09);
   device.set("hardwareError", 0x20);
   expect((await finish(move.done)).reason).toMatch(/torque off \(overload\)/);
+});
+
+test("a homing offset shifts the turn into which the position folds", async () => {
+  const { controller, device, arm, run, finish } = await start();
+  arm.reset(3);
+  device.set("homingOffset", 500);
+  await run(0.1);
+  await expect(finish(controller.hold())).rejects.toThrow(/at count 4504, 35.9\d° outside/);
+});
+
+test("a restart is noticed even where a goal switches the torque on again", async () => {
+  const { emulator, run, begin, finish } = await start();
+  const move = await begin(quinticMove(0, 30 * DEGREE, 2));
+  await run(0.5);
+  emulator.restart();
+  (emulator.device as DynamixelEmulator).set("driveMode", 0x08);
+  expect((await finish(move.done)).reason).toMatch(/restarted/);
+  await run(0.02);
+  expect(emulator.shaft.servo.power).toBe("off");
+});
+
+test("a servo of another series, which refuses the read, is named as that", async () => {
+  const { motor, cable, run } = await startHost("dynamixel");
+  cable.onDeviceData = () => cable.transmit(hex("FF FF FD 00 01 04 00 55 87 B3 0F"));
+  await run(2.1);
+  expect(motor.link.detail).toMatch(/refuses to be read/);
 });

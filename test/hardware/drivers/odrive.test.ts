@@ -3,7 +3,7 @@ import { odriveProtocol } from "../../../hardware/drivers/odrive.ts";
 import { readChecksum, withChecksum } from "../../../hardware/drivers/odrive-line.ts";
 import type { ODriveEmulator } from "../../../hardware/emulators/odrive.ts";
 import { quinticMove } from "../../support/motor-arm.ts";
-import { startRig } from "../../support/rig.ts";
+import { startHost, startRig } from "../../support/rig.ts";
 import { startSession } from "../../support/session.ts";
 
 const MOVE = quinticMove(0, 0.5, 0.4);
@@ -99,4 +99,66 @@ test("the zeros of a missing estimate are no angle", async () => {
 
 test("a move beyond 80 % of the ODrive's own speed limit is refused", async () => {
   await expect((await start()).begin(quinticMove(0, 3, 0.4))).rejects.toThrow(/speed .* limit of 10.05 rad\/s/);
+});
+
+test("the replies of firmware 0.5.2, which have no line end, are named as the cause", async () => {
+  const { motor, cable, run } = await startHost("odrive");
+  // What that firmware's own parser answers.
+  cable.onDeviceData = () => cable.transmit("0.250000 -1.500000*14");
+  await run(2.1);
+  expect(motor.link.detail).toMatch(/firmware 0\.5\.2\. Update it to 0\.5\.4/);
+});
+
+test.for([
+  ["0.5.1", { error: 0x800 }, /closed loop \(error 0x801\)\. Firmware 0\.5\.1 cannot clear its errors/],
+  ["0.5.3", {}, /closed loop\. Firmware 0\.5\.3 refuses .* Update it to 0\.5\.4/],
+  ["0.5.3", { current_state: 8, "controller.config.input_mode": 5 }, /passthrough.* Firmware 0\.5\.3/],
+  ["0.5.6", { current_state: 4 }, /busy, in state 4/],
+] as const)("firmware %s with %j is refused with the cause", async ([firmware, properties, why]) => {
+  const { device, begin } = await start();
+  device.firmware = firmware;
+  Object.assign(device.properties, properties);
+  await expect(begin(MOVE)).rejects.toThrow(why);
+});
+
+test("firmware 0.6 moves, and is taken over again, when setpoints and feedback share a frame", async () => {
+  const { device, cable, motor, controller, arm, run, until, begin, move } = await start();
+  device.firmware = "0.6.10";
+  await begin(quinticMove(0, 1, 1));
+  await run(0.5);
+  cable.cut();
+  await run(0.6);
+  cable.mend();
+  await until(() => motor.link.state === "up");
+  expect(device.properties["controller.vel_setpoint"]).toBeGreaterThan(0.2);
+  expect(await move(quinticMove(controller.startAngle, 0.3, 0.4))).toMatchObject({ outcome: "completed" });
+  expect(arm.state.angle).toBeCloseTo(0.3, 1);
+});
+
+test.for([
+  ["idle", 1],
+  ["holding", 8],
+] as const)("firmware 0.6, found %s, is left so if its setpoints have another zero", async ([, state]) => {
+  const { device, arm, run, begin } = await start();
+  Object.assign(device, { firmware: "0.6.10", frameOffset: 0.25 });
+  device.receive(Buffer.from(`w axis0.requested_state ${state}\n`));
+  await expect(begin(MOVE)).rejects.toThrow(/setpoint of 0\.250 turns, but reads -?0\.000.*absolute_setpoints/);
+  await run(0.01);
+  expect(device.properties.current_state).toBe(state);
+  expect(Math.abs(arm.state.angle)).toBeLessThan(0.1);
+});
+
+test.for([
+  ["the trapezoid is put back", { control: 3, input: 5 }, false, [3, 5, 8]],
+  ["modes that would move or drop the arm are not put back", { control: 2, input: 7 }, false, [3, 1, 8]],
+  ["an axis that was switched off gets both its modes back", { control: 2, input: 7 }, true, [2, 7, 1]],
+] as const)("on exit, %s", async ([, found, released, left]) => {
+  const { device, motor, controller, run, finish } = await start();
+  const names = ["controller.config.control_mode", "controller.config.input_mode", "current_state"];
+  Object.assign(device.properties, { [names[0]]: found.control, [names[1]]: found.input });
+  await finish(controller.hold());
+  if (released) motor.drive?.release?.();
+  await finish(motor.close());
+  await run(0.01);
+  expect(names.map((name) => device.properties[name])).toEqual(left);
 });

@@ -2,7 +2,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { DRIVERS } from "../../../hardware/drivers/drivers.ts";
-import { encodePacket } from "../../../hardware/drivers/dynamixel-packet.ts";
+import { PROTOCOL_2 } from "../../../hardware/drivers/dynamixel-packet.ts";
+import { FT_SCS } from "../../../hardware/drivers/feetech-packet.ts";
 import { encodeFrame } from "../../../hardware/drivers/native-frame.ts";
 import { withChecksum } from "../../../hardware/drivers/odrive-line.ts";
 import { startEmulator } from "../../../hardware/emulators/emulator.ts";
@@ -10,7 +11,7 @@ import { PROTOCOL_NAMES, type ProtocolName } from "../../../hardware/protocols.t
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { ManualClock } from "../../support/manual-clock.ts";
 import { benchModel } from "../../support/motor-arm.ts";
-import { cuts, feedInPieces, hex, SEEDED, startSession } from "../../support/session.ts";
+import { cuts, feedInPieces, SEEDED, startSession } from "../../support/session.ts";
 
 const COUNT = (2 * Math.PI) / 4096;
 const bytesOf = (array: Float32Array | Int32Array) => Buffer.from(array.buffer);
@@ -21,31 +22,53 @@ const MESSAGES: Record<ProtocolName, (counts: number) => Uint8Array | string> = 
   lines: (counts) => `t:1.5 angle:${(counts * COUNT).toFixed(6)}\r\n`,
   simplefoc: (counts) => `-0.2500\t${(counts * COUNT).toFixed(5)}\r\n`,
   odrive: (counts) => `${withChecksum(`${(counts / 4096).toFixed(6)} 0.100000`)}\r\n`,
-  dynamixel: (counts) => encodePacket(1, 0x55, [0, ...bytesOf(Int32Array.of(7, 0, -1, counts + 2048))]),
+  dynamixel: (counts) => PROTOCOL_2.encode(1, 0x55, [0, ...bytesOf(Int32Array.of(7, 0, -1, counts + 2048))]),
+  "feetech-sts": (counts) => {
+    const position = counts + 2048;
+    return FT_SCS.encode(1, 0, bytesOf(Int32Array.of(position < 0 ? 0x8000 - position : position)));
+  },
+  "feetech-scs": (counts) => FT_SCS.encode(1, 0, bytesOf(Int32Array.of((counts + 512) << 16)).reverse()),
   native: (counts) => {
     const body = Buffer.from([0, 0, 0, 0, ...bytesOf(Float32Array.of(counts * COUNT)), 0, 0]);
     return Buffer.concat([INFO, encodeFrame({ type: 1, sequence: 1, body })]);
   },
 };
 
+/** What a bus servo answers before it is asked for its first sample. */
+const CONFIGURATION: Partial<Record<ProtocolName, Uint8Array[]>> = {
+  dynamixel: [PROTOCOL_2.encode(1, 0x55, Buffer.alloc(46))],
+  "feetech-sts": [FT_SCS.encode(1, 0, Buffer.alloc(32)), FT_SCS.encode(1, 0, [60])],
+  "feetech-scs": [FT_SCS.encode(1, 0, Buffer.alloc(32, 1)), FT_SCS.encode(1, 0, [30])],
+};
+
 /** A driver that has read a few messages, with a way to give it one more when it is ready for it. */
 async function primed(protocol: ProtocolName) {
-  const driver = startSession(DRIVERS[protocol]({}));
+  // With this travel, an SCS's count is as large as the others'.
+  const driver = startSession(DRIVERS[protocol]({ travel: 1024 * COUNT }));
   const deliver = async (bytes: Uint8Array | string, sizes = [1000]) => {
     driver.clock.jump(0.002);
     driver.session.tick?.();
     feedInPieces(Buffer.from(bytes), sizes, driver.feed);
   };
+  for (const answer of CONFIGURATION[protocol] ?? []) {
+    await deliver(answer);
+    await new Promise(setImmediate);
+  }
   for (let round = 0; round < 2; round++) await deliver(MESSAGES[protocol](1));
-  // The two that are asked read their limits once, and are refused.
+  // It reads its limits once, and is refused.
   if (protocol === "odrive") driver.feed(`${withChecksum("invalid property")}\r\n`);
-  if (protocol === "dynamixel") driver.feed(hex("FF FF FD 00 01 04 00 55 87 B3 0F"));
   await new Promise(setImmediate);
   driver.readings.length = 0;
   return { ...driver, deliver };
 }
 
-const counts = fc.oneof(fc.integer({ min: -100_000, max: 100_000 }), fc.constantFrom(253 - 2048, -131_073 - 2048));
+const RANGES: Partial<Record<ProtocolName, fc.Arbitrary<number>>> = {
+  "feetech-sts": fc.integer({ min: -32_767 - 2048, max: 32_767 - 2048 }),
+  "feetech-scs": fc.integer({ min: -512, max: 1023 }),
+};
+const countsOf = (protocol: ProtocolName) =>
+  RANGES[protocol] ??
+  fc.oneof(fc.integer({ min: -100_000, max: 100_000 }), fc.constantFrom(253 - 2048, -131_073 - 2048));
 const token = fc.constantFrom(
   ..."0123456789.-+e*:=, \t\r\n\0",
   "nan",
@@ -65,7 +88,7 @@ const garbage = fc.oneof(
 describe.for(PROTOCOL_NAMES)("%s", (protocol) => {
   test("reads the same angles however the stream is cut", () =>
     fc.assert(
-      fc.asyncProperty(fc.array(counts, { minLength: 1 }), cuts, async (values, sizes) => {
+      fc.asyncProperty(fc.array(countsOf(protocol), { minLength: 1 }), cuts, async (values, sizes) => {
         const { deliver, readings } = await primed(protocol);
         for (const value of values) await deliver(MESSAGES[protocol](value), sizes);
         expect(readings.map(({ angle }) => Math.round(angle / COUNT) + 0)).toEqual(values);
@@ -105,15 +128,17 @@ describe.for(PROTOCOL_NAMES)("%s", (protocol) => {
   });
 });
 
-test.for(["native", "odrive", "dynamixel"] as const)("%s never takes a wrong angle from a flipped bit", (protocol) =>
-  fc.assert(
-    fc.asyncProperty(counts, fc.nat(), async (value, bit) => {
-      const { deliver, readings } = await primed(protocol);
-      const bytes = Buffer.from(MESSAGES[protocol](value));
-      bytes[(bit >> 3) % bytes.length] ^= 1 << (bit & 7);
-      await deliver(bytes);
-      expect(readings.filter(({ angle }) => Math.round(angle / COUNT) !== value)).toEqual([]);
-    }),
-    { ...SEEDED, numRuns: 300 },
-  ),
+test.for(["native", "odrive", "dynamixel", "feetech-sts"] as const)(
+  "%s never takes a wrong angle from a flipped bit",
+  (protocol) =>
+    fc.assert(
+      fc.asyncProperty(countsOf(protocol), fc.nat(), async (value, bit) => {
+        const { deliver, readings } = await primed(protocol);
+        const bytes = Buffer.from(MESSAGES[protocol](value));
+        bytes[(bit >> 3) % bytes.length] ^= 1 << (bit & 7);
+        await deliver(bytes);
+        expect(readings.filter(({ angle }) => Math.round(angle / COUNT) !== value)).toEqual([]);
+      }),
+      { ...SEEDED, numRuns: 300 },
+    ),
 );

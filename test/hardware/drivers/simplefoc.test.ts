@@ -23,24 +23,88 @@ test("a listener writes nothing; engaging goes disable, mode, target, enable; ta
   const { written, move } = await startRig("simplefoc", { address: "A", device: { address: "A" } });
   expect(written()).toHaveLength(0);
   await move(quinticMove(0, -0.5, 0.5));
-  const lines = written().toString().trim().split("\n");
-  expect(lines.slice(0, 8)).toEqual(["@3", "AC", "AE", "AE0", "AC2", "A0.0000", "AE1", "@0"]);
+  const lines = written().toString().match(/^A.*/gm) ?? [];
+  expect(lines.slice(0, 8)).toEqual(["AC", "AE", "ASE", "ALV", "AE0", "AC2", "A0.0000", "AE1"]);
   expect(lines.length).toBeGreaterThan(80);
-  expect(lines.slice(8).every((line) => /^A-?\d\.\d{4}$/.test(line))).toBe(true);
+  expect(lines.slice(8).every((line) => /^A(E|-?\d\.\d{4})$/.test(line))).toBe(true);
 });
 
-test("a motor that already holds is never disabled", async () => {
-  const { emulator, controller, written, finish } = await startRig("simplefoc");
-  (emulator.device as SimpleFocEmulator).mode = 2;
+async function start(settings: Partial<SimpleFocEmulator> = {}) {
+  const rig = await startRig("simplefoc");
+  return { ...rig, device: Object.assign(rig.emulator.device as SimpleFocEmulator, settings) };
+}
+
+test.for([
+  ["angle", 2],
+  ["angle open", 4],
+  ["angle nocascade", 5],
+] as const)("a motor that holds in the mode %s is moved in it, and never disabled", async ([name, mode]) => {
+  const { motor, arm, written, move } = await start({ mode, aligned: name !== "angle open" });
+  expect(await move(quinticMove(0, 0.2, 0.4))).toMatchObject({ outcome: "completed" });
+  expect(arm.state.angle).toBeCloseTo(0.2, 1);
+  expect(written().toString()).not.toMatch(/ME0|MC\d/);
+  expect(/open loop/.test(motor.link.warning ?? "")).toBe(name === "angle open");
+});
+
+test("a stepper in open-loop speed control stays in open loop", async () => {
+  const { controller, device, finish } = await start({ mode: 3, aligned: false });
   await finish(controller.hold());
-  expect(written().toString()).not.toMatch(/ME0/);
+  expect([device.mode, device.enabled]).toEqual([4, true]);
+});
+
+test.for([false, true])("a motor whose alignment failed is refused and left off, if found on: %s", async (enabled) => {
+  const { controller, device, written, finish } = await start({ mode: 2, aligned: false, enabled });
+  await expect(finish(controller.hold())).rejects.toThrow(/could not start the motor.*supply on, and then reset/);
+  expect([device.enabled, written().includes("ME1")]).toEqual([false, false]);
+});
+
+test("the zeros that follow a failed start are no angle, until the board starts well", () => {
+  const { feed, readings } = startSession(simpleFocProtocol({}));
+  feed("\r\nMOT: Init\r\nMOT: Failed to notice movement\r\nMOT: Init FOC failed.\r\n0.0000\r\n");
+  feed("MOT:Init\r\nWARN-MOT:PP check: fail - est. pp: 6.1\r\nERR-MOT:No current sense.\r\n0.5000\r\n");
+  expect(readings).toEqual([{ angle: 0.5 }]);
+});
+
+test.for([0, 1, 2, 3])("Commander's verbosity %i is put back on exit, after a lost link too", async (verbosity) => {
+  const { motor, cable, controller, device, run, until, finish } = await start({ mode: 2, verbosity });
+  await finish(controller.hold());
+  cable.cut();
+  await until(() => motor.link.state === "lost");
+  cable.mend();
+  await until(() => motor.link.state === "up");
+  await finish(controller.hold());
+  await finish(motor.close());
+  await run(0.01);
+  expect([device.verbosity, device.enabled]).toEqual([verbosity, true]);
+});
+
+test("a motor that was switched off gets its mode back, with no angle left as its target", async () => {
+  const { motor, device, run, move, finish } = await start({ mode: 1 });
+  await move(quinticMove(0, 0.2, 0.3));
+  motor.drive?.release?.();
+  await finish(motor.close());
+  await run(0.01);
+  expect([device.enabled, device.mode, device.target]).toEqual([false, 1, 0]);
+});
+
+test("a sketch that switches its motor off is noticed", async () => {
+  const { controller, emulator, device, run, finish } = await start({ mode: 2 });
+  await finish(controller.hold());
+  emulator.setBlocked(true);
+  device.enabled = false;
+  await run(0.3);
+  expect([controller.state, controller.fault]).toEqual(["idle", expect.stringMatching(/switched the motor off/)]);
+});
+
+test("a move beyond 80 % of the sketch's velocity limit is refused", async () => {
+  await expect((await start()).begin(quinticMove(0, 3, 0.3))).rejects.toThrow(/speed .* limit of 16 rad\/s/);
 });
 
 test("a damaged line does not become the angle at which the motor is told to hold", async () => {
   const { cable, controller, arm, finish } = await startRig("simplefoc");
   const deliver = cable.onDeviceData;
   cable.onDeviceData = (bytes) => {
-    if (bytes.toString() === "MC2\n") cable.transmit("0.0000\t2.0000\r\n");
+    if (bytes.toString().includes("MC2\n")) cable.transmit("0.0000\t2.0000\r\n");
     deliver(bytes);
   };
   await finish(controller.hold());
