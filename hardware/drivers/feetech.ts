@@ -72,6 +72,8 @@ class Feetech implements ServoFamily<FeetechRegister> {
   private readonly count: number;
   /** counts a second in one unit of the goal speed */
   private speedUnit = 1;
+  /** Whether an STS reports its turns, which it forgets when it restarts. Absent until that has been read. */
+  private countsTurns?: boolean;
   /** s, the host time at which its load was last bearable */
   private easyAt = NaN;
 
@@ -85,7 +87,7 @@ class Feetech implements ServoFamily<FeetechRegister> {
 
   async configure(): Promise<Configuration | undefined> {
     const { bus, series, count } = this;
-    const eeprom = await bus.read(["bigEndian", "operatingMode"]);
+    const eeprom = await bus.read(["bigEndian", "torqueEnable"]);
     if (!eeprom) return undefined;
     const actual = eeprom.get("bigEndian") ? SCS : STS;
     if (actual !== series) {
@@ -129,16 +131,25 @@ class Feetech implements ServoFamily<FeetechRegister> {
     if ((state.get("presentLoad") & LOAD_MAGNITUDE) <= OVERLOAD) this.easyAt = now;
     const errors = state.get("status") | (now - this.easyAt > OVERLOAD_TIME ? OVERLOAD_ERROR : 0);
     const on = state.get("torqueEnable") === 1;
+    this.lookForRestart(state);
     if (errors & ~VOLTAGE_ERROR || (errors && !on)) {
       return { reason: `The Feetech servo has a fault (${nameErrors(errors)}), and its torque is now off.` };
     }
     return on ? undefined : { reason: "The Feetech servo's torque is off: has it restarted? Check its power supply." };
   }
 
+  /** The only sign of a restart is that the torque is off. */
+  private lookForRestart(state: State): void {
+    if (this.countsTurns && !state.get("torqueEnable")) this.wire.restarted(false);
+  }
+
   private configureSts(eeprom: State): Partial<Configuration> {
     const [mode, phase] = [eeprom.get("operatingMode"), eeprom.get("phase")];
     const [lowest, highest] = [eeprom.get("minPosition"), eeprom.get("maxPosition")];
     this.speedUnit = phase & PHASE.fineSpeed ? 1 : COARSE_SPEED;
+    const newLink = this.countsTurns === undefined;
+    this.countsTurns = (phase & PHASE.countsTurns) !== 0;
+    if (newLink) this.lookForRestart(eeprom);
     if (eeprom.get("modelMajor") !== STS_MODEL) {
       return { refusal: `Its model, ${model(eeprom)}, is no STS. Other series use some registers differently.` };
     }
@@ -148,7 +159,7 @@ class Feetech implements ServoFamily<FeetechRegister> {
       // In the step mode it reports the distance to its goal.
       return mode === 3 ? this.misread(refusal) : { refusal };
     }
-    if (phase & PHASE.countsTurns) return { range: lowest || highest ? [lowest, highest] : [-FURTHEST, FURTHEST] };
+    if (this.countsTurns) return { range: lowest || highest ? [lowest, highest] : [-FURTHEST, FURTHEST] };
     if (!lowest && !highest) {
       return {
         refusal: "It takes goals over many turns, but reports one. Set its angle limits, or bit 4 of its phase.",

@@ -32,6 +32,11 @@ const FIRMWARE_FAULTS: Readonly<Record<string, string>> = {
 };
 /** rad at the pivot: how far a holding axis's setpoint may be from its reading */
 const FRAME_TOLERANCE = 0.02;
+/** a flag in firmware 0.5's encoder mode */
+const ABSOLUTE_ENCODER = 0x100;
+/** Its uptime keeps at least this share of the host's pace, to within this step (s). */
+const SLOWEST_CLOCK = 0.9;
+const UPTIME_STEP = 0.01;
 /** s between looks at the axis's state, while it is ours */
 const CHECK_PERIOD = 0.05;
 /** Reads of the state to wait through for a change. */
@@ -52,9 +57,12 @@ export function odriveProtocol({ address = "0" }: DeviceOptions): Protocol {
   };
 }
 
-/** The modes in which the axis was found. They outlive a session, since the next one finds ours. */
-interface SavedSettings {
+/** What outlives a session. */
+interface Saved {
+  /** as the axis was first found; the next session finds ours */
   modes?: { control: number; input: number };
+  /** s: its uptime when it was last read, and the host time by which that had come */
+  uptime?: { value: number; readBy: number };
 }
 
 /** Lines end in LF alone: after CR LF the ODrive answers the empty line as well. */
@@ -66,7 +74,7 @@ class ODriveSession implements DrivingSession {
   limits: Limits = {};
   private readonly wire: Wire;
   private readonly axis: string;
-  private readonly saved: SavedSettings;
+  private readonly saved: Saved;
   private readonly splitter: Splitter;
   private readonly exchange: Exchange<string>;
   private readonly streamer: Streamer;
@@ -86,7 +94,7 @@ class ODriveSession implements DrivingSession {
   /** N·m of the torque that the ODrive's integrator carries, and when; absent between streams */
   private carried?: { t: number; torque: number };
 
-  constructor(wire: Wire, axis: string, saved: SavedSettings) {
+  constructor(wire: Wire, axis: string, saved: Saved) {
     this.wire = wire;
     this.saved = saved;
     this.axis = axis;
@@ -136,6 +144,7 @@ class ODriveSession implements DrivingSession {
     if (armed && control !== POSITION_CONTROL) {
       throw new InputError("The ODrive is running in torque or velocity control. Put it in idle first.");
     }
+    await this.lookForRestart();
     this.saved.modes ??= { control, input };
     try {
       await (armed ? this.takeOver() : this.arm());
@@ -300,6 +309,19 @@ class ODriveSession implements DrivingSession {
     this.limitsRead = true;
     const speed = await this.read("controller.config.vel_limit");
     if (speed > 0) this.limits = { maxSpeed: speed * TURN };
+    await this.lookForRestart();
+  }
+
+  /** It does not say that it has restarted, but its uptime is then less than it should be. */
+  private async lookForRestart(): Promise<void> {
+    const { clock } = this.wire;
+    const [last, askedAt] = [this.saved.uptime, clock.now()];
+    const value = (await this.readPath("system_stats.uptime")) / 1000;
+    if (Number.isNaN(value)) return;
+    this.saved.uptime = { value, readBy: clock.now() };
+    if (!last || value >= last.value + SLOWEST_CLOCK * (askedAt - last.readBy) - UPTIME_STEP) return;
+    const absolute = (await this.read("encoder.config.mode")) & ABSOLUTE_ENCODER;
+    this.wire.restarted(!absolute);
   }
 
   /** A refused state is refused in silence. */

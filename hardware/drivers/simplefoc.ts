@@ -232,6 +232,8 @@ class SimpleFocSession implements DrivingSession {
         ? NOT_ALIGNED
         : "SimpleFOC has started, but sends no angle. The sketch must call motor.monitor(): see hardware/sketches.",
     );
-    if (/Init|Ready/.test(line)) this.fail("The SimpleFOC board has restarted.");
+    if (!/Init|Ready/.test(line)) return;
+    this.wire.restarted(false);
+    this.fail("The SimpleFOC board has restarted.");
   }
 }

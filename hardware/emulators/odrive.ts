@@ -6,6 +6,7 @@ const TURN = 2 * Math.PI;
 const [IDLE, CLOSED_LOOP] = [1, 8];
 const [PASSTHROUGH, TRAPEZOID] = [1, 5];
 const ERROR = { invalidState: 0x1, controller: 0x200, watchdog: 0x800 };
+const ABSOLUTE_ENCODER = 0x101;
 const LONGEST_LINE = 256;
 /** turns/s, of its own trapezoid, which ignores feed-forward */
 const TRAPEZOID_SPEED = 0.2;
@@ -22,6 +23,7 @@ export class ODriveEmulator implements Device {
     current_state: IDLE,
     requested_state: 0,
     "motor.is_calibrated": 1,
+    "encoder.config.mode": ABSOLUTE_ENCODER,
     "config.enable_watchdog": 0,
     "config.watchdog_timeout": 0,
     "controller.config.control_mode": 3,
@@ -40,6 +42,8 @@ export class ODriveEmulator implements Device {
   private line = "";
   /** s since the watchdog was fed */
   private unfed = 0;
+  /** s */
+  private uptime = 0;
 
   constructor(shaft: Shaft, transmit: Transmit, axis = "0") {
     this.shaft = shaft;
@@ -65,6 +69,7 @@ export class ODriveEmulator implements Device {
     const { properties: is } = this;
     const limit = is["controller.config.vel_limit"] * TURN;
     this.unfed += DEVICE_TICK;
+    this.uptime += DEVICE_TICK;
     if (is["config.enable_watchdog"] && this.unfed > is["config.watchdog_timeout"]) this.disarm(ERROR.watchdog);
     if (is.current_state === CLOSED_LOOP && Math.abs(this.shaft.velocity) > 1.2 * limit) this.disarm(ERROR.controller);
     const direct = is["controller.config.input_mode"] === PASSTHROUGH;
@@ -120,6 +125,7 @@ export class ODriveEmulator implements Device {
     if (!path || (command === "w" && !text)) return "invalid command format";
     const part = ["major", "minor", "revision"].findIndex((part) => path === `fw_version_${part}`);
     if (command === "r" && part >= 0) return this.firmware.split(".")[part];
+    if (command === "r" && path === "system_stats.uptime") return String(Math.round(1000 * this.uptime));
     const name = path.replace(`axis${this.axis}.`, "");
     if (name === "controller.config.load_encoder_axis" && this.firmware.startsWith("0.5")) return this.axis;
     if (name === path || !Object.hasOwn(this.properties, name)) return "invalid property";

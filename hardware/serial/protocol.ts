@@ -25,6 +25,8 @@ export interface Wire {
   /** Says why the bytes that arrive give no samples. */
   explain(detail: string): void;
   warn(warning: string): void;
+  /** A device that sends no time has started afresh. If `incremental`, it counts from wherever the arm then was. */
+  restarted(incremental: boolean): void;
   /** The device no longer follows setpoints. */
   fault(reason: string): void;
 }

@@ -185,6 +185,9 @@ export class SerialMotor extends EventEmitter<MotorEvents> implements Motor {
         this.heard.explanation = explanation;
       },
       warn: (warning: string) => this.update({ warning }),
+      restarted: (incremental: boolean): void => {
+        if (counters.samples > 0 && (incremental || wire.gearRatio !== 1)) this.link.zeroLost = true;
+      },
       fault: (reason: string) => current() && this.emit("fault", reason),
     };
     const session: Session = this.protocol.start(wire);

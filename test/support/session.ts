@@ -25,6 +25,7 @@ export function startSession(protocol: Protocol) {
     report: (reading) => void seen.readings.push(reading),
     explain: note,
     warn: note,
+    restarted() {},
     fault: note,
   };
   const session = protocol.start(wire);

@@ -160,3 +160,17 @@ test("a servo that a goal switches on again, after a blink of its supply, does n
   expect(emulator.shaft.servo.power).toBe("on");
   expect(fastest).toBeLessThan(1);
 });
+
+test("a geared STS that counts turns has lost its zero after a restart", async () => {
+  const { motor, controller, emulator, poke, run, finish } = await start("sts", {
+    gearRatio: 2,
+    device: { gearRatio: 2 },
+  });
+  poke(18, 12 + 16);
+  await finish(controller.hold());
+  expect(motor.link.zeroLost).toBeFalsy();
+  emulator.setBlocked(true);
+  emulator.restart();
+  await run(0.4);
+  expect([controller.fault, motor.link.zeroLost]).toEqual([expect.stringMatching(/restarted/), true]);
+});

@@ -49,7 +49,7 @@ test("asks with LF alone, one request at a time, and reads turns past prints and
 test("a listener only ever reads", async () => {
   const { run, commands, motor } = await start();
   await run(0.2);
-  expect(new Set(commands())).toEqual(new Set(["f 0", "r axis0.controller.config.vel_limit"]));
+  expect(new Set(commands())).toEqual(new Set(["f 0", "r axis0.controller.config.vel_limit", "r system_stats.uptime"]));
   expect(motor.drive?.limits).toEqual({ maxSpeed: 4 * Math.PI });
 });
 
@@ -161,4 +161,18 @@ test.for([
   await finish(motor.close());
   await run(0.01);
   expect(names.map((name) => device.properties[name])).toEqual(left);
+});
+
+test.for([
+  ["an incremental encoder has lost its zero", 0, true],
+  ["an absolute encoder has kept its zero", 0x101, false],
+] as const)("after a restart, %s", async ([, mode, lost]) => {
+  const { emulator, motor, run, until } = await start();
+  await run(0.2);
+  emulator.setSupply(false);
+  await until(() => motor.link.state === "lost");
+  emulator.setSupply(true);
+  (emulator.device as ODriveEmulator).properties["encoder.config.mode"] = mode;
+  await run(0.1);
+  expect([motor.link.state, motor.link.zeroLost ?? false]).toEqual(["up", lost]);
 });

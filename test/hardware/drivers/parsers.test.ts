@@ -37,8 +37,8 @@ const MESSAGES: Record<ProtocolName, (counts: number) => Uint8Array | string> = 
 /** What a bus servo answers before it is asked for its first sample. */
 const CONFIGURATION: Partial<Record<ProtocolName, Uint8Array[]>> = {
   dynamixel: [PROTOCOL_2.encode(1, 0x55, Buffer.alloc(46))],
-  "feetech-sts": [FT_SCS.encode(1, 0, Buffer.alloc(32)), FT_SCS.encode(1, 0, [60])],
-  "feetech-scs": [FT_SCS.encode(1, 0, Buffer.alloc(32, 1)), FT_SCS.encode(1, 0, [30])],
+  "feetech-sts": [FT_SCS.encode(1, 0, Buffer.alloc(39)), FT_SCS.encode(1, 0, [60])],
+  "feetech-scs": [FT_SCS.encode(1, 0, Buffer.alloc(39, 1)), FT_SCS.encode(1, 0, [30])],
 };
 
 /** A driver that has read a few messages, with a way to give it one more when it is ready for it. */

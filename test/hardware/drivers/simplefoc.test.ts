@@ -136,3 +136,11 @@ test.for([
   await run(2.1);
   expect(motor.link.detail).toMatch(why);
 });
+
+test("a geared motor's zero is lost when its board restarts, and not when it first starts", async () => {
+  const { motor, emulator, run } = await startRig("simplefoc", { gearRatio: 2, device: { gearRatio: 2 } });
+  expect(motor.link.zeroLost).toBeFalsy();
+  emulator.restart();
+  await run(0.01);
+  expect(motor.link.zeroLost).toBe(true);
+});
