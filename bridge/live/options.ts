@@ -100,6 +100,7 @@ const optionsSchema = z
     angleColumn: text,
     timeColumn: text,
     angleUnit: positive,
+    travel: positive,
     timeUnit: positive,
     plant: model,
     encoderBits: z.int().min(8).max(32),
