@@ -1,9 +1,10 @@
 import type { MotorSample } from "../../hardware/motor.ts";
 import { formatRow } from "./csv.ts";
-import { writeOutput } from "./output.ts";
+import { checkNewRecording, writeOutput } from "./output.ts";
 
 /** Writes the t,angle rows from a move's `start` on, with times counted from there, to the microsecond. */
-export function writeMoveLog(path: string, samples: readonly MotorSample[], start: number): Promise<void> {
+export async function writeMoveLog(path: string, samples: readonly MotorSample[], start: number): Promise<void> {
+  checkNewRecording(path);
   return writeOutput(path, async (output) => {
     await output.write("t,angle\n");
     for (const { t, angle } of samples) {

@@ -38,6 +38,13 @@ export function checkOutputs(outputs: readonly (string | undefined)[], inputs: r
   }
 }
 
+/** A measurement cannot be made again, so a file that holds something is refused. */
+export function checkNewRecording(path: string | undefined): void {
+  const existing = isPath(path) ? statSync(path, { throwIfNoEntry: false }) : undefined;
+  if (!existing?.isFile() || existing.size === 0) return;
+  throw new InputError(`${path} exists, and a recording never replaces a file. Move it, or choose another name.`);
+}
+
 /**
  * Writes a text, or whatever `content` produces, to `path`; with no path, to standard output. If `content` throws, a
  * file that was there stays as it was. If the reader of a pipe leaves, `content` is ended quietly.

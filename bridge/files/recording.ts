@@ -1,6 +1,6 @@
 // A recording is a CSV log of angles and measurements, with the other inputs as comment lines in their places.
 
-import { closeSync, createWriteStream, fstatSync, openSync, type WriteStream } from "node:fs";
+import { createWriteStream, openSync, type WriteStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { finished } from "node:stream/promises";
 import { InputError } from "../../twin/errors.ts";
@@ -10,6 +10,7 @@ import { fileError, naming } from "./errors.ts";
 import { readLines } from "./lines.ts";
 import type { LogOptions } from "./log/headings.ts";
 import { openLog, type Row } from "./log.ts";
+import { checkNewRecording } from "./output.ts";
 
 const VERSION = 1;
 export const TITLE = "softarm recording";
@@ -177,13 +178,10 @@ export class Recorder {
 }
 
 function openEmpty(path: string): number {
-  let descriptor: number;
   try {
-    descriptor = openSync(path, "a");
+    checkNewRecording(path);
+    return openSync(path, "a");
   } catch (error) {
     throw fileError(error, "write", path);
   }
-  if (fstatSync(descriptor).size === 0) return descriptor;
-  closeSync(descriptor);
-  throw new InputError(`${path} exists, and a recording never replaces a file. Move it, or choose another name.`);
 }

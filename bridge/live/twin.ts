@@ -93,9 +93,11 @@ export class Twin extends EventEmitter<TwinEvents> {
     });
   }
 
-  /** Brakes and holds, and ends all planning. Resolves when the motor is at rest. */
-  stop(): Promise<void> {
-    return this.arm.executor.stop();
+  /** Brakes and holds, and ends all planning. Resolves when the motor is at rest, and rejects if the twin only listens. */
+  async stop(): Promise<void> {
+    const { executor } = this.arm;
+    await executor.stop();
+    if (executor.cannotStop) throw toCommandError(executor.cannotStop);
   }
 
   /** Powers the motor, and holds the present angle. */

@@ -98,7 +98,11 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     if (!this.options.allowMotion) {
       return new Refusal("not-allowed", "Motion is not allowed. Start with --allow-motion to move the motor.");
     }
-    if (!this.motor.drive) return new Refusal("listen-only", "This source only reports angles: it cannot be moved.");
+    if (!this.motor.drive)
+      return new Refusal(
+        "listen-only",
+        "This source only reports angles: its motor cannot be moved or stopped from here.",
+      );
     return this.unready() ?? unreferenced(this.motor.link);
   }
 

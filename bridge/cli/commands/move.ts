@@ -15,7 +15,7 @@ import type { LogOptions } from "../../files/log/headings.ts";
 import { loadModel, modelFiles } from "../../files/model.ts";
 import { writeMoveLog } from "../../files/move-log.ts";
 import { note } from "../../files/notes.ts";
-import { checkOutputs } from "../../files/output.ts";
+import { checkNewRecording, checkOutputs } from "../../files/output.ts";
 import { readMove, type StoredMove } from "../../files/stored-move.ts";
 import { prepareSurrogate } from "../../files/surrogate.ts";
 import { openMotor } from "../../live/motor/open.ts";
@@ -32,6 +32,8 @@ const START_TIMEOUT = 20;
 const FRESH = 0.2;
 /** s for which the motor is watched after its move */
 const SETTLING_TIME = 0.5;
+/** s */
+const NOTABLE_WAIT = 0.005;
 const POLL_MS = 10;
 /** The exit code of a process that Ctrl-C has ended. */
 const INTERRUPTED = 130;
@@ -66,7 +68,7 @@ export function declare(command: Command): void {
     )
     .addOption(columnOption())
     .addOption(unitOption())
-    .option("--record <file>", "log the measured angle as t,angle rows");
+    .option("--record <file>", "log the measured angle as t,angle rows, to a new file");
   addMotionOptions(addMotorOptions(command)).action((model, options) =>
     untilInterrupted(() => startMove(model, options)),
   );
@@ -84,6 +86,7 @@ export async function startMove(modelName: string | undefined, options: MoveOpti
   const model = loadModel(modelName);
   const limits = limitsOf(options);
   checkOutputs([options.record], [options.angles, ...modelFiles(modelName)]);
+  checkNewRecording(options.record);
   prepareSurrogate(model);
   const stored =
     options.angles === undefined ? undefined : await readMove(model, options.angles, options, limits.maxStrain);
@@ -199,12 +202,20 @@ class SingleMove {
     return arm && residual;
   }
 
-  private report({ outcome, reason, angle, peakTrackingError }: MoveResult, residual: number | undefined): void {
+  private report(
+    { outcome, reason, angle, peakTrackingError, waited }: MoveResult,
+    residual: number | undefined,
+  ): void {
     const where = degrees(this.samples.at(-1)?.angle ?? angle);
     const fault = outcome === "fault" ? reason : this.controller.fault;
     if (fault) throw new InputError(`${fault} The arm was last seen at ${where}.`);
     console.log(`${outcome === "completed" ? "Arrived" : "Stopped"} at ${where}, and holding.`);
     console.log(`Peak tracking error: ${degrees(peakTrackingError)}`);
+    if (waited > NOTABLE_WAIT) {
+      note(
+        `The move waited ${waited.toFixed(2)} s for the link or this computer, so the arm may swing more than planned.`,
+      );
+    }
     if (residual !== undefined) console.log(`Peak tip speed after the move: ${(1000 * residual).toPrecision(3)} mm/s`);
   }
 }

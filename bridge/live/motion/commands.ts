@@ -23,7 +23,7 @@ const MOST_IDS = 100_000;
 const envelopeSchema = z.object({ type: z.unknown().optional(), id: requestIdSchema.catch("") });
 
 type Request = Exclude<CommandMessage, { type: "stop" }>;
-type Executor = Pick<CommandExecutor, "plan" | "move" | "stop" | "hold" | "zero">;
+type Executor = Pick<CommandExecutor, "plan" | "move" | "stop" | "cannotStop" | "hold" | "zero">;
 
 export class Commands {
   private readonly executor: Executor;
@@ -48,7 +48,9 @@ export class Commands {
 
     const refuse = (reason: Reason, message: string): void => this.reply({ id, ok: false, reason, message });
     const command = decode(commandSchema, payload);
-    if (type === "stop") this.reply({ id, ok: true });
+    const { cannotStop } = this.executor;
+    if (type === "stop" && cannotStop) refuse("not_allowed", cannotStop.message);
+    else if (type === "stop") this.reply({ id, ok: true });
     else if (!command.ok || !envelope.ok) {
       const problem = command.ok ? `it is longer than ${LARGEST_STOP} bytes` : command.problem;
       this.inbox.reject("command", problem);

@@ -19,6 +19,7 @@ import { CommandError } from "./errors.ts";
 const MOST_PLANS = 16;
 /** s between looks at a waiting plan's expiry */
 const EXPIRY_CHECK = 0.1;
+const CANNOT_STOP = "The twin only listens, so this motor cannot be stopped from here. Use its own switch.";
 
 /** The fields of a `plan` command. It need not expire. */
 export type PlanFields = Omit<Extract<CommandMessage, { type: "plan" }>, "type" | "id" | "expires"> & {
@@ -32,6 +33,8 @@ export interface ExecutorOptions extends MotionFlags {
 }
 
 export class CommandExecutor extends EventEmitter<{ change: [] }> {
+  /** Why a stop has no effect on the motor, if it has none. */
+  readonly cannotStop: Refusal | undefined;
   private readonly setup: Setup;
   private readonly planner: Planner;
   private readonly controller: MotionController;
@@ -53,6 +56,8 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     this.planner = planner;
     this.clock = options.clock ?? systemClock;
     this.allowMotion = options.allowMotion === true;
+    const commanded = motor.drive !== undefined && (this.allowMotion || options.demoMotion);
+    this.cannotStop = commanded ? undefined : new Refusal("listen-only", CANNOT_STOP);
     this.unhurried = isUnhurried(options);
     this.controller = new MotionController(motor, {
       allowMotion: this.allowMotion || options.demoMotion,
@@ -201,7 +206,8 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
   private forbidden(): Refusal | undefined {
     if (this.closed) return new Refusal("not-allowed", "The twin is shutting down.");
     if (this.allowMotion) return undefined;
-    return new Refusal("not-allowed", "The twin only listens. Start it with --allow-motion to command the motor.");
+    const state = this.cannotStop?.message ?? "The twin only listens.";
+    return new Refusal("not-allowed", `${state} Start the twin with --allow-motion to command the motor.`);
   }
 
   private requirePermission(): void {

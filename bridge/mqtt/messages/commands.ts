@@ -55,7 +55,7 @@ export const commandSchema = z
       .describe("Plans a move from the present angle and starts it"),
     z
       .object({ type: z.literal("stop"), id: requestIdSchema.optional(), expires: expirySchema.optional() })
-      .describe("Brakes and holds. It needs no id or expiry, and is never refused"),
+      .describe("Brakes and holds. It needs no id or expiry. A twin that only listens answers that it cannot"),
     z.strictObject({ type: z.literal("hold"), ...request }).describe("Powers the motor and holds the present angle"),
     z.strictObject({ type: z.literal("zero"), ...request }).describe("Calls the present angle zero"),
   ])

@@ -52,6 +52,23 @@ test("move leaves the simulated arm far stiller than the quintic does, and logs 
   expect(angle[200]).toBeCloseTo(Math.PI / 4, 3);
 });
 
+test("move refuses to replace a log, before it opens the port", async () => {
+  const log = file("earlier.csv", "t,angle\n0,0\n");
+  const { code, stderr } = await softarm([
+    "move",
+    ARM,
+    "--to",
+    "5deg",
+    "--source",
+    NO_PORT,
+    "--allow-motion",
+    "--record",
+    log,
+  ]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/earlier.csv exists, and a recording never replaces/)]);
+  expect(readColumns(log).t).toEqual([0]);
+});
+
 test("move runs a table, in the table's own units, and logs its last pause too", async () => {
   const table = file("table.csv", "Time (ms);Angle [deg]\n0;0\n100;0\n400;10\n700;-5\n1600;-5\n");
   const log = file("log.csv");

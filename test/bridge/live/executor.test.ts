@@ -1,11 +1,14 @@
 import { expect, onTestFinished, test, vi } from "vitest";
+import { Commands } from "../../../bridge/live/motion/commands.ts";
 import { CommandExecutor } from "../../../bridge/live/motion/executor.ts";
 import type { MotionFlags } from "../../../bridge/live/motor/options.ts";
 import { answer } from "../../../bridge/live/planning/answer.ts";
 import { type Planner, planRequestSchema } from "../../../bridge/live/planning/request.ts";
+import { Inbox } from "../../../bridge/mqtt/inbox.ts";
 import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { plan } from "../../../twin/planning/planner.ts";
+import { ManualClock } from "../../support/manual-clock.ts";
 import { benchModel } from "../../support/motor-arm.ts";
 
 /** A executor on a faked clock, whose planner takes `planningTime` seconds. */
@@ -42,4 +45,23 @@ test("a move that expires while it is being planned does not start", async () =>
   expect(executor.status.state).toBe("idle");
   await move(2.1);
   expect(executor.status.state).toBe("moving");
+});
+
+test.for([
+  ["it is not allowed to move it", { allowMotion: false, demoMotion: false }, true, false],
+  ["its protocol only reports", { allowMotion: true, demoMotion: false }, false, false],
+  ["it commands it", { allowMotion: true, demoMotion: false }, true, true],
+  ["it moves the simulated one by itself", { allowMotion: false, demoMotion: true }, true, true],
+] as const)("a twin tells the truth about stopping a motor when %s", async ([, options, drivable, ok]) => {
+  const clock = new ManualClock();
+  const motor = new SimulatedMotor(createEngine(benchModel), { clock });
+  if (!drivable) Object.assign(motor, { drive: undefined });
+  const executor = new CommandExecutor({ model: benchModel, engine: "fe" }, motor, {} as Planner, {
+    ...options,
+    clock,
+  });
+  const reply = vi.fn();
+  await new Commands(executor, new Inbox(clock, () => {}), reply).receive(Buffer.from('{"type":"stop"}'), false);
+  const refusal = { reason: "not_allowed", message: expect.stringContaining("cannot be stopped from here") };
+  expect(reply).toHaveBeenCalledExactlyOnceWith({ id: "", ok, ...(ok ? {} : refusal) });
 });

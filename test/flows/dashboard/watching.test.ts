@@ -68,6 +68,13 @@ test("motion controls are disabled with the reason, and Stop is not", async () =
   expect(await Promise.all(["Run plain", "Run planned", "Stop"].map(disabled))).toEqual([true, true, false]);
 });
 
+test("the page says that this motor cannot be stopped from here, both beforehand and when Stop is pressed", async () => {
+  await shows("Planner", "cannot be stopped from here");
+  await page.getByRole("button", { name: "Stop" }).click();
+  await page.getByRole("alert").getByText("cannot be stopped from here").waitFor();
+  await page.getByRole("button", { name: "Dismiss" }).click();
+});
+
 test("an alarm shows with its limit from the command line", async () => {
   await shows("Condition", "Alarm");
   await shows("Alarms", "limit 0.00100 N·m");
