@@ -18,7 +18,8 @@ const MESH_MEGABYTES = 50;
 /** The arm in a model file, or the built-in `default` or `paper`. */
 export function loadModel(nameOrPath: string): Model {
   const description = loadDescription(nameOrPath);
-  const mesh = description.mesh?.file ? loadMesh(description.mesh.file, description.mesh) : undefined;
+  const surfaces = Object.keys(description.materials ?? {});
+  const mesh = description.mesh?.file ? loadMesh(description.mesh.file, { ...description.mesh, surfaces }) : undefined;
   return naming(nameOrPath, () => createModel(description, mesh));
 }
 

@@ -20,6 +20,7 @@ const STAGES = {
   advanceStress: "advance the stress",
   advanceMotion: "advance the motion",
   measureMotion: "momentum and energy",
+  rememberMidpoint: "keep the midpoint",
 } as const;
 
 /** The paper's run, as fenics_arm.py times it. */

@@ -1,8 +1,8 @@
 import { naturalFrequencies, naturalModes } from "../analysis/modes.ts";
-import { multiply } from "../element/body.ts";
+import { bodyOf, multiply } from "../element/body.ts";
 import { discretise } from "../element/discretisation.ts";
 import { clampCorners } from "../element/gauges.ts";
-import type { FiniteElementEngine } from "../engine/finite-element.ts";
+import { guardedMass } from "../engine/guard.ts";
 import { vertexAt } from "../mesh/geometry.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { refineAtVertex, refineEverywhere } from "../mesh/refine.ts";
@@ -33,11 +33,11 @@ export function refinedFrequencies(model: Model, count: number): number[] | unde
   return naturalFrequencies({ ...model, mesh, order: 3 }, count);
 }
 
-/** The share of the first mode's `frequency` (Hz) that stepping loses, with the engine's stress guard as it stands. */
-export function steppingError({ model, data }: FiniteElementEngine, frequency: number): number {
+/** The share of the first mode's `frequency` (Hz) that one step for each `timeStep` loses, with any stress guard. */
+export function steppingError(model: Model, frequency: number): number {
   const [{ shape }] = naturalModes(model, 1);
-  const guardedMass = dot(shape, multiply(discretise(model).pattern, data.inertia, shape));
+  const mass = dot(shape, multiply(discretise(model).pattern, guardedMass(bodyOf(model)), shape));
   // The midpoint rule turns an oscillator by 2 atan(ωτ/2) a step.
   const halfAngle = Math.PI * frequency * model.timeStep;
-  return 1 - Math.atan(halfAngle / Math.sqrt(guardedMass)) / halfAngle;
+  return 1 - Math.atan(halfAngle / Math.sqrt(mass)) / halfAngle;
 }

@@ -22,13 +22,23 @@ const CONSISTENT_MASS = 4;
 
 /** kg, a lower bound on the mass that a blow to the tip face meets: 1 / (w·M⁻¹w), for the face's weights w. */
 export function leastTipFaceMass(model: Model): number {
-  const { grid, mass, tipFace } = bodyOf(model);
+  const {
+    grid,
+    mass,
+    ports: { tipFace },
+  } = bodyOf(model);
   const diagonal = (a: number): number => mass[entryOf(grid.pattern, tipFace.nodes[a], tipFace.nodes[a])];
   return 1 / (CONSISTENT_MASS * tipFace.weights.reduce((sum, weight, a) => sum + weight ** 2 / diagonal(a), 0));
 }
 
 export function massProperties(model: Model): MassProperties {
-  const { grid, levers, nodalMass, mass: matrix, tipFace } = bodyOf(model);
+  const {
+    grid,
+    levers,
+    nodalMass,
+    mass: matrix,
+    ports: { tipFace },
+  } = bodyOf(model);
   const mass = nodalMass.reduce((sum, m) => sum + m, 0);
   const centre = (axis: number): number => nodalMass.reduce((sum, m, a) => sum + m * levers[2 * a + axis], 0) / mass;
   return {

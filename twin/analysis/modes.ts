@@ -1,18 +1,28 @@
-import { bodyOf, multiply } from "../element/body.ts";
+import { type Body, bodyOf, multiply, restLoad } from "../element/body.ts";
+import { lawsOf } from "../element/response.ts";
+import { gradientOf, greenStrain, linearStress, symmetricProduct, unstretched } from "../element/tensors.ts";
 import { InputError } from "../errors.ts";
-import { stiffenedFrequency } from "../material/relaxation.ts";
+import { stiffenedFrequency, type ViscoelasticMode } from "../material/relaxation.ts";
+import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { symmetricEigenpairs } from "../numerics/eigen.ts";
 import { combine, dot, OrthonormalBasis, scaled } from "../numerics/vectors.ts";
 import type { Pattern } from "../solver/pattern.ts";
 import { SparseSystem } from "../solver/sparse.ts";
-import { linearStiffness } from "./stiffness.ts";
+import { solveStatic } from "./statics.ts";
+import { tangentStiffness } from "./stiffness.ts";
 
-/** A small free vibration of the unloaded arm. */
-export interface Mode {
-  /** Hz, at the relaxed modulus */
-  readonly frequency: number;
-  /** [nodes × 2], of unit modal mass */
+/** An arm that hangs at rest under its weight. */
+export interface Rest {
+  /** rad, of the pivot */
+  readonly angle: number;
+  /** N, in the fixed frame */
+  readonly tipForce?: Vector;
+}
+
+/** A small free vibration. */
+export interface Mode extends ViscoelasticMode {
+  /** [nodes × 2] in the pivot's frame, of unit modal mass */
   readonly shape: Float64Array;
 }
 
@@ -21,23 +31,27 @@ const TOLERANCE = 1e-11;
 /** Of the first mode's ω². Roundings mostly cancel: up to here, ribbons keep within 0.5 % of beam theory. */
 const MOST_NOISE = 0.1;
 
-/** Hz, the lowest `count` natural frequencies of the unloaded arm, without damping. Creep stiffens them. */
-export function naturalFrequencies(model: Model, count: number): number[] {
-  const stiffened = ({ frequency }: Mode): number => stiffenedFrequency(model.material.creep, 2 * Math.PI * frequency);
-  return naturalModes(model, count).map((mode) => stiffened(mode) / (2 * Math.PI));
+/**
+ * Hz, the lowest `count` natural frequencies, without damping: about the shape at `rest`, or else of the unloaded arm.
+ * Creep stiffens them.
+ */
+export function naturalFrequencies(model: Model, count: number, rest?: Rest): number[] {
+  return naturalModes(model, count, rest).map((mode) => stiffenedFrequency(mode) / (2 * Math.PI));
 }
 
 /** Subspace iteration on K⁻¹M, whose largest eigenvalues are the lowest 1/ω². */
-export function naturalModes(model: Model, count: number): Mode[] {
+export function naturalModes(model: Model, count: number, rest?: Rest): Mode[] {
   const body = bodyOf(model);
   const { pattern, freeCount } = body.grid;
   if (!Number.isInteger(count) || count < 1 || count > 2 * freeCount) {
     throw new InputError(`This mesh has from 1 to ${2 * freeCount} modes, not ${count}.`);
   }
   const system = new SparseSystem(pattern);
-  const K = linearStiffness(body);
-  // A model's mesh is joined to its clamp, so only rounding can make K singular.
-  if (!system.factorise(K, body.mass, 0)) throw tooSlender();
+  const sag = rest ? solveStatic(body, restLoad(body, rest.angle, rest.tipForce), system) : scaled(body.levers, 0);
+  const H = gradientOf(body.grid, sag);
+  const K = tangentStiffness(body, H, lawsOf(body)(greenStrain(H)));
+  // A model's mesh is joined to its clamp, so only rounding can make the unloaded K singular.
+  if (!system.factorise(K, body.mass, 0)) throw rest ? unstable() : tooSlender();
 
   // Any start will do that no mode is orthogonal to.
   let trials = Array.from({ length: Math.min(2 * count + 4, 2 * freeCount) }, (_, k): Float64Array => {
@@ -56,12 +70,25 @@ export function naturalModes(model: Model, count: number): Mode[] {
     if (settled || iteration === MOST_ITERATIONS) {
       if (roundingNoise(pattern, K, trials[0]) * values[0] > MOST_NOISE) throw tooSlender();
       return values.map((value, k) => ({
-        frequency: 1 / (2 * Math.PI * Math.sqrt(value)),
+        omega: 1 / Math.sqrt(value),
+        parts: materialStiffnesses(body, H, trials[k]),
         shape: oriented(trials[k], body.levers),
       }));
     }
     previous = values;
   }
+}
+
+/** ∫ d:C:d over each region, for the rate of deformation d that a shape gives about the displacement gradient H. */
+function materialStiffnesses(body: Body, H: Float64Array, shape: Float64Array): Mode["parts"] {
+  const d = unstretched(body, greenStrain(H), symmetricProduct(1, 1, H, gradientOf(body.grid, shape)));
+  const S = linearStress(body, d);
+  const parts = body.regions.map(({ material }) => ({ material, stiffness: 0 }));
+  for (let p = 0, k = 0; k < d.length; p++, k += 3) {
+    parts[body.pointRegions[p]].stiffness +=
+      body.volumes[p] * (S[k] * d[k] + S[k + 1] * d[k + 1] + 2 * S[k + 2] * d[k + 2]);
+  }
+  return parts;
 }
 
 /** rad²/s², about the most that the rounding of K's entries can move a mode's ω²: ε Σ Kᵢᵢ φᵢ². */
@@ -72,6 +99,12 @@ function roundingNoise({ rowStarts, freeCount }: Pattern, K: Float64Array, shape
     sum += K[diagonal] * shape[2 * node] ** 2 + K[diagonal + 3] * shape[2 * node + 1] ** 2;
   }
   return Number.EPSILON * sum;
+}
+
+function unstable(): InputError {
+  return new InputError(
+    "At this angle the arm is balanced upright and would buckle, so it has no modes there. Take an angle a little to one side.",
+  );
 }
 
 function tooSlender(): InputError {

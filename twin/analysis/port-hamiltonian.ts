@@ -29,7 +29,7 @@ export interface PortHamiltonianSystem {
   readonly tipNodes: Int32Array;
   /** M_v, with the payload. Gravity's load is M_v times its acceleration at each node. */
   readonly velocityMass: SparseMatrix;
-  /** M_S */
+  /** M_S. For a hyperelastic law it is that of the unloaded arm, and holds at small strain. */
   readonly stressMass: SparseMatrix;
   /** D(u), for a displacement [nodes × 2] */
   coupling(displacement: Float64Array): SparseMatrix;
@@ -101,15 +101,18 @@ function nodalMatrix(
 }
 
 /** S:A:S = (xx + yy)²/4(λ + μ) + (xx − yy)²/4μ + xy²/μ */
-function stressMass({ volumes, lambda, mu }: Body): SparseMatrix {
-  const [mean, shear] = [1 / (4 * (lambda + mu)), 1 / (4 * mu)];
-  const entries = Array.from(volumes).flatMap((w, p): Entry[] => [
-    [3 * p, 3 * p, w * (mean + shear)],
-    [3 * p, 3 * p + 1, w * (mean - shear)],
-    [3 * p + 1, 3 * p, w * (mean - shear)],
-    [3 * p + 1, 3 * p + 1, w * (mean + shear)],
-    [3 * p + 2, 3 * p + 2, w / mu],
-  ]);
+function stressMass({ volumes, regions, pointRegions }: Body): SparseMatrix {
+  const entries = Array.from(volumes).flatMap((w, p): Entry[] => {
+    const { lambda, mu } = regions[pointRegions[p]];
+    const [mean, shear] = [1 / (4 * (lambda + mu)), 1 / (4 * mu)];
+    return [
+      [3 * p, 3 * p, w * (mean + shear)],
+      [3 * p, 3 * p + 1, w * (mean - shear)],
+      [3 * p + 1, 3 * p, w * (mean - shear)],
+      [3 * p + 1, 3 * p + 1, w * (mean + shear)],
+      [3 * p + 2, 3 * p + 2, w / mu],
+    ];
+  });
   return sparse(3 * volumes.length, 3 * volumes.length, entries);
 }
 

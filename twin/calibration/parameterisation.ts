@@ -4,7 +4,7 @@ import { naturalModes } from "../analysis/modes.ts";
 import { bodyOf } from "../element/body.ts";
 import { createEngine } from "../factory/engine.ts";
 import type { Creep } from "../material/material.ts";
-import { dynamicModulus, stiffenedFrequency } from "../material/relaxation.ts";
+import { dynamicModulus, stiffenedFrequency, uniformMode } from "../material/relaxation.ts";
 import type { Model } from "../model/model.ts";
 import { largest } from "../numerics/vectors.ts";
 import { FirstMode } from "../reduction/first-mode.ts";
@@ -74,13 +74,15 @@ export class ModelParameterisation {
   /** rad/s, at which the first mode vibrates */
   omega(unknowns: Unknowns): number {
     if (unknowns.logOmega !== undefined) return Math.exp(unknowns.logOmega);
-    return stiffenedFrequency(this.creep(unknowns), this.relaxedOmega(unknowns));
+    return stiffenedFrequency(
+      uniformMode({ ...this.model.material, creep: this.creep(unknowns) }, this.relaxedOmega(unknowns)),
+    );
   }
 
   /** Of the first mode, with what creep adds. */
   dampingRatio(unknowns: Unknowns): number {
     const omega = this.omega(unknowns);
-    const { storage, loss } = dynamicModulus(this.creep(unknowns), omega);
+    const { storage, loss } = dynamicModulus({ creep: this.creep(unknowns) }, omega);
     return (this.modelAt(unknowns).material.retardationTime * omega + loss) / (2 * storage);
   }
 
@@ -89,7 +91,7 @@ export class ModelParameterisation {
     const [omega, creep] = [this.omega(unknowns), this.creep(unknowns)];
     const material = { ...this.model.material, ...(creep && { creep }) };
     if (logOmega !== undefined) {
-      material.youngsModulus *= (omega / this.relaxedOmega(unknowns)) ** 2 / dynamicModulus(creep, omega).storage;
+      material.youngsModulus *= (omega / this.relaxedOmega(unknowns)) ** 2 / dynamicModulus({ creep }, omega).storage;
     }
     if (damping !== undefined) material.retardationTime = (2 * damping) / omega;
     return { ...this.model, material, payload };
@@ -122,7 +124,7 @@ export class ModelParameterisation {
   }
 
   private relaxedOmega({ payload = this.model.payload }: Unknowns): number {
-    const omega = this.relaxed.get(payload) ?? 2 * Math.PI * naturalModes({ ...this.model, payload }, 1)[0].frequency;
+    const omega = this.relaxed.get(payload) ?? naturalModes({ ...this.model, payload }, 1)[0].omega;
     this.relaxed.set(payload, omega);
     return omega;
   }

@@ -1,7 +1,6 @@
 // Tensor fields at the stress points, for set-up and analysis. The step has its own tuned copy in twin/kernels.
 import type { Body } from "./body.ts";
 import type { Discretisation } from "./discretisation.ts";
-import type { Lame } from "./material.ts";
 
 /** [points × 4] Grad u of a field [nodes × 2], row by row */
 export function gradientOf(grid: Discretisation, u: Float64Array): Float64Array {
@@ -19,6 +18,19 @@ export function gradientOf(grid: Discretisation, u: Float64Array): Float64Array 
     }
   }
   return H;
+}
+
+/** [points × 4] F = R(φ)(I + H), for a displacement gradient H in the pivot's frame */
+export function deformationOf(H: Float64Array, angle: number): Float64Array {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  const F = new Float64Array(H.length);
+  for (let i = 0; i < H.length; i += 4) {
+    F[i] = cos * (1 + H[i]) - sin * H[i + 2];
+    F[i + 1] = cos * H[i + 1] - sin * (1 + H[i + 3]);
+    F[i + 2] = sin * (1 + H[i]) + cos * H[i + 2];
+    F[i + 3] = sin * H[i + 1] + cos * (1 + H[i + 3]);
+  }
+  return F;
 }
 
 /** [points × 3] xx, yy and xy of sym((αI + βH)ᵀ L), for two gradients H and L. */
@@ -41,10 +53,35 @@ export function greenStrain(H: Float64Array): Float64Array {
   return symmetricProduct(1, 0.5, H, H);
 }
 
-/** [points × 3] Pa, S = 2μE + λ tr(E) I */
-export function stressOf({ lambda, mu }: Lame, E: Float64Array): Float64Array {
+/** The largest principal value, in magnitude, of the symmetric tensor (xx, yy, xy). */
+export function largestPrincipal(xx: number, yy: number, xy: number): number {
+  return Math.abs(xx + yy) / 2 + Math.sqrt(((xx - yy) / 2) ** 2 + xy * xy);
+}
+
+/**
+ * [points × 3] V T V, with V = U⁻¹ at the strain E. It takes Ė to the rate that dampers and Maxwell branches feel, and
+ * their stress to the second Piola-Kirchhoff one. A law of small strain has V = I.
+ */
+export function unstretched({ regions, pointRegions }: Body, E: Float64Array, T: Float64Array): Float64Array {
+  const product = T.slice();
+  for (let k = 0; k < E.length; k += 3) {
+    if (!regions[pointRegions[k / 3]].law.series) continue;
+    const [Cxx, Cyy, Cxy] = [1 + 2 * E[k], 1 + 2 * E[k + 1], 2 * E[k + 2]];
+    const J = Math.sqrt(Cxx * Cyy - Cxy * Cxy);
+    const factor = 1 / (J * Math.sqrt(Cxx + Cyy + 2 * J));
+    const [a, b, s] = [factor * (Cyy + J), factor * (Cxx + J), -factor * Cxy];
+    product[k] = a * a * T[k] + s * s * T[k + 1] + 2 * a * s * T[k + 2];
+    product[k + 1] = s * s * T[k] + b * b * T[k + 1] + 2 * b * s * T[k + 2];
+    product[k + 2] = a * s * T[k] + b * s * T[k + 1] + (a * b + s * s) * T[k + 2];
+  }
+  return product;
+}
+
+/** [points × 3] Pa, C:E = 2μE + λ tr(E) I: what every law gives at small strain. */
+export function linearStress({ regions, pointRegions }: Body, E: Float64Array): Float64Array {
   const S = new Float64Array(E.length);
   for (let k = 0; k < E.length; k += 3) {
+    const { lambda, mu } = regions[pointRegions[k / 3]];
     S[k] = 2 * mu * E[k] + lambda * (E[k] + E[k + 1]);
     S[k + 1] = 2 * mu * E[k + 1] + lambda * (E[k] + E[k + 1]);
     S[k + 2] = 2 * mu * E[k + 2];

@@ -12,13 +12,16 @@ const STEP_COUNT = 1;
 export abstract class BaseEngine implements Physics {
   abstract readonly kind: EngineKind;
   readonly model: Model;
-  readonly state: State = createState();
-  readonly ledger: Ledger = new Ledger();
+  /** @internal */
+  abstract readonly regionStrains: Float64Array;
   readonly tipForce: Float64Array = new Float64Array(2);
   readonly correctionForce: Float64Array = new Float64Array(2);
   inverted = false;
   /** rad, where the step in hand ends. A field and not an argument, because passing a double allocates it. */
-  protected nextAngle = NaN;
+  protected readonly target = { nextAngle: NaN };
+  private readonly present: State = createState();
+  private readonly accounts = new Ledger();
+  private started = false;
   private readonly clock = new Float64Array(2);
   /** All that a step changes beside the state and the ledger. Each engine adds its own. */
   protected readonly changing: Float64Array[] = [this.clock];
@@ -27,17 +30,50 @@ export abstract class BaseEngine implements Physics {
     this.model = model;
   }
 
+  get state(): State {
+    this.ensureStarted();
+    return this.present;
+  }
+
+  get ledger(): Ledger {
+    this.ensureStarted();
+    return this.accounts;
+  }
+
   get physics(): Physics {
     return this;
+  }
+
+  get substeps(): number {
+    return 1;
+  }
+
+  get timeError(): number {
+    return 0;
+  }
+
+  limitSubsteps(least: number, most: number): void {
+    if (!(Number.isInteger(least) && Number.isInteger(most) && least >= 1 && most >= least)) {
+      throw new InputError(
+        `The substeps are to be from ${least} to ${most}; both must be whole numbers from 1 up, in order.`,
+      );
+    }
   }
 
   reset(angle: number, { start = "static", time = 0 }: ResetOptions = {}): void {
     if (start !== "static" && start !== "unloaded") {
       throw new InputError(`start is ${JSON.stringify(start)}; it must be "static" or "unloaded".`);
     }
-    this.nextAngle = angle;
+    this.target.nextAngle = angle;
     this.checkInputs();
-    this.settle(start);
+    const wasStarted = this.started;
+    this.started = true;
+    try {
+      this.settle(start);
+    } catch (error) {
+      this.started = wasStarted;
+      throw error;
+    }
     this.clock[START_TIME] = time;
     this.clock[STEP_COUNT] = 0;
     this.finishState();
@@ -45,7 +81,8 @@ export abstract class BaseEngine implements Physics {
   }
 
   step(angle: number): void {
-    this.nextAngle = angle;
+    this.ensureStarted();
+    this.target.nextAngle = angle;
     this.checkInputs();
     this.advance();
     this.clock[STEP_COUNT]++;
@@ -63,6 +100,7 @@ export abstract class BaseEngine implements Physics {
   }
 
   restore({ state, ledger, arrays }: Snapshot): void {
+    this.started = true;
     copyState(state, this.state);
     this.ledger.copy(ledger);
     for (let k = 0; k < arrays.length; k++) this.changing[k].set(arrays[k]);
@@ -78,26 +116,50 @@ export abstract class BaseEngine implements Physics {
   /** Steps from `state.angle` to `nextAngle`, and fills the state and the ledger. */
   protected abstract advance(): void;
 
+  /**
+   * A new engine hangs at angle 0, unloaded but for its weight. That shape is only solved if it is asked for, since an
+   * arm that is meant to hang may be unable to stand out level.
+   */
+  protected ensureStarted(): void {
+    if (!this.started) this.startLevel();
+  }
+
+  private startLevel(): void {
+    const forces = [this.tipForce, this.correctionForce];
+    const set = forces.map((force) => force.slice());
+    for (const force of forces) force.fill(0);
+    try {
+      this.reset(0);
+    } finally {
+      for (const [k, force] of forces.entries()) force.set(set[k]);
+    }
+  }
+
   protected diverged(): DivergenceError {
+    const advice = this.model.stressGuard === "auto" ? "" : ' Shorten timeStep, or set stressGuard to "auto".';
     return new DivergenceError(
       `The model diverged after t = ${this.state.t} s. The motion or the load is too violent for it: ` +
-        'check their units, shorten timeStep, or set stressGuard to "auto".',
+        `check their units.${advice}`,
     );
   }
 
   private checkInputs(): void {
     const { tipForce, correctionForce } = this;
-    if (!Number.isFinite(this.nextAngle + tipForce[0] + tipForce[1] + correctionForce[0] + correctionForce[1])) {
-      throw new InputError(`The angle (${this.nextAngle}) and the tip force (${tipForce.join(", ")}) must be finite.`);
+    if (!Number.isFinite(this.target.nextAngle + tipForce[0] + tipForce[1] + correctionForce[0] + correctionForce[1])) {
+      throw new InputError(
+        `The angle (${this.target.nextAngle}) and the tip force (${tipForce.join(", ")}) must be finite.`,
+      );
     }
   }
 
   private finishState(): void {
-    const { state, ledger } = this;
+    const { state, ledger, regionStrains } = this;
+    state.peak_strain = 0;
+    for (let r = 0; r < regionStrains.length; r++) state.peak_strain = Math.max(state.peak_strain, regionStrains[r]);
     state.energy = ledger.kinetic + ledger.elastic + ledger.potential;
     if (!Number.isFinite(state.energy + state.torque + state.tip_vx + state.tip_vy)) throw this.diverged();
     // Counted, not summed, so that no rounding builds up. Dividing by the rate gives 0.006, not 0.006000000000000001.
     state.t = this.clock[START_TIME] + this.clock[STEP_COUNT] / (1 / this.model.timeStep);
-    state.angle = this.nextAngle;
+    state.angle = this.target.nextAngle;
   }
 }

@@ -36,6 +36,12 @@ export interface Engine {
   readonly correctionForce: Float64Array;
   /** Whether the last step turned an element inside out. */
   readonly inverted: boolean;
+  /** How many substeps the last step took. */
+  readonly substeps: number;
+  /** The estimated RMS error that time steps leave in the tip's velocity, over that velocity, in about the last second. */
+  readonly timeError: number;
+  /** Keeps the substeps of a step within bounds: 1 and 64 at first. With equal bounds, results vary smoothly with the model. */
+  limitSubsteps(least: number, most: number): void;
   /** Puts the arm at rest at `angle` and opens the ledger afresh. The forces above stay as they are. */
   reset(angle: number, options?: ResetOptions): void;
   /** Advances by `model.timeStep` while the pivot turns to `angle`. Allocates nothing; throws `DivergenceError`. */
@@ -57,6 +63,8 @@ export interface Snapshot {
 
 /** An engine as the planner, the observer and calibration see it. Only `createSnapshot` allocates. */
 export interface Physics extends Engine {
+  /** [regions of the body] the peak strain in each, which `state.peak_strain` is the largest of */
+  readonly regionStrains: Float64Array;
   /** Room for `save`. */
   createSnapshot(): Snapshot;
   /** Copies the whole state, so that `restore` can come back to it. The input forces are no part of it. */

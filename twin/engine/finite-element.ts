@@ -1,34 +1,50 @@
 import { solveStatic } from "../analysis/statics.ts";
 import { type Body, bodyLoad, bodyOf } from "../element/body.ts";
 import { readVector } from "../element/probe.ts";
-import { gradientOf, greenStrain, internalForce, stressOf } from "../element/tensors.ts";
+import { lawsOf, type Response } from "../element/response.ts";
+import { deformationOf, gradientOf, greenStrain, internalForce, unstretched } from "../element/tensors.ts";
 import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { addScaled, rotated } from "../numerics/vectors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
-import { BaseEngine } from "./base.ts";
+import { ElasticEngine } from "./elastic.ts";
 import type { Field, Snapshot } from "./engine.ts";
 import { averageAtNodes, placeInWorld } from "./field.ts";
-import { StressGuard } from "./guard.ts";
-import { fromPairs, type StepLayout, stepLayout, toPairs } from "./layout.ts";
+import { STEP_STATE, type StepLayout, stepLayout } from "./layout.ts";
 import { type ClampTraction, clampTraction } from "./traction.ts";
 
-/** The paper's scheme: mixed velocity-stress elements, and one linear solve a step. */
-export class FiniteElementEngine extends BaseEngine {
+/** What the pivot exerts on the arm. */
+class Wrench {
+  /** N */
+  forceX = NaN;
+  forceY = NaN;
+  /** N·m */
+  torque = NaN;
+  /** W */
+  power = NaN;
+}
+
+/** The paper's scheme: mixed velocity-stress elements, and one linear solve a substep. */
+export class FiniteElementEngine extends ElasticEngine {
   readonly kind = "fe";
   /** @internal */
   readonly kernels: Kernels;
   /** @internal */
   readonly data: StepLayout;
-  private readonly guard: StressGuard;
+  /** @internal */
+  readonly regionStrains: Float64Array;
   private readonly body: Body;
   private readonly system: SparseSystem;
+  private laws?: (strain: Float64Array) => Response;
   /** [nodes × 2] N, gravity and the added body force */
   private readonly bodyLoads: Float64Array;
-  /** N, N, N·m and W: the clamp's force, torque and power in the last solve */
-  private readonly wrench = new Float64Array(4);
-  /** Whether the factor in memory is the coming step's. */
+  /** [clamp nodes × 2] N, B λ as its mean over the last step */
+  private readonly clampForces: Float64Array;
+  /** Of the last solve. */
+  private readonly wrench = new Wrench();
+  private readonly vector = new Float64Array(2);
+  /** Whether the factor in memory is that of a coming step in one part. */
   private factorised = false;
 
   constructor(model: Model) {
@@ -37,13 +53,32 @@ export class FiniteElementEngine extends BaseEngine {
     const workspace = createWorkspace(stepLayout(this.body));
     this.kernels = workspace.kernels;
     this.data = workspace.data;
+    this.regionStrains = this.data.regionStrains;
     this.system = new SparseSystem(this.body.grid.pattern, workspace);
-    this.guard = new StressGuard(this.body, this.data, this.ledger);
     this.bodyLoads = this.body.weight.slice();
-    const { displacement, velocity, momentum, stress, creepStress, reaction, inertia, tensionLimit } = this.data;
-    this.changing.push(displacement, velocity, momentum, stress, creepStress, reaction, inertia, tensionLimit);
-    this.changing.push(this.guard.levels);
-    this.reset(0);
+    this.clampForces = new Float64Array(this.body.ports.pivot.levers.length);
+    this.changing.push(...STEP_STATE.map((name) => this.data[name]), this.clampForces);
+  }
+
+  /** Sets a body force beside gravity: N/m³ in the fixed frame, by the place (x, y) in the unloaded arm. */
+  setBodyForce(force: (x: number, y: number) => Vector): void {
+    this.ensureStarted();
+    this.bodyLoads.set(addScaled(bodyLoad(this.body, force), 1, this.body.weight));
+  }
+
+  /** The traction λ that the pivot exerted along the clamp, over the last step. */
+  clampTraction(): ClampTraction {
+    this.ensureStarted();
+    return clampTraction(this.body, this.clampForces);
+  }
+
+  /** A step in one part can be tried without taking it, and its factor then serves the step itself. */
+  override trialTorque(angle: number): number {
+    const { substep } = this;
+    substep.from = this.state.angle;
+    substep.to = angle;
+    substep.length = this.model.timeStep;
+    return this.plannedSubsteps === 1 && this.solveMidpoint() ? this.wrench.torque : super.trialTorque(angle);
   }
 
   override restore(snapshot: Snapshot): void {
@@ -52,90 +87,101 @@ export class FiniteElementEngine extends BaseEngine {
   }
 
   readTipFaceVelocity(velocity: Float64Array): void {
-    readVector(this.body.tipFace, this.data.velocity, velocity);
-  }
-
-  /** Sets a body force beside gravity: N/m³ in the fixed frame, by the place (x, y) in the unloaded arm. */
-  setBodyForce(force: (x: number, y: number) => Vector): void {
-    this.bodyLoads.set(addScaled(bodyLoad(this.body, force), 1, this.body.weight));
-  }
-
-  /** The traction λ that the pivot exerted along the clamp, over the last step. */
-  clampTraction(): ClampTraction {
-    return clampTraction(this.body, this.data.reaction);
-  }
-
-  trialTorque(angle: number): number {
-    this.nextAngle = angle;
-    this.solveMidpoint();
-    return this.wrench[2];
+    readVector(this.body.ports.tipFace, this.data.velocity, velocity);
   }
 
   readField(field: Field): void {
+    const stress = this.totalStress();
     field.displacement.set(this.data.displacement);
     field.velocity.set(this.data.velocity);
-    field.stress.set(averageAtNodes(this.body.grid, this.totalStress()));
+    field.stress.set(averageAtNodes(this.body.grid, stress));
   }
 
-  /** @internal [points × 3] Pa, S and the Maxwell branch's Q together */
+  /** @internal [points × 3] Pa, the laws' stress and the Maxwell branches' together */
   totalStress(): Float64Array {
-    const { grid } = this.body;
-    return addScaled(fromPairs(grid, this.data.stress), 1, fromPairs(grid, this.data.creepStress));
+    this.ensureStarted();
+    const { body, data } = this;
+    const E = body.pairing.fromPairs(data.strain);
+    const branches = body.pairing.fromPairs(data.branchStress);
+    const Q = new Float64Array(E.length);
+    for (let k = 0; k < branches.length; k++) Q[3 * Math.floor(k / (3 * data.branchRoom)) + (k % 3)] += branches[k];
+    return addScaled(this.respond(E).stress, 1, unstretched(body, E, Q));
   }
 
-  protected advance(): void {
-    this.solveMidpoint();
+  protected override advance(): void {
+    this.clampForces.fill(0);
+    super.advance();
+  }
+
+  protected takeSubstep(): boolean {
+    if (!this.solveMidpoint()) return false;
     this.factorised = false;
-    const guardIsLow = this.kernels.advanceStress();
+    this.kernels.advanceStress();
     this.kernels.advanceMotion();
-    if (guardIsLow) this.guard.follow();
     this.kernels.measureMotion();
+    this.kernels.rememberMidpoint();
     this.bookWork();
     this.report();
+    return true;
   }
 
-  protected settle(start: "static" | "unloaded"): void {
-    const { body, data, kernels, nextAngle: angle } = this;
+  protected comeToRest(start: "static" | "unloaded"): void {
+    const { body, data, kernels } = this;
+    const { pairing } = body;
+    const angle = this.substep.to;
     this.factorised = false;
     this.applyLoads();
     // Solved in the pivot's frame, where the clamp is still and the loads turn the other way.
     const sag = new Float64Array(data.loads.length);
     if (start === "static") sag.set(solveStatic(body, rotated(data.loads, -angle), this.system));
     const H = gradientOf(body.grid, sag);
-    const S = stressOf(body, greenStrain(H));
+    const E = greenStrain(H);
+    const S = this.respond(E).stress;
 
+    for (const name of [...STEP_STATE, "solution", "reaction"] as const) data[name].fill(0);
     data.displacement.set(placeInWorld(body, sag, angle));
-    data.stress.set(toPairs(body.grid, S));
-    for (const field of [data.velocity, data.solution, data.creepStress, data.reaction]) field.fill(0);
+    data.deformation.set(pairing.toPairs(deformationOf(H, angle)));
+    data.strain.set(pairing.toPairs(E));
+    data.lastStress.set(pairing.toPairs(S));
+    data.stepLength[0] = data.lastStepLength[0] = this.substep.length;
     if (start === "static") data.reaction.set(addScaled(rotated(internalForce(body, H, S), angle), -1, data.loads));
-    this.guard.reset(S);
+    if (data.response.length > 0) kernels.evaluateLaws();
 
     // With v½ = 0 these stages change nothing, and only measure.
     kernels.measureMotion();
     kernels.beginSystem();
     kernels.assembleElements();
     kernels.advanceStress();
+    this.clampForces.set(data.reaction.subarray(2 * body.ports.pivot.firstNode));
     this.sumReaction();
     this.report();
   }
 
-  /** Finds v½ and the reaction, and leaves the state as it is. */
-  private solveMidpoint(): void {
-    if (!this.factorised) {
-      this.kernels.beginSystem();
-      this.kernels.assembleElements();
-      if (!this.kernels.factorise()) throw this.diverged();
-      this.factorised = true;
+  private respond(strain: Float64Array): Response {
+    this.laws ??= lawsOf(this.body);
+    return this.laws(strain);
+  }
+
+  /** Finds v½ and the reaction, and leaves the state as it is. Returns whether the system was definite. */
+  private solveMidpoint(): boolean {
+    const { kernels, data, substep } = this;
+    if (!this.factorised || data.stepLength[0] !== substep.length) {
+      data.stepLength[0] = substep.length;
+      kernels.beginSystem();
+      kernels.assembleElements();
+      this.factorised = kernels.factorise() === 1;
+      if (!this.factorised) return false;
     }
     this.applyLoads();
     this.turnClamp();
-    this.kernels.solveSystem();
+    kernels.solveSystem();
     this.sumReaction();
+    return true;
   }
 
   private applyLoads(): void {
     const { loads } = this.data;
-    const { nodes, weights } = this.body.tipFace;
+    const { nodes, weights } = this.body.ports.tipFace;
     loads.set(this.bodyLoads);
     for (let a = 0; a < nodes.length; a++) {
       loads[2 * nodes[a]] += weights[a] * (this.tipForce[0] + this.correctionForce[0]);
@@ -143,67 +189,64 @@ export class FiniteElementEngine extends BaseEngine {
     }
   }
 
-  /** v½ = (R(φⁿ⁺¹) − R(φⁿ)) X / τ on the clamp, as a product, which loses no digits to cancellation. */
+  /** v½ = (R(φⁿ⁺¹) − R(φⁿ)) X / h on the clamp, as a product, which loses no digits to cancellation. */
   private turnClamp(): void {
-    const { levers: X, grid } = this.body;
+    const { firstNode, levers: X } = this.body.ports.pivot;
     const { solution } = this.data;
-    const rate = (2 * Math.sin((this.nextAngle - this.state.angle) / 2)) / this.model.timeStep;
-    const cos = rate * Math.cos((this.nextAngle + this.state.angle) / 2);
-    const sin = rate * Math.sin((this.nextAngle + this.state.angle) / 2);
-    for (let i = 2 * grid.freeCount; i < X.length; i += 2) {
-      solution[i] = -sin * X[i] - cos * X[i + 1];
-      solution[i + 1] = cos * X[i] - sin * X[i + 1];
+    const { from, to, length } = this.substep;
+    const rate = (2 * Math.sin((to - from) / 2)) / length;
+    const cos = rate * Math.cos((to + from) / 2);
+    const sin = rate * Math.sin((to + from) / 2);
+    for (let k = 0, i = 2 * firstNode; k < X.length; k += 2, i += 2) {
+      solution[i] = -sin * X[k] - cos * X[k + 1];
+      solution[i + 1] = cos * X[k] - sin * X[k + 1];
     }
   }
 
-  /** Sums B λ over the clamp, with lever arms at uⁿ + (τ/2) v½. */
+  /** Sums B λ over the clamp, with lever arms at uⁿ + (h/2) v½. */
   private sumReaction(): void {
-    const { levers: X, grid } = this.body;
+    const { firstNode, levers: X } = this.body.ports.pivot;
     const { reaction: r, displacement: u, solution: v } = this.data;
     const { wrench } = this;
-    const half = this.model.timeStep / 2;
-    wrench.fill(0);
-    for (let i = 2 * grid.freeCount; i < X.length; i += 2) {
-      wrench[0] += r[i];
-      wrench[1] += r[i + 1];
-      wrench[2] += (X[i] + u[i] + half * v[i]) * r[i + 1] - (X[i + 1] + u[i + 1] + half * v[i + 1]) * r[i];
-      wrench[3] += r[i] * v[i] + r[i + 1] * v[i + 1];
+    const half = this.substep.length / 2;
+    wrench.forceX = wrench.forceY = wrench.torque = wrench.power = 0;
+    for (let k = 0, i = 2 * firstNode; k < X.length; k += 2, i += 2) {
+      wrench.forceX += r[i];
+      wrench.forceY += r[i + 1];
+      wrench.torque += (X[k] + u[i] + half * v[i]) * r[i + 1] - (X[k + 1] + u[i + 1] + half * v[i + 1]) * r[i];
+      wrench.power += r[i] * v[i] + r[i + 1] * v[i + 1];
     }
   }
 
   private bookWork(): void {
-    const { ledger, correctionForce: force } = this;
-    const { solution: v, nodalTotals, elementTotals } = this.data;
-    const { nodes, weights } = this.body.tipFace;
-    const tau = this.model.timeStep;
-    let correction = 0;
-    for (let a = 0; a < nodes.length; a++) {
-      correction += tau * weights[a] * (force[0] * v[2 * nodes[a]] + force[1] * v[2 * nodes[a] + 1]);
-    }
-    ledger.pivotWork += tau * this.wrench[3];
+    const { ledger, data, vector, clampForces, correctionForce: force } = this;
+    const { pivot, tipFace } = this.body.ports;
+    const h = this.substep.length;
+    readVector(tipFace, data.solution, vector);
+    const correction = h * (force[0] * vector[0] + force[1] * vector[1]);
+    ledger.pivotWork += h * this.wrench.power;
     ledger.correctionWork += correction;
-    ledger.loadWork += nodalTotals[2] - correction;
-    ledger.dissipated += elementTotals[1];
+    ledger.loadWork += data.loadWork[0] - correction;
+    ledger.dissipated += data.dissipation[0];
+    ledger.guardWork += data.defect[0];
+    const share = h / this.model.timeStep;
+    for (let k = 0; k < clampForces.length; k++) clampForces[k] += share * data.reaction[2 * pivot.firstNode + k];
   }
 
   private report(): void {
-    const { state, ledger, wrench } = this;
-    const { displacement: u, velocity: v, nodalTotals, elementTotals } = this.data;
-    const { nodes, weights } = this.body.tip;
-    state.tip_ux = state.tip_uy = state.tip_vx = state.tip_vy = 0;
-    for (let a = 0; a < nodes.length; a++) {
-      state.tip_ux += weights[a] * u[2 * nodes[a]];
-      state.tip_uy += weights[a] * u[2 * nodes[a] + 1];
-      state.tip_vx += weights[a] * v[2 * nodes[a]];
-      state.tip_vy += weights[a] * v[2 * nodes[a] + 1];
-    }
-    state.force_x = wrench[0];
-    state.force_y = wrench[1];
-    state.torque = wrench[2];
-    state.peak_strain = elementTotals[2];
-    this.inverted = elementTotals[3] <= 0;
-    ledger.kinetic = nodalTotals[0];
-    ledger.potential = nodalTotals[1];
-    ledger.elastic = elementTotals[0];
+    const { state, ledger, wrench, data, vector } = this;
+    readVector(this.body.probes.tip, data.displacement, vector);
+    state.tip_ux = vector[0];
+    state.tip_uy = vector[1];
+    readVector(this.body.probes.tip, data.velocity, vector);
+    state.tip_vx = vector[0];
+    state.tip_vy = vector[1];
+    state.force_x = wrench.forceX;
+    state.force_y = wrench.forceY;
+    state.torque = wrench.torque;
+    this.inverted = data.leastVolume[0] <= 0;
+    ledger.kinetic = data.kineticEnergy[0];
+    ledger.potential = data.potentialEnergy[0];
+    ledger.elastic = data.elasticEnergy[0];
   }
 }

@@ -64,7 +64,10 @@ export class InstabilityWatch {
     const body = bodyOf(model);
     const S = this.engine.totalStress();
     // With no elasticity, the tangent is the geometric stiffness alone.
-    const geometric = tangentStiffness({ ...body, lambda: 0, mu: 0 }, new Float64Array(4 * body.volumes.length), S);
+    const geometric = tangentStiffness(body, new Float64Array(4 * body.volumes.length), {
+      stress: S,
+      tangent: new Float64Array(2 * S.length),
+    });
     this.system ??= new SparseSystem(body.grid.pattern);
     return !this.system.factorise(scaled(geometric, -(model.timeStep ** 2) / 4), data.inertia, 1);
   }

@@ -2,97 +2,96 @@
 import type { Body } from "../element/body.ts";
 import { type Discretisation, elementNodes } from "../element/discretisation.ts";
 import { strainGauges } from "../element/gauges.ts";
-import type { Model } from "../model/model.ts";
+import type { RegionLayout } from "../element/pairing.ts";
+import { RESPONSE_SIZE } from "../element/response.ts";
 import { BLOCK_BYTES, entryOf } from "../solver/pattern.ts";
 import { NODE_BYTES, type SolverLayout, solverLayout } from "../solver/sparse.ts";
+import { guardedMass } from "./guard.ts";
 
-type NodalField = "displacement" | "predicted" | "velocity" | "momentum" | "drive" | "weight" | "loads" | "reaction";
-type PairField = "gradients" | "volumes" | "gauges" | "deformation" | "stress" | "creepStress" | "tension";
+const NODAL_STATE = [
+  "displacement",
+  "velocity",
+  "lastVelocity",
+  "lastAcceleration",
+  "momentum",
+  "lastMomentum",
+  "lastForce",
+] as const;
+const POINT_STATE = ["deformation", "strain", "response", "branchStress", "lastStress"] as const;
+/** All that a step hands on to the next. */
+export const STEP_STATE = [
+  ...NODAL_STATE,
+  ...POINT_STATE,
+  "lastStepLength",
+  "regionEnergies",
+  "regionStrains",
+] as const;
+
+const NODAL_SCRATCH = ["predictedVelocity", "drive", "loads", "reaction"] as const;
+const SCALARS = [
+  "stepLength",
+  "lastStepLength",
+  "kineticEnergy",
+  "potentialEnergy",
+  "elasticEnergy",
+  "loadWork",
+  "dissipation",
+  "defect",
+  "leastVolume",
+] as const;
+
+type Changing = (typeof STEP_STATE | typeof NODAL_SCRATCH | typeof SCALARS)[number] | "predictedDeformation";
+type Constant = "inertia" | "weight" | "gradients" | "volumes" | "gauges";
 type Table = "rowStarts" | "entryColumns" | "entryBlocks" | "pairNodes" | "pairBlocks";
-type Count = "nodeCount" | "freeCount" | "blockCount" | "pairCount" | "nodesPerElement";
-
-export type TimeConstants = Readonly<Record<"timeStep" | "retardationTime" | "creepRatio" | "creepTime", number>>;
+type Count = "nodeCount" | "freeCount" | "blockCount" | "nodesPerElement" | "pointsPerElement" | "implicitGeometry";
 
 export type StepLayout = SolverLayout &
-  TimeConstants &
-  Readonly<
-    Record<NodalField | PairField | "tensionLimit" | "inertia" | "nodalTotals" | "elementTotals", Float64Array> &
-      Record<Table, Int32Array> &
-      Record<Count | "lambda" | "mu", number>
-  >;
-
-export function timeConstants({ timeStep, material: { retardationTime, creep } }: Model): TimeConstants {
-  return {
-    timeStep,
-    retardationTime,
-    creepRatio: creep?.stiffnessRatio ?? 0,
-    creepTime: creep?.relaxationTime ?? Infinity,
-  };
-}
+  RegionLayout &
+  Readonly<Record<Changing | Constant, Float64Array> & Record<Table, Int32Array> & Record<Count, number>>;
 
 export function stepLayout(body: Body): StepLayout {
-  const { grid, model, lambda, mu } = body;
+  const { grid, model, pairing, regions } = body;
   const { pattern, nodeCount, freeCount, nodesPerElement, pointsPerElement } = grid;
-  const pairCount = Math.ceil(grid.elementCount / 2);
-  const nodal = (): Float64Array => new Float64Array(2 * nodeCount);
-  const paired = (each: number): Float64Array => new Float64Array(2 * pairCount * each);
+  const atPoints = (each: number): Float64Array => pairing.room(each * pointsPerElement);
   const sorted = sortElements(grid);
   return {
     ...solverLayout(pattern),
-    ...timeConstants(model),
+    ...zeros(SCALARS, 1),
+    implicitGeometry: Number(model.stressGuard === "auto"),
+
     nodeCount,
     freeCount,
     blockCount: pattern.blockCount,
     rowStarts: pattern.rowStarts,
     entryColumns: pattern.columns.map((node) => node * NODE_BYTES),
     entryBlocks: pattern.entryBlocks.map((block) => block * BLOCK_BYTES),
-    inertia: body.mass,
-    displacement: nodal(),
-    predicted: nodal(),
-    velocity: nodal(),
-    momentum: nodal(),
-    drive: nodal(),
+    inertia: guardedMass(body),
     weight: body.weight,
-    loads: nodal(),
-    reaction: nodal(),
-    nodalTotals: new Float64Array(3),
+    ...zeros([...NODAL_STATE, ...NODAL_SCRATCH], 2 * nodeCount),
 
-    pairCount,
+    ...pairing.layout,
+    ...zeros(["regionEnergies", "regionStrains"], regions.length),
     nodesPerElement,
-    lambda,
-    mu,
-    pairNodes: Int32Array.from(toPairs(grid, sorted.nodes)),
-    pairBlocks: Int32Array.from(toPairs(grid, sorted.blocks)),
-    gradients: toPairs(grid, sorted.gradients),
-    volumes: toPairs(grid, body.volumes),
-    gauges: toPairs(grid, strainGauges(grid)),
-    deformation: paired(4 * pointsPerElement),
-    stress: paired(3 * pointsPerElement),
-    creepStress: paired(3 * pointsPerElement),
-    tension: paired(1),
-    tensionLimit: paired(1),
-    elementTotals: new Float64Array(4),
+    pointsPerElement,
+    pairNodes: Int32Array.from(pairing.toPairs(sorted.nodes)),
+    pairBlocks: Int32Array.from(pairing.toPairs(sorted.blocks)),
+    gradients: pairing.toPairs(sorted.gradients),
+    volumes: pairing.toPairs(body.volumes),
+    gauges: pairing.toPairs(strainGauges(grid)),
+    deformation: atPoints(4),
+    predictedDeformation: atPoints(4),
+    strain: atPoints(3),
+    response: atPoints(regions.some(({ law }) => law.series) ? RESPONSE_SIZE : 0),
+    branchStress: atPoints(3 * pairing.layout.branchRoom),
+    lastStress: atPoints(3),
   };
 }
 
-/** Interleaves the values of each two elements. An odd one out is paired with zeros, which add nothing. */
-export function toPairs({ elementCount }: Discretisation, values: ArrayLike<number>): Float64Array {
-  const each = values.length / elementCount;
-  const pairs = new Float64Array(2 * Math.ceil(elementCount / 2) * each);
-  for (let e = 0; e < elementCount; e++) {
-    for (let k = 0; k < each; k++) pairs[2 * ((e >> 1) * each + k) + (e & 1)] = values[e * each + k];
-  }
-  return pairs;
-}
-
-/** The inverse of `toPairs`. */
-export function fromPairs({ elementCount }: Discretisation, pairs: Float64Array): Float64Array {
-  const each = pairs.length / (2 * Math.ceil(elementCount / 2));
-  const values = new Float64Array(elementCount * each);
-  for (let e = 0; e < elementCount; e++) {
-    for (let k = 0; k < each; k++) values[e * each + k] = pairs[2 * ((e >> 1) * each + k) + (e & 1)];
-  }
-  return values;
+function zeros<Name extends string>(names: readonly Name[], length: number): Record<Name, Float64Array> {
+  return Object.fromEntries(names.map((name) => [name, new Float64Array(length)])) as Record<
+    Name,
+    Float64Array<ArrayBuffer>
+  >;
 }
 
 /** Each element's node offsets in rising order, with its block offsets and gradients to match. */

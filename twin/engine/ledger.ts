@@ -1,6 +1,6 @@
 /** Where the energy is, and where it has come from since the last reset. All in J. */
 export class Ledger {
-  /** with the stress guard's share of the mass */
+  /** with a numeric stress guard's share of the mass */
   kinetic = NaN;
   elastic = NaN;
   /** gravity's −∫b·u */
@@ -13,7 +13,7 @@ export class Ledger {
   loadWork = NaN;
   /** done by an observer's correction */
   correctionWork = NaN;
-  /** added by raising the stress guard */
+  /** the step's defect: what its linearisation has added, which is of third order in the substep or higher */
   guardWork = NaN;
   /** lost to damping and creep */
   dissipated = NaN;

@@ -18,6 +18,7 @@ const MEAN_SPEED = 1;
 /** The same arm if it could not bend. */
 export class RigidEngine extends BaseEngine {
   readonly kind = "rigid";
+  readonly regionStrains: Float64Array;
   private readonly body: Body;
   private readonly properties: MassProperties;
   /** [3 × 2] m, from the pivot to the centre of mass, the middle of the tip face and the tip: at angle 0... */
@@ -35,11 +36,11 @@ export class RigidEngine extends BaseEngine {
   constructor(model: Model) {
     super(model);
     this.body = bodyOf(model);
+    this.regionStrains = new Float64Array(this.body.regions.length);
     this.properties = massProperties(model);
     const tip = [0, 1].map((axis) => model.tip[axis] - model.pivot[axis]);
     this.marks = Float64Array.of(...this.properties.centre, ...this.properties.tipFace, ...tip);
     this.changing.push(this.now, this.speeds);
-    this.reset(0);
   }
 
   readTipFaceVelocity(velocity: Float64Array): void {
@@ -48,7 +49,8 @@ export class RigidEngine extends BaseEngine {
   }
 
   trialTorque(angle: number): number {
-    this.nextAngle = angle;
+    this.ensureStarted();
+    this.target.nextAngle = angle;
     this.turn();
     return this.holdingTorque + this.inertialTorque;
   }
@@ -61,9 +63,9 @@ export class RigidEngine extends BaseEngine {
   }
 
   protected settle(): void {
-    this.state.angle = this.nextAngle;
+    this.state.angle = this.target.nextAngle;
     this.speeds.fill(0);
-    this.now.set(rotated(this.marks, this.nextAngle));
+    this.now.set(rotated(this.marks, this.target.nextAngle));
     this.advance();
   }
 
@@ -71,7 +73,7 @@ export class RigidEngine extends BaseEngine {
     this.turn();
     this.bookWork();
     this.report();
-    this.speeds[MEAN_SPEED] = (this.nextAngle - this.state.angle) / this.model.timeStep;
+    this.speeds[MEAN_SPEED] = (this.target.nextAngle - this.state.angle) / this.model.timeStep;
     this.speeds[SPEED] = this.nextSpeed;
     this.now.set(this.next);
   }
@@ -79,14 +81,14 @@ export class RigidEngine extends BaseEngine {
   private turn(): void {
     const { marks, now, next, tipForce, correctionForce } = this;
     const { gravity, timeStep } = this.model;
-    const cos = Math.cos(this.nextAngle);
-    const sin = Math.sin(this.nextAngle);
+    const cos = Math.cos(this.target.nextAngle);
+    const sin = Math.sin(this.target.nextAngle);
     for (let i = 0; i < marks.length; i += 2) {
       next[i] = cos * marks[i] - sin * marks[i + 1];
       next[i + 1] = sin * marks[i] + cos * marks[i + 1];
     }
     // Second-order backward differences. The midpoint rule's 2ω½ − ωⁿ would ring for ever after any kink.
-    this.nextSpeed = (1.5 * (this.nextAngle - this.state.angle)) / timeStep - 0.5 * this.speeds[MEAN_SPEED];
+    this.nextSpeed = (1.5 * (this.target.nextAngle - this.state.angle)) / timeStep - 0.5 * this.speeds[MEAN_SPEED];
     this.inertialTorque = (this.properties.inertia * (this.nextSpeed - this.speeds[SPEED])) / timeStep;
     const weight = (now[CENTRE] + next[CENTRE]) * gravity[1] - (now[CENTRE + 1] + next[CENTRE + 1]) * gravity[0];
     const load =
@@ -102,7 +104,7 @@ export class RigidEngine extends BaseEngine {
     ledger.loadWork += tipForce[0] * dx + tipForce[1] * dy;
     ledger.correctionWork += correctionForce[0] * dx + correctionForce[1] * dy;
     // Lever arms to the middle of the chord turn through 2 tan(Δφ/2).
-    ledger.pivotWork += this.holdingTorque * 2 * Math.tan((this.nextAngle - this.state.angle) / 2);
+    ledger.pivotWork += this.holdingTorque * 2 * Math.tan((this.target.nextAngle - this.state.angle) / 2);
     ledger.pivotWork += (this.inertialTorque * (this.speeds[SPEED] + this.nextSpeed) * this.model.timeStep) / 2;
   }
 
@@ -120,7 +122,6 @@ export class RigidEngine extends BaseEngine {
     state.force_x = mass * (ax - gravity[0]) - tipForce[0] - correctionForce[0];
     state.force_y = mass * (ay - gravity[1]) - tipForce[1] - correctionForce[1];
     state.torque = this.holdingTorque + this.inertialTorque;
-    state.peak_strain = 0;
     ledger.kinetic = (inertia * nextSpeed * nextSpeed) / 2;
     ledger.elastic = 0;
     ledger.potential =

@@ -10,8 +10,8 @@ export interface ClampTraction {
   readonly traction: Float64Array;
 }
 
-/** Solves B λ = r, for the clamp's nodal forces r within `reaction` [nodes × 2]. B is the clamp's boundary mass. */
-export function clampTraction({ grid, model }: Body, reaction: Float64Array): ClampTraction {
+/** Solves B λ = r, for the clamp's nodal forces r [clamp nodes × 2]. B is the clamp's boundary mass. */
+export function clampTraction({ grid, model }: Body, forces: Float64Array): ClampTraction {
   const { freeCount, nodeCount, clampEdges, order } = grid;
   const count = nodeCount - freeCount;
   const edges = clampEdges.map((node) => node - freeCount);
@@ -26,5 +26,5 @@ export function clampTraction({ grid, model }: Body, reaction: Float64Array): Cl
   }
   const system = new SparseSystem(pattern);
   system.factorise(new Float64Array(4 * B.length), B, model.thickness);
-  return { points: grid.nodes.slice(2 * freeCount), traction: system.solve(reaction.subarray(2 * freeCount)) };
+  return { points: grid.nodes.slice(2 * freeCount), traction: system.solve(forces) };
 }

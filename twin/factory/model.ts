@@ -1,7 +1,8 @@
 import { naturalFrequencies } from "../analysis/modes.ts";
 import { InputError } from "../errors.ts";
+import type { Material } from "../material/material.ts";
 import { dynamicModulus } from "../material/relaxation.ts";
-import { checkMesh } from "../mesh/check.ts";
+import { checkGroups, checkMesh } from "../mesh/check.ts";
 import { boundsOf, contains, describePoint, distance, midpoint, vertexAt } from "../mesh/geometry.ts";
 import { automaticMesh } from "../mesh/graded.ts";
 import { checkMeshSize } from "../mesh/limits.ts";
@@ -21,13 +22,13 @@ const LONGEST_ARM = 20;
 export function createModel(description: ModelDescription, mesh?: Mesh): Model {
   const checked = checkDescription(description);
   const { thickness, gravity, pivot, payload, timeStep, stressGuard } = checked;
-  const { dampingRatio, retardationTime = 0, ...elastic } = checked.material;
   const order = checked.mesh?.order ?? (checked.geometry && !checked.mesh?.size ? 3 : 2);
   // A file's reader has checked its mesh already, in the drawing's terms.
   if (mesh && !checked.mesh?.file) checkMesh(mesh);
   const arm = mesh ?? meshGeometry(checked, order);
   checkMeshSize(arm.triangles.length / 3, order, "Use a coarser mesh or a lower mesh.order.");
   checkUnits(checked, arm);
+  checkGroups(arm, Object.keys(checked.materials ?? {}));
   if (payload > 0 && arm.tipEdges.length === 0) {
     throw new InputError(
       `payload is ${payload}, but the mesh has no tip face to carry it. ` +
@@ -38,7 +39,7 @@ export function createModel(description: ModelDescription, mesh?: Mesh): Model {
     mesh: arm,
     order,
     thickness,
-    material: { ...elastic, retardationTime },
+    ...materialsOf(checked, () => 0),
     gravity: typeof gravity === "number" ? [0, -gravity] : gravity,
     pivot,
     tip: locateTip(checked, arm),
@@ -46,14 +47,30 @@ export function createModel(description: ModelDescription, mesh?: Mesh): Model {
     timeStep,
     stressGuard,
   };
-  return dampingRatio ? withDampingRatio(model, dampingRatio) : model;
+  if (![checked.material, ...Object.values(checked.materials ?? {})].some((each) => each.dampingRatio)) return model;
+  // η = 2ζ/ω, at the first mode of this very arm, unloaded but with its payload. A damper scales with the relaxed modulus.
+  const omega = 2 * Math.PI * naturalFrequencies(model, 1)[0];
+  return {
+    ...model,
+    ...materialsOf(checked, (material, ratio) => (2 * ratio * dynamicModulus(material, omega).storage) / omega),
+  };
 }
 
-/** η = 2ζ/ω, at the first mode of this very arm, payload included. The damper scales with the relaxed modulus. */
-function withDampingRatio(model: Model, ratio: number): Model {
-  const [frequency] = naturalFrequencies(model, 1);
-  const { storage } = dynamicModulus(model.material.creep, 2 * Math.PI * frequency);
-  return { ...model, material: { ...model.material, retardationTime: (ratio * storage) / (Math.PI * frequency) } };
+type MaterialDescription = NonNullable<CheckedDescription["materials"]>[string];
+
+/** One of `materials` that does not give its plane or its damping has those of `material`. */
+function materialsOf(
+  { material: main, materials }: CheckedDescription,
+  retardationFor: (material: MaterialDescription, dampingRatio: number) => number,
+): Pick<Model, "material" | "materials"> {
+  const fill = (own: MaterialDescription): Material => {
+    const { dampingRatio, retardationTime, plane = main.plane, ...elastic } = own;
+    const damping = dampingRatio === undefined && retardationTime === undefined ? main : own;
+    const time = damping.dampingRatio ? retardationFor(own, damping.dampingRatio) : (damping.retardationTime ?? 0);
+    return { ...elastic, plane, retardationTime: time };
+  };
+  const named = Object.entries(materials ?? {}).map(([name, own]) => [name, fill(own)]);
+  return { material: fill(main), ...(named.length > 0 && { materials: Object.fromEntries(named) }) };
 }
 
 function meshGeometry({ geometry, mesh }: CheckedDescription, order: ElementOrder): Mesh {

@@ -8,8 +8,10 @@ export interface Kernels {
   solveSystem(): void;
   advanceMotion(): void;
   measureMotion(): void;
+  rememberMidpoint(): void;
   assembleElements(): void;
-  advanceStress(): number;
+  advanceStress(): void;
+  evaluateLaws(): void;
   stepReduced(): void;
   measureReduced(): void;
 }

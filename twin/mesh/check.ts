@@ -25,3 +25,31 @@ export function checkMesh(mesh: Mesh): void {
   const [loose] = looseTriangles(mesh, ownerOf);
   if (loose !== undefined) throw new InputError(`The mesh's triangle ${loose} is not joined to the clamp.`);
 }
+
+/** Refuses names of materials that are not groups of the mesh, or whose groups overlap. */
+export function checkGroups({ triangles, groups = {} }: Mesh, names: readonly string[]): void {
+  const owners = new Map<number, string>();
+  for (const name of names) {
+    const shown = JSON.stringify(name);
+    if (!Object.hasOwn(groups, name)) {
+      throw new InputError(
+        `materials has ${shown}, but the mesh has no such group. Several materials need a mesh.file with a Physical Surface for each.`,
+      );
+    }
+    const group = groups[name];
+    if (!(group instanceof Int32Array && group.every((n) => n >= 0 && n < triangles.length / 3))) {
+      throw new InputError(
+        `The mesh's group ${shown} must be an Int32Array of triangles, from 0 to ${triangles.length / 3 - 1}.`,
+      );
+    }
+    for (const triangle of group) {
+      const owner = owners.get(triangle);
+      if (owner) {
+        throw new InputError(
+          `A triangle is in the group ${owner} and again in ${shown}, so it has two materials. Leave the wider group out of materials: material is for the rest.`,
+        );
+      }
+      owners.set(triangle, shown);
+    }
+  }
+}

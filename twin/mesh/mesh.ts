@@ -16,6 +16,8 @@ export interface Mesh {
   readonly clampEdges: Int32Array;
   /** [edges × 2] vertex numbers: the sides that carry the payload and the tip force; may be empty */
   readonly tipEdges: Int32Array;
+  /** Triangle numbers, by the name under which a model's `materials` give them their material. */
+  readonly groups?: Readonly<Record<string, Int32Array>>;
 }
 
 /** The polynomial degree of the velocity on a triangle. */

@@ -41,6 +41,7 @@ export function refineAtVertex(mesh: Mesh, vertex: Vector, share: number): Mesh 
 
 function refine(mesh: Mesh, cut: Cut): Mesh {
   const [vertices, triangles, midsides]: number[][] = [[...mesh.vertices], [], []];
+  const parents: number[] = [];
   const added = new Map<string, number>();
   const sideKey = (a: number, b: number): string => `${Math.min(a, b)} ${Math.max(a, b)}`;
 
@@ -59,6 +60,7 @@ function refine(mesh: Mesh, cut: Cut): Mesh {
       return vertex;
     };
     for (const child of cut(corners)) {
+      parents.push(first / 3);
       triangles.push(...child.map(vertexOf));
       if (mesh.midsides) midsides.push(...child.flatMap((place, k) => between(place, child[(k + 1) % 3])));
     }
@@ -71,7 +73,13 @@ function refine(mesh: Mesh, cut: Cut): Mesh {
     });
     return Int32Array.from(pieces);
   };
+  const childrenOf = (group: Int32Array): Int32Array => {
+    const members = new Set(group);
+    return Int32Array.from(parents.keys()).filter((child) => members.has(parents[child]));
+  };
+  const groups = Object.entries(mesh.groups ?? {}).map(([name, group]) => [name, childrenOf(group)]);
   return {
+    ...(mesh.groups && { groups: Object.fromEntries(groups) }),
     vertices: Float64Array.from(vertices),
     triangles: Int32Array.from(triangles),
     ...(mesh.midsides && { midsides: Float64Array.from(midsides) }),

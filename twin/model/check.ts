@@ -51,7 +51,7 @@ function describeUnknownKey(path: Path, key: string): string {
   const meant = SYNONYMS.get(key.toLowerCase()) ?? key;
   const lowered = siblings.map((sibling) => sibling.toLowerCase());
   const nearest = siblings[lowered.indexOf(closest(meant.toLowerCase(), lowered))];
-  const suggestion = allPaths([]).find((known) => known.at(-1) === meant) ?? [...path, nearest];
+  const suggestion = [...allPaths(path), ...allPaths([])].find((known) => known.at(-1) === meant) ?? [...path, nearest];
   const [found, suggested] = [[...path, key], suggestion].map((keys) => keys.join("."));
   return `${found} is not a known key. Did you mean ${suggested}? The keys here are: ${siblings.join(", ")}.`;
 }
@@ -61,11 +61,16 @@ function valueAt(value: unknown, path: Path): unknown {
 }
 
 function keysAt(path: Path): string[] {
-  const shapeOf = (schema: unknown): object | undefined => {
-    const inner = schema instanceof z.ZodOptional ? schema.unwrap() : schema;
-    return inner instanceof z.ZodObject ? inner.shape : undefined;
-  };
-  return Object.keys(path.reduce((shape, key) => shapeOf(valueAt(shape, [key])), shapeOf(modelSchema)) ?? {});
+  const schema = path.reduce(childOf, modelSchema);
+  return schema instanceof z.ZodObject ? Object.keys(schema.shape) : [];
+}
+
+function childOf(schema: unknown, key: PropertyKey): unknown {
+  if (schema instanceof z.ZodRecord) return schema.valueType;
+  if (schema instanceof z.ZodArray) return schema.element;
+  let child = schema instanceof z.ZodObject ? valueAt(schema.shape, [key]) : undefined;
+  while (child instanceof z.ZodOptional || child instanceof z.ZodReadonly) child = child.unwrap();
+  return child;
 }
 
 /** Every key below `path`, the nearer ones first. */
@@ -108,11 +113,20 @@ function* slotConflicts({ geometry }: CheckedDescription): Generator<string> {
   yield `geometry.${lacking} is ${geometry[lacking] ?? "missing"}; with a ${given} it must be a number above 0, in m.`;
 }
 
-function* materialConflicts({ material }: CheckedDescription): Generator<string> {
-  if (material.poissonRatio === 0.5 && material.plane === "strain") {
-    yield "material.poissonRatio is 0.5; in plane strain it must be below 0.5, such as 0.495.";
-  }
-  if (material.dampingRatio !== undefined && material.retardationTime) {
-    yield `material.dampingRatio is ${material.dampingRatio} and material.retardationTime is ${material.retardationTime}. Give only one.`;
+function* materialConflicts({ material, materials = {} }: CheckedDescription): Generator<string> {
+  const named = Object.entries(materials).map(([name, own]) => [z.core.toDotPath(["materials", name]), own] as const);
+  for (const [key, own] of [["material", material] as const, ...named]) {
+    const { law = "svk", plane = material.plane } = own;
+    if (own.poissonRatio === 0.5 && plane === "strain") {
+      yield `${key}.poissonRatio is 0.5; in plane strain it must be below 0.5, such as 0.495.`;
+    }
+    if (own.dampingRatio !== undefined && own.retardationTime) {
+      yield `${key}.dampingRatio is ${own.dampingRatio} and ${key}.retardationTime is ${own.retardationTime}. Give only one.`;
+    }
+    if (law === "yeoh" && !own.yeoh) yield `${key}.yeoh is missing; the law "yeoh" needs [c20 / c10, c30 / c10].`;
+    if (law !== "yeoh" && own.yeoh) yield `${key}.yeoh is given, but the law is "${law}". Set ${key}.law to "yeoh".`;
+    if (law !== "mooney-rivlin" && own.mooneyRivlin !== undefined) {
+      yield `${key}.mooneyRivlin is given, but the law is "${law}". Set ${key}.law to "mooney-rivlin".`;
+    }
   }
 }

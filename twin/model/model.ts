@@ -10,7 +10,10 @@ export interface Model {
   readonly order: ElementOrder;
   /** m */
   readonly thickness: number;
+  /** Of all the triangles that `materials` leave. */
   readonly material: Material;
+  /** By the name of one of the mesh's `groups`. */
+  readonly materials?: Readonly<Record<string, Material>>;
   /** m/s² */
   readonly gravity: Vector;
   /** m, in mesh coordinates */
@@ -19,8 +22,8 @@ export interface Model {
   readonly tip: Vector;
   /** kg, spread evenly over the tip face */
   readonly payload: number;
-  /** s */
+  /** s, from one state to the next */
   readonly timeStep: number;
-  /** Pa everywhere, or by element and following the stress; 0 is the published scheme */
+  /** "auto" controls the error with substeps. A stress in Pa takes one step of the paper's scheme; 0 is as published. */
   readonly stressGuard: number | "auto";
 }

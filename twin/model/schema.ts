@@ -1,5 +1,6 @@
 // The model file. Each rule's `error` completes the sentence "it must be ...", and docs/model.schema.json is made here.
 import * as z from "zod";
+import { LAWS, type LawName } from "../material/laws.ts";
 
 export const MODEL_VERSION = 1;
 
@@ -32,14 +33,29 @@ const creep = z.strictObject({
   relaxationTime: above0(", in s").describe("s"),
 });
 
+const LAW_NAMES = Object.keys(LAWS) as [LawName, ...LawName[]];
+const MOST_BRANCHES = 12;
+const plane = z.enum(["strain", "stress"], { error: '"strain" or "stress"' });
+
 const material = z.strictObject({
+  law: z
+    .enum(LAW_NAMES, { error: `one of ${LAW_NAMES.map((name) => `"${name}"`).join(", ")}` })
+    .optional()
+    .describe("svk (St. Venant-Kirchhoff) by default; the others hold at large strain"),
   density: above0(", in kg/m³").describe("kg/m³"),
   youngsModulus: above0(", in Pa").describe("Pa; with creep, the relaxed modulus"),
   poissonRatio: z.number({ error: "a number above -1 and below 0.5, such as 0.49 for rubber" }).gt(-1).lte(0.5),
-  plane: z
-    .enum(["strain", "stress"], { error: '"strain" or "stress"' })
-    .default("strain")
-    .describe("strain for an arm much thicker than it is high, stress for a thin one"),
+  yeoh: z
+    .tuple([coordinate, coordinate], { error: "two numbers [c20 / c10, c30 / c10]" })
+    .readonly()
+    .optional()
+    .describe("For the law yeoh: c20 and c30, over c10"),
+  mooneyRivlin: z
+    .number({ error: "a number up to 1: c01 / (c10 + c01)" })
+    .max(1)
+    .optional()
+    .describe("For the law mooney-rivlin: c01 / (c10 + c01); 0.2 by default"),
+  plane: plane.default("strain").describe("strain for an arm much thicker than it is high, stress for a thin one"),
   retardationTime: from0(", in s").optional().describe("s, of Kelvin-Voigt damping"),
   dampingRatio: z
     .number({ error: "a fraction from 0 to 1, such as 0.02 for 2 %" })
@@ -48,6 +64,12 @@ const material = z.strictObject({
     .optional()
     .describe("Of the first mode, instead of retardationTime"),
   creep: creep.optional().describe("A Maxwell branch, which makes the material a standard linear solid"),
+  spectrum: z
+    .array(creep, { error: `a list of up to ${MOST_BRANCHES} Maxwell branches` })
+    .max(MOST_BRANCHES)
+    .readonly()
+    .optional()
+    .describe("Maxwell branches for many time scales"),
 });
 
 export const modelSchema = z
@@ -61,6 +83,12 @@ export const modelSchema = z
     mesh: mesh.optional().describe("Left out, an accurate mesh of the geometry is chosen"),
     thickness: above0(", in m").describe("m, out of the plane; it scales mass, forces and energy"),
     material,
+    materials: z
+      .record(z.string(), material.extend({ plane: plane.optional().describe("That of material by default") }), {
+        error: "an object that gives a material for the name of a physical group",
+      })
+      .optional()
+      .describe("Materials by the name of a physical surface of the mesh; material is for the rest"),
     gravity: z
       .union([z.number(), point], { error: "a number (m/s² along -y) or a vector [x, y]" })
       .default(9.81)
@@ -73,11 +101,11 @@ export const modelSchema = z
       .min(1e-6)
       .max(0.5)
       .default(0.002)
-      .describe("s"),
+      .describe("s, from one state to the next"),
     stressGuard: z
       .union([from0(', in Pa, or "auto"'), z.literal("auto")], { error: 'a number from 0 up, in Pa, or "auto"' })
       .default("auto")
-      .describe('Pa everywhere (0 is the published scheme), or "auto"'),
+      .describe('"auto" controls the error with substeps; a stress in Pa takes one step of the published scheme'),
   })
   .meta({ title: "softarm-twin model", description: "A soft arm on a pivot, in SI units" });
 

@@ -1,11 +1,11 @@
 import type { Engine, ModalEngine, Snapshot } from "../engine/engine.ts";
 import { createEngine } from "../factory/engine.ts";
+import { uniformMode, type Vibration, vibrationOf } from "../material/relaxation.ts";
 import { distance } from "../mesh/geometry.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import type { Obstacle } from "./limits.ts";
 import { type Motion, type Response, respond } from "./motion.ts";
-import { type Vibration, vibrationOf } from "./shapers.ts";
 import type { Limits } from "./trajectory.ts";
 
 /** A move of a given length, with its control points if it is a spline; or why there is none. */
@@ -54,7 +54,7 @@ export class Leg {
       arm.save(start);
       return start;
     });
-    this.vibration = vibrationOf(this.arms[0].firstMode.omega, model.material);
+    this.vibration = vibrationOf(uniformMode(model.material, this.arms[0].firstMode.omega));
     this.period = Math.max(Math.ceil((2 * Math.PI) / this.vibration.frequency / model.timeStep), 4);
   }
 

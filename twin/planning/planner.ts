@@ -1,6 +1,7 @@
 import type { Engine } from "../engine/engine.ts";
 import { VALID_STRAIN } from "../engine/state.ts";
 import { createEngine } from "../factory/engine.ts";
+import { uniformMode, type Vibration, vibrationOf } from "../material/relaxation.ts";
 import type { Model } from "../model/model.ts";
 import { largest } from "../numerics/vectors.ts";
 import { DurationSearch } from "./duration-search.ts";
@@ -8,7 +9,7 @@ import { Leg, type Problem, type StaticPeaks } from "./leg.ts";
 import { describeLimit, describeValue, mostExceeded, peaksOf, RATE_LIMITS } from "./limits.ts";
 import { joinMotions, type Motion, type Response, respond, speedsOf, standStill } from "./motion.ts";
 import { checkRequest, ImpossibleMoveError, type PlanMethod, type PlanRequest, type Waypoint } from "./request.ts";
-import { shapedMotion, type Vibration, vibrationOf } from "./shapers.ts";
+import { shapedMotion } from "./shapers.ts";
 import type { Limits, Trajectory } from "./trajectory.ts";
 
 export interface PlanOptions {
@@ -75,7 +76,7 @@ export function plan(model: Model, request: PlanRequest, { check = true, predict
   };
 
   const engine = predictor ?? full ?? surrogate;
-  const vibration = vibrationOf(surrogate.firstMode.omega, model.material);
+  const vibration = vibrationOf(uniformMode(model.material, surrogate.firstMode.omega));
   let moves = stops.map((stop, i) => moveTo(stop, angles[i]));
   for (let round = 0; ; round++) {
     const schedule = stops.map(({ to, dwell = 0 }, i): Stop => {

@@ -1,5 +1,5 @@
 // Input shaping: the quintic, added to delayed copies of itself so that their first-mode vibrations cancel.
-import type { Material } from "../material/material.ts";
+import type { Vibration } from "../material/relaxation.ts";
 import type { Motion } from "./motion.ts";
 import { quintic } from "./quintic.ts";
 
@@ -15,27 +15,6 @@ const IMPULSES = {
 } as const;
 
 export type ShaperName = keyof typeof IMPULSES;
-
-/** A free vibration, exp(−decay t) sin(frequency t), both in 1/s. */
-export interface Vibration {
-  readonly frequency: number;
-  readonly decay: number;
-}
-
-/** The vibration of a mode whose undamped, relaxed frequency is ω: s² + ω² (1 + ηs + βθs / (1 + θs)) = 0. */
-export function vibrationOf(omega: number, { retardationTime, creep }: Material): Vibration {
-  const { stiffnessRatio: beta, relaxationTime: theta } = creep ?? { stiffnessRatio: 0, relaxationTime: 0 };
-  let [frequency, decay] = [omega, 0];
-  for (let iteration = 0; iteration < 20; iteration++) {
-    // The Maxwell branch acts on this vibration as a spring and a damper would.
-    const size = (1 - theta * decay) ** 2 + (theta * frequency) ** 2;
-    const stiffness = omega ** 2 * (1 + (beta * theta ** 2 * (frequency ** 2 + decay ** 2)) / size);
-    // An overdamped arm needs no shaping, and any will do.
-    decay = Math.min((omega ** 2 * (retardationTime + (beta * theta) / size)) / 2, 0.9 * Math.sqrt(stiffness));
-    frequency = Math.sqrt(stiffness - decay ** 2);
-  }
-  return { frequency, decay };
-}
 
 /** s, by which a shaper lengthens a move. */
 export function shaperDelay(name: ShaperName, { frequency }: Vibration): number {

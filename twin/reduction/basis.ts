@@ -1,6 +1,6 @@
 import { naturalModes } from "../analysis/modes.ts";
 import type { Body } from "../element/body.ts";
-import { gradientOf, greenStrain, internalForce, stressOf, symmetricProduct } from "../element/tensors.ts";
+import { gradientOf, greenStrain, internalForce, linearStress, symmetricProduct } from "../element/tensors.ts";
 import { symmetricEigenpairs } from "../numerics/eigen.ts";
 import { combine, dot, OrthonormalBasis } from "../numerics/vectors.ts";
 import { takeSnapshots } from "./snapshots.ts";
@@ -34,13 +34,13 @@ export function chooseBasis(body: Body): Basis {
   const unbent = new Float64Array(4 * volumes.length);
   const linearStrain = (u: Float64Array): Float64Array => symmetricProduct(1, 0, unbent, gradientOf(grid, u));
 
-  const shapes = new OrthonormalBasis((u) => internalForce(body, unbent, stressOf(body, linearStrain(u))));
+  const shapes = new OrthonormalBasis((u) => internalForce(body, unbent, linearStress(body, linearStrain(u))));
   for (const { shape } of modes.slice(0, EXACT_MODES)) shapes.add(shape);
   extend(shapes, snapshots, SHAPE_COUNT);
 
   // S:E counts the shear component twice.
   const strains = new OrthonormalBasis((E) =>
-    stressOf(body, E).map((S, k) => (k % 3 === 2 ? 2 : 1) * volumes[Math.floor(k / 3)] * S),
+    linearStress(body, E).map((S, k) => (k % 3 === 2 ? 2 : 1) * volumes[Math.floor(k / 3)] * S),
   );
   for (const shape of shapes.vectors) strains.add(linearStrain(shape));
   const samples = snapshots.map((u) => greenStrain(gradientOf(grid, u)));

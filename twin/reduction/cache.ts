@@ -3,7 +3,7 @@ import type { Model } from "../model/model.ts";
 import { buildReduction, type Reduction } from "./reduction.ts";
 
 /** Raise this whenever a reduction would come out differently, so that stored ones are built again. */
-const REDUCTION_VERSION = 3;
+const REDUCTION_VERSION = 4;
 const MOST_KEPT = 8;
 
 /** Somewhere to keep results between runs, by keys that are safe as file names. */

@@ -28,8 +28,8 @@ export class FirstMode {
   private readonly model: Model;
 
   constructor({ model, firstMode }: ModalEngine) {
-    const { retardationTime, creep } = model.material;
-    const { storage, loss } = dynamicModulus(creep, firstMode.omega);
+    const { retardationTime } = model.material;
+    const { storage, loss } = dynamicModulus(model.material, firstMode.omega);
     this.model = model;
     this.omega = firstMode.omega * Math.sqrt(storage);
     this.dampingRatio = (this.omega * retardationTime + loss) / (2 * storage);
@@ -59,7 +59,10 @@ export class FirstMode {
 
   /** rad for each m of deflection: the rotation Σ X × u / Σ |X|² that best fits the shape u over the tip's element. */
   tipRotation(): number {
-    const { tip, levers } = bodyOf(this.model);
+    const {
+      probes: { tip },
+      levers,
+    } = bodyOf(this.model);
     const [u] = reductionOf(this.model).shapes;
     const [X, Y] = [0, 1].map((axis) => centred(Float64Array.from(tip.nodes, (node) => levers[2 * node + axis])));
     const moment = tip.nodes.reduce((sum, node, a) => sum + X[a] * u[2 * node + 1] - Y[a] * u[2 * node], 0);

@@ -1,6 +1,5 @@
 // Lays a reduction out in the kernels' memory. twin/kernels/assembly/reduced.ts gives each variable's meaning.
 
-import { type TimeConstants, timeConstants } from "../engine/layout.ts";
 import type { Model } from "../model/model.ts";
 import { scaled } from "../numerics/vectors.ts";
 import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
@@ -9,7 +8,10 @@ import { REFERENCE_MODULUS, type Reduction } from "./reduction.ts";
 type Tensor = "linearStrain" | "quadraticStrain" | "turnCoupling" | "gyroscopic" | "centrifugal" | "markShapes";
 type Coordinates = "bend" | "bendMomentum" | "bendRate" | "guardRate" | "turnMomentum" | "bendStress" | "bendCreep";
 type Other = "gaugeStrains" | "guardTurn" | "guardMass" | "frameInputs" | "marks" | "reducedTotals";
-export type ReducedLayout = TimeConstants & Readonly<Record<Tensor | Coordinates | Other, Float64Array>>;
+export type ReducedLayout = Readonly<
+  Record<"retardationTime" | "creepRatio" | "creepTime", number> &
+    Record<Tensor | Coordinates | Other | "stepLength", Float64Array>
+>;
 
 /** Stress coordinates have unit energy, so the strain that each stands for is smaller by this in a stiffer arm. */
 export function stiffnessScale(model: Model): number {
@@ -17,11 +19,14 @@ export function stiffnessScale(model: Model): number {
 }
 
 export function reducedLayout(model: Model, reduction: Reduction): ReducedLayout {
-  const { turnCoupling, gyroscopic, centrifugal, markShapes, uniformGuard, bendingGuard } = reduction;
+  const { turnCoupling, gyroscopic, centrifugal, markShapes, uniformGuard } = reduction;
   const scale = stiffnessScale(model);
   const coordinates = (): Float64Array => new Float64Array(SHAPE_COUNT);
   return {
-    ...timeConstants(model),
+    stepLength: new Float64Array(1),
+    retardationTime: model.material.retardationTime,
+    creepRatio: model.material.creep?.stiffnessRatio ?? 0,
+    creepTime: model.material.creep?.relaxationTime ?? Infinity,
     linearStrain: scaled(reduction.linearStrain, scale),
     quadraticStrain: scaled(reduction.quadraticStrain, scale),
     gaugeStrains: scaled(reduction.gaugeStrains, 1 / scale),
@@ -29,7 +34,7 @@ export function reducedLayout(model: Model, reduction: Reduction): ReducedLayout
     gyroscopic,
     centrifugal,
     markShapes,
-    guardTurn: (model.stressGuard === "auto" ? bendingGuard : uniformGuard).turn,
+    guardTurn: uniformGuard.turn,
     frameInputs: new Float64Array(5),
     marks: new Float64Array(3 * SHAPE_COUNT),
     reducedTotals: new Float64Array(9),

@@ -1,10 +1,8 @@
 import { massProperties } from "../analysis/inertia.ts";
 import { type Body, bodyOf, multiply } from "../element/body.ts";
 import { strainGauges } from "../element/gauges.ts";
-import { largestPrincipal } from "../element/material.ts";
 import { readProbe } from "../element/probe.ts";
-import { gradientOf, stressOf, symmetricProduct } from "../element/tensors.ts";
-import { elementStresses } from "../engine/guard.ts";
+import { gradientOf, largestPrincipal, symmetricProduct } from "../element/tensors.ts";
 import type { Model } from "../model/model.ts";
 import { dot, OrthonormalBasis, rotated } from "../numerics/vectors.ts";
 import { type Basis, chooseBasis, SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
@@ -41,9 +39,8 @@ export interface Reduction {
   /** kg, and kg·m² about the pivot */
   readonly mass: number;
   readonly inertia: number;
-  /** For a guard of 1 Pa everywhere, and for one that is the stress of the first mode at unit amplitude. */
+  /** For a guard of 1 Pa everywhere. */
   readonly uniformGuard: GuardForm;
-  readonly bendingGuard: GuardForm;
 }
 
 export function buildReduction(model: Model): Reduction {
@@ -69,7 +66,6 @@ export function buildReduction(model: Model): Reduction {
   const turned = (field: Float64Array): Float64Array => inShapes(rotated(field, Math.PI / 2));
 
   const { mass, inertia } = massProperties(body.model);
-  const firstModeStress = elementStresses(grid, stressOf(body, linear[0]));
   return {
     shapes,
     strains: strains.vectors,
@@ -87,12 +83,7 @@ export function buildReduction(model: Model): Reduction {
     restMarks: marksOf(body, levers),
     mass,
     inertia,
-    uniformGuard: guardForm(
-      body,
-      H,
-      firstModeStress.map(() => 1),
-    ),
-    bendingGuard: guardForm(body, H, firstModeStress),
+    uniformGuard: guardForm(body, H),
   };
 }
 
@@ -104,19 +95,20 @@ function table(rows: ArrayLike<number>[], height: number, width: number): Float6
 }
 
 /** [8] x and y of a field's first moment of mass, of its mean on the tip face, and of its value at the tip. */
-function marksOf({ nodalMass, tipFace, tip }: Body, field: Float64Array): Float64Array {
+function marksOf({ nodalMass, ports, probes }: Body, field: Float64Array): Float64Array {
   const everywhere = { nodes: Int32Array.from(nodalMass.keys()), weights: nodalMass };
-  const marks = [everywhere, tipFace, tip].flatMap((probe) => [0, 1].map((axis) => readProbe(probe, field, axis)));
+  const marks = [everywhere, ports.tipFace, probes.tip].flatMap((probe) =>
+    [0, 1].map((axis) => readProbe(probe, field, axis)),
+  );
   return table([marks], 1, SHAPE_COUNT);
 }
 
 /** ∫ σ |q̇ H + ω J|² is δ (q̇ + ωγ)², and a remainder that bears on no vibration. */
-function guardForm({ grid, volumes }: Body, H: Float64Array[], levels: Float64Array): GuardForm {
-  const weights = volumes.map((volume, p) => volume * levels[Math.floor(p / grid.pointsPerElement)]);
+function guardForm({ volumes }: Body, H: Float64Array[]): GuardForm {
   const integral = (density: (at: number) => number): number =>
     dot(
-      weights,
-      weights.map((_, p) => density(4 * p)),
+      volumes,
+      volumes.map((_, p) => density(4 * p)),
     );
   const mass = H.map((Hi) => integral((at) => Hi[at] ** 2 + Hi[at + 1] ** 2 + Hi[at + 2] ** 2 + Hi[at + 3] ** 2));
   const turn = H.map((Hi, i) => integral((at) => Hi[at + 2] - Hi[at + 1]) / mass[i]);

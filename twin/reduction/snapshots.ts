@@ -3,8 +3,7 @@ import { solveStatic } from "../analysis/statics.ts";
 import { linearStiffness } from "../analysis/stiffness.ts";
 import { type Body, multiply } from "../element/body.ts";
 import { strainGauges } from "../element/gauges.ts";
-import { largestPrincipal } from "../element/material.ts";
-import { gradientOf, symmetricProduct } from "../element/tensors.ts";
+import { gradientOf, largestPrincipal, symmetricProduct } from "../element/tensors.ts";
 import { DivergenceError } from "../errors.ts";
 import { combine, dot, largest, rotated, scaled } from "../numerics/vectors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
@@ -41,7 +40,12 @@ export function takeSnapshots(body: Body, modes: readonly Mode[]): Float64Array[
 }
 
 function loadPatterns(body: Body, modes: readonly Mode[], system: SparseSystem): Float64Array[] {
-  const { grid, levers, mass, tipFace } = body;
+  const {
+    grid,
+    levers,
+    mass,
+    ports: { tipFace },
+  } = body;
   system.factorise(linearStiffness(body), mass, 0);
   const inertial = (acceleration: Float64Array): Float64Array => multiply(grid.pattern, mass, acceleration);
   const energyNorm = (load: Float64Array): number => Math.sqrt(dot(load, system.solve(load)));

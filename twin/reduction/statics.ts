@@ -1,6 +1,8 @@
 import { stepLoad } from "../analysis/statics.ts";
+import { DivergenceError } from "../errors.ts";
 import { factorDense } from "../numerics/cholesky.ts";
 import { addScaled, combine, dot, largest } from "../numerics/vectors.ts";
+import { percent } from "../words.ts";
 import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
 import type { Reduction } from "./reduction.ts";
 
@@ -17,7 +19,7 @@ export function solveReducedStatic(tensors: Tensors, load: Float64Array): { bend
     B.map((row, i) => addScaled(row.slice(), share, combine(T[i], q)));
   const stressAt = (q: Float64Array): Float64Array => combine(coupling(q, 0.5), q);
 
-  const bend = stepLoad(load, (part, start) => {
+  const { shape: bend, borne } = stepLoad(load, (part, start) => {
     const q = start.slice();
     let s = stressAt(q);
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
@@ -34,6 +36,11 @@ export function solveReducedStatic(tensors: Tensors, load: Float64Array): { bend
     }
     return undefined;
   });
+  if (borne < 1) {
+    throw new DivergenceError(
+      `The surrogate has no rest shape: it collapses under ${percent(borne)} of its weight and load.`,
+    );
+  }
   return { bend, stress: stressAt(bend) };
 }
 

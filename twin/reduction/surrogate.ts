@@ -1,10 +1,11 @@
 import { type Body, bodyOf } from "../element/body.ts";
-import { stressOf } from "../element/tensors.ts";
-import { BaseEngine } from "../engine/base.ts";
+import { linearStress } from "../element/tensors.ts";
+import { ElasticEngine } from "../engine/elastic.ts";
 import type { Field, ModalEngine, ModeSummary, Snapshot } from "../engine/engine.ts";
 import { averageAtNodes, placeInWorld } from "../engine/field.ts";
-import { GUARD_MARGIN } from "../engine/guard.ts";
+import { InputError } from "../errors.ts";
 import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
+import { lawOf } from "../material/laws.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { addScaled, combine, dot, rotated, scaled } from "../numerics/vectors.ts";
@@ -34,16 +35,12 @@ const MOMENTUM = 6;
 /** The first moment of mass and the middle of the tip face, in the fixed frame. */
 const WORLD_MOMENT = 8;
 const WORLD_FACE = 10;
-/** The first mode's amplitudes, up and down, that the automatic guard covers. */
-const GUARDED = 12;
-const CARRIED_COUNT = 14;
-
-/** An element's guard lies anywhere between its peak tension and the margin above it. */
-const MEAN_MARGIN = (1 + GUARD_MARGIN) / 2;
+const CARRIED_COUNT = 12;
 
 /** The finite-element model projected on 8 shapes and 12 stresses, in the frame that turns with the pivot. */
-export class SurrogateEngine extends BaseEngine implements ModalEngine {
+export class SurrogateEngine extends ElasticEngine implements ModalEngine {
   readonly kind = "surrogate";
+  readonly regionStrains = new Float64Array(1);
   readonly firstMode: ModeSummary;
   readonly modalState = { amplitude: NaN, rate: NaN };
   private readonly data: ReducedLayout;
@@ -53,9 +50,6 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
   private readonly carried = new Float64Array(CARRIED_COUNT);
   /** The same, as they were before the step in hand. */
   private readonly before = new Float64Array(CARRIED_COUNT);
-  private readonly trial: Snapshot;
-  /** [8] δ: of a fixed guard, or of the automatic one at unit amplitude */
-  private readonly guardPattern: Float64Array;
   private body?: Body;
 
   constructor(model: Model) {
@@ -63,7 +57,7 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
     this.reduction = reductionOf(model);
     ({ kernels: this.kernels, data: this.data } = createWorkspace(reducedLayout(model, this.reduction)));
     this.coordinates = changingPart(this.data);
-    this.changing.push(this.coordinates, this.carried);
+    this.changing.push(this.coordinates, this.carried, this.regionStrains);
     const { linearStrain, markShapes, turnCoupling } = this.data;
     const mark = (at: number): Vector => [markShapes[at], markShapes[at + 1]];
     this.firstMode = {
@@ -73,13 +67,9 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
       massMoment: mark(MOMENT),
       angularMomentum: turnCoupling[0],
     };
-    const { stressGuard, timeStep } = model;
-    this.guardPattern =
-      stressGuard === "auto"
-        ? scaled(this.reduction.bendingGuard.mass, (stiffnessScale(model) * timeStep) ** 2 / 4)
-        : scaled(this.reduction.uniformGuard.mass, (stressGuard * timeStep ** 2) / 4);
-    this.trial = this.createSnapshot();
-    this.reset(0);
+    if (model.materials || model.material.spectrum || lawOf(model.material).series) {
+      throw new InputError("The surrogate takes one St. Venant-Kirchhoff material with at most one Maxwell branch.");
+    }
   }
 
   override restore(snapshot: Snapshot): void {
@@ -112,14 +102,6 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
     velocity[1] = carried[SIN] * vx + carried[COS] * vy;
   }
 
-  trialTorque(angle: number): number {
-    this.save(this.trial);
-    this.step(angle);
-    const { torque } = this.state;
-    this.restore(this.trial);
-    return torque;
-  }
-
   readField(field: Field): void {
     this.body ??= bodyOf(this.model);
     const { body, data, state } = this;
@@ -131,24 +113,23 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
     const stress = scaled(addScaled(data.bendStress.slice(), 1, data.bendCreep), 1 / stiffnessScale(this.model));
     field.displacement.set(placeInWorld(body, bend, state.angle));
     field.velocity.set(rotated(addScaled(bending, speed, turning), state.angle));
-    field.stress.set(averageAtNodes(body.grid, stressOf(body, combine(strains, stress))));
+    field.stress.set(averageAtNodes(body.grid, linearStress(body, combine(strains, stress))));
   }
 
-  protected advance(): void {
+  protected takeSubstep(): boolean {
     this.turnFrame();
     this.kernels.stepReduced();
-    this.followGuard();
     this.measure();
     this.reportReaction();
     this.bookWork();
+    return true;
   }
 
-  protected settle(start: "static" | "unloaded"): void {
+  protected comeToRest(start: "static" | "unloaded"): void {
     const { data, carried, state } = this;
     this.coordinates.fill(0);
     carried.fill(0);
-    carried.set([Math.cos(this.nextAngle), Math.sin(this.nextAngle)], COS);
-    state.angle = this.nextAngle;
+    carried.set([Math.cos(this.substep.to), Math.sin(this.substep.to)], COS);
     this.turnFrame();
     if (start === "static") {
       const loads = data.frameInputs.subarray(1);
@@ -159,9 +140,9 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
     }
     const columns = Array.from(data.bend, (_, j) => data.gyroscopic.subarray(j * SHAPE_COUNT, (j + 1) * SHAPE_COUNT));
     data.turnMomentum.set(addScaled(combine(columns, data.bend), 1, data.turnCoupling));
-    const sag = GUARD_MARGIN * Math.abs(data.bend[0]);
-    carried.fill(sag, GUARDED);
-    data.guardMass.set(scaled(this.guardPattern, this.model.stressGuard === "auto" ? sag : 1));
+    const { stressGuard, timeStep } = this.model;
+    if (stressGuard !== "auto")
+      data.guardMass.set(scaled(this.reduction.uniformGuard.mass, (stressGuard * timeStep ** 2) / 4));
     data.reducedTotals.fill(0);
 
     this.measure();
@@ -174,11 +155,13 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
   private turnFrame(): void {
     const { carried, before, tipForce, correctionForce } = this;
     const { frameInputs } = this.data;
-    const { gravity, timeStep } = this.model;
+    const { gravity } = this.model;
+    const h = this.substep.length;
+    this.data.stepLength[0] = h;
     before.set(carried);
-    carried[COS] = Math.cos(this.nextAngle);
-    carried[SIN] = Math.sin(this.nextAngle);
-    carried[MEAN_SPEED] = (this.nextAngle - this.state.angle) / timeStep;
+    carried[COS] = Math.cos(this.substep.to);
+    carried[SIN] = Math.sin(this.substep.to);
+    carried[MEAN_SPEED] = (this.substep.to - this.substep.from) / h;
     carried[SPEED] = 1.5 * carried[MEAN_SPEED] - 0.5 * before[MEAN_SPEED];
     const cos = (before[COS] + carried[COS]) / 2;
     const sin = (before[SIN] + carried[SIN]) / 2;
@@ -189,22 +172,6 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
     frameInputs[2] = cos * gravity[1] - sin * gravity[0];
     frameInputs[3] = cos * forceX + sin * forceY;
     frameInputs[4] = cos * forceY - sin * forceX;
-  }
-
-  /** The full model's automatic guard slows it a little after a hard swing. Doing likewise keeps the two in phase. */
-  private followGuard(): void {
-    const { carried, guardPattern } = this;
-    const { bend, guardMass, guardRate } = this.data;
-    const side = GUARDED + (bend[0] > 0 ? 0 : 1);
-    const rise = MEAN_MARGIN * Math.abs(bend[0]) - carried[side];
-    if (this.model.stressGuard !== "auto" || !(rise > 0)) return;
-    carried[side] += rise;
-    for (let i = 0; i < SHAPE_COUNT; i++) {
-      // A swing stretches half of the arm.
-      const mass = (rise * guardPattern[i]) / 2;
-      guardMass[i] += mass;
-      this.ledger.guardWork += (mass * guardRate[i] * guardRate[i]) / 2;
-    }
   }
 
   /** From the coordinates to the tip, the momenta and the energies. */
@@ -244,7 +211,7 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
     ledger.potential =
       gravity[0] * (restMarks[MOMENT] - carried[WORLD_MOMENT]) +
       gravity[1] * (restMarks[MOMENT + 1] - carried[WORLD_MOMENT + 1]);
-    state.peak_strain = totals[6];
+    this.regionStrains[0] = totals[6];
     this.readMode();
   }
 
@@ -256,13 +223,13 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
   /** The pivot supplies whatever change of momentum the loads do not. */
   private reportReaction(): void {
     const { carried, before, state, tipForce, correctionForce } = this;
-    const { gravity, timeStep } = this.model;
+    const { gravity } = this.model;
+    const h = this.substep.length;
     const { frameInputs: loads, reducedTotals } = this.data;
     const { mass } = this.reduction;
-    state.force_x =
-      (carried[MOMENTUM] - before[MOMENTUM]) / timeStep - mass * gravity[0] - tipForce[0] - correctionForce[0];
+    state.force_x = (carried[MOMENTUM] - before[MOMENTUM]) / h - mass * gravity[0] - tipForce[0] - correctionForce[0];
     state.force_y =
-      (carried[MOMENTUM + 1] - before[MOMENTUM + 1]) / timeStep - mass * gravity[1] - tipForce[1] - correctionForce[1];
+      (carried[MOMENTUM + 1] - before[MOMENTUM + 1]) / h - mass * gravity[1] - tipForce[1] - correctionForce[1];
     let moment = 0;
     for (let mark = MOMENT; mark <= FACE; mark += 2) {
       const at = WORLD_MOMENT + mark;
@@ -280,10 +247,9 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
       moment += (x * loads[2 + mark] - y * loads[1 + mark]) / 2;
     }
     // Rⁿ⁺¹ − Rⁿ = 2 tan(Δφ/2) J (Rⁿ + Rⁿ⁺¹)/2, so with this factor the torque's work is exactly torque × Δφ.
-    const half = (carried[MEAN_SPEED] * timeStep) / 2;
+    const half = (carried[MEAN_SPEED] * h) / 2;
     const chord = half === 0 ? 1 : Math.tan(half) / half;
-    state.torque =
-      (carried[ANGULAR_MOMENTUM] - before[ANGULAR_MOMENTUM]) / timeStep + reducedTotals[8] - chord * moment;
+    state.torque = (carried[ANGULAR_MOMENTUM] - before[ANGULAR_MOMENTUM]) / h + reducedTotals[8] - chord * moment;
   }
 
   private bookWork(): void {
@@ -291,7 +257,7 @@ export class SurrogateEngine extends BaseEngine implements ModalEngine {
     const dx = carried[WORLD_FACE] - before[WORLD_FACE];
     const dy = carried[WORLD_FACE + 1] - before[WORLD_FACE + 1];
     const jump = carried[MEAN_SPEED] - before[MEAN_SPEED];
-    ledger.pivotWork += this.state.torque * (this.nextAngle - this.state.angle);
+    ledger.pivotWork += this.state.torque * (this.substep.to - this.substep.from);
     ledger.loadWork += tipForce[0] * dx + tipForce[1] * dy;
     ledger.correctionWork += correctionForce[0] * dx + correctionForce[1] * dy;
     // The little mass that the shapes do not carry takes each new speed at once, as in a plastic impact.

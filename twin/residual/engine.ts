@@ -43,6 +43,18 @@ export class ResidualEngine implements Engine {
     return this.physics.inverted;
   }
 
+  get substeps(): number {
+    return this.physics.substeps;
+  }
+
+  get timeError(): number {
+    return this.physics.timeError;
+  }
+
+  limitSubsteps(least: number, most: number): void {
+    this.physics.limitSubsteps(least, most);
+  }
+
   reset(angle: number, options?: ResetOptions): void {
     const { features } = this;
     this.physics.reset(angle, options);

@@ -81,7 +81,7 @@ function examine(model: Model): Report {
     frequencyErrors: refined?.map((better, k) => frequencies[k] / better - 1) ?? null,
     dampingRatio: dampingRatio(model, frequencies[0]),
     timeStep: model.timeStep,
-    timeStepError: steppingError(engine, frequencies[0]),
+    timeStepError: steppingError(model, frequencies[0]),
     stepTime,
     realTime: stepTime <= REAL_TIME_SHARE * model.timeStep,
   };

@@ -62,6 +62,6 @@ export function modesUpTo(count: number, model: Model): number {
 /** Half the loss factor: ηω/2 without creep. */
 export function dampingRatio({ material }: Model, frequency: number): number {
   const omega = 2 * Math.PI * frequency;
-  const { storage, loss } = dynamicModulus(material.creep, omega);
+  const { storage, loss } = dynamicModulus(material, omega);
   return (material.retardationTime * omega + loss) / (2 * storage);
 }

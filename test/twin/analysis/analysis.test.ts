@@ -37,7 +37,8 @@ test.for(["fe", "surrogate"] as const)("an arm too soft to stand starts flopped 
 });
 
 test("an arm that its own weight crushes is refused, with what to check", () => {
-  expect(() => createEngine(withMaterial(tinyArm(2), { youngsModulus: 6 }))).toThrow(/collapses.*youngsModulus \(Pa\)/);
+  const engine = createEngine(withMaterial(tinyArm(2), { youngsModulus: 6 }));
+  expect(() => engine.reset(0)).toThrow(/collapses.*youngsModulus of 6 Pa is far too soft/);
 });
 
 test.for([1e-3, 1e-4])("a ribbon %f as high as long is refused, since rounding would set its frequency", (height) => {

@@ -5,7 +5,7 @@ import { displayTriangles } from "../../../twin/element/display.ts";
 import { nodeLattice, shapeAt } from "../../../twin/element/lagrange.ts";
 import { probeAt, readProbe } from "../../../twin/element/probe.ts";
 import { SIDE_RULE, STRESS_RULES } from "../../../twin/element/quadrature.ts";
-import { gradientOf, greenStrain, internalForce, stressOf } from "../../../twin/element/tensors.ts";
+import { gradientOf, greenStrain, internalForce, linearStress } from "../../../twin/element/tensors.ts";
 import { averageAtNodes } from "../../../twin/engine/field.ts";
 import { FiniteElementEngine } from "../../../twin/engine/finite-element.ts";
 import { uniformMesh } from "../../../twin/mesh/slotted.ts";
@@ -53,7 +53,7 @@ describe.for([1, 2, 3] as const)("order %i", (order) => {
       ),
     ).toBeLessThan(1e-12);
 
-    const force = internalForce(body, H, stressOf(body, greenStrain(H)));
+    const force = internalForce(body, H, linearStress(body, greenStrain(H)));
     const straight = discretise({ mesh: block, order }).nodes;
     const isInner = (i: number) => Math.abs(straight[i & ~1] - 0.15) < 0.149 && Math.abs(straight[i | 1]) < 0.059;
     expect(peak(force.filter((_, i) => isInner(i)))).toBeLessThan(1e-12 * peak(force));

@@ -75,13 +75,13 @@ describe.for(ENGINE_KINDS)("%s", (kind) => {
     const field = createField(model);
     engine.readField(field);
     const atTip = [field.displacement, field.velocity].flatMap((values) =>
-      [0, 1].map((axis) => readProbe(bodyOf(model).tip, values, axis)),
+      [0, 1].map((axis) => readProbe(bodyOf(model).probes.tip, values, axis)),
     );
     const { tip_ux, tip_uy, tip_vx, tip_vy } = engine.state;
     expect(peakError(atTip, [tip_ux, tip_uy, tip_vx, tip_vy])).toBeLessThan(1e-10);
     const face = new Float64Array(2);
     engine.physics.readTipFaceVelocity(face);
-    const onFace = [0, 1].map((axis) => readProbe(bodyOf(model).tipFace, field.velocity, axis));
+    const onFace = [0, 1].map((axis) => readProbe(bodyOf(model).ports.tipFace, field.velocity, axis));
     expect(peakError(face, onFace)).toBeLessThan(1e-10);
   });
 

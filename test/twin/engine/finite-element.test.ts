@@ -4,9 +4,8 @@ import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
 import { bodyOf, edgeMass, multiply } from "../../../twin/element/body.ts";
-import { gradientOf, greenStrain, stressOf, symmetricProduct } from "../../../twin/element/tensors.ts";
+import { gradientOf, greenStrain, symmetricProduct } from "../../../twin/element/tensors.ts";
 import { FiniteElementEngine } from "../../../twin/engine/finite-element.ts";
-import { fromPairs } from "../../../twin/engine/layout.ts";
 import { createModel } from "../../../twin/factory/model.ts";
 import { refineEverywhere } from "../../../twin/mesh/refine.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
@@ -39,7 +38,7 @@ describe("against independent answers", () => {
     }
     expect(peakError(engine.data.displacement, oracle.state.u.to1DArray())).toBeLessThan(1e-9);
     expect(peakError(engine.data.velocity, oracle.state.v.to1DArray())).toBeLessThan(1e-9);
-    expect(peakError(fromPairs(grid, engine.data.stress), oracle.state.S.to1DArray())).toBeLessThan(1e-9);
+    expect(peakError(engine.totalStress(), oracle.state.S.to1DArray())).toBeLessThan(1e-9);
     expect(peakError(engine.clampTraction().traction, oracle.state.lambda.to1DArray())).toBeLessThan(1e-9);
   });
 
@@ -94,6 +93,7 @@ describe("the two identities", () => {
     fc.assert(
       fc.property(anyRun, ({ model, from, turn, force, start }) => {
         const engine = new FiniteElementEngine(model);
+        engine.limitSubsteps(1, 2);
         engine.reset(from, { start });
         engine.tipForce.set(force);
         engine.correctionForce.set([1, -2]);
@@ -102,15 +102,16 @@ describe("the two identities", () => {
         const { ledger } = engine;
         expect(Math.abs(ledger.imbalance)).toBeLessThan(1e-10 * peak(energy));
         expect(ledger.dissipated).toBeGreaterThanOrEqual(0);
-        // Lever arms to the middle of each chord turn through 2 tan(Δφ/2).
+        for (const name of Object.keys(seen) as (keyof typeof seen)[]) seen[name] += Math.abs(ledger[name]);
+        if (model.stressGuard === "auto") return;
+        // In a step of one part, lever arms to the middle of each chord turn through 2 tan(Δφ/2).
         const work = torque.reduce(
           (sum, each, n) => (n ? sum + 2 * each * Math.tan((angle[n] - angle[n - 1]) / 2) : 0),
           0,
         );
         expect(Math.abs(work - ledger.pivotWork)).toBeLessThan(1e-10 * peak(energy));
-        for (const name of Object.keys(seen) as (keyof typeof seen)[]) seen[name] += Math.abs(ledger[name]);
       }),
-      { seed: 1, numRuns: 60 },
+      { seed: 1, numRuns: 60, endOnFailure: true },
     );
     for (const [name, amount] of Object.entries(seen)) expect(amount, name).toBeGreaterThan(1e-4);
   });
@@ -119,26 +120,22 @@ describe("the two identities", () => {
     fc.assert(
       fc.property(anyRun, ({ model, from, turn, force, start }) => {
         const engine = new FiniteElementEngine(model);
+        engine.limitSubsteps(1, 2);
         const body = bodyOf(model);
         engine.reset(from, { start });
         engine.tipForce.set(force);
         drive(engine, quintic(from, from + turn, 0.15), 0.1);
-        // A:S = E(u) − (τ²/8) Grad vᵀ Grad v
+        // The paper's strain is E(u) − (τ²/8) Grad vᵀ Grad v. With "auto" it is E(u) itself.
         const L = gradientOf(body.grid, engine.data.velocity);
         const lag = symmetricProduct(0, model.timeStep ** 2 / 8, L, L);
-        const strain = greenStrain(gradientOf(body.grid, engine.data.displacement));
-        const { lambda, mu } = body;
-        const compliance = { mu: 1 / (4 * mu), lambda: -lambda / (4 * mu * (lambda + mu)) };
-        const fromStress = stressOf(compliance, fromPairs(body.grid, engine.data.stress));
-        expect(
-          peakError(
-            fromStress,
-            strain.map((E, k) => E - lag[k]),
-          ),
-        ).toBeLessThan(1e-10);
-        expect(peakError(fromStress, strain)).toBeGreaterThan(1e-8);
+        const exact = greenStrain(gradientOf(body.grid, engine.data.displacement));
+        const lagging = exact.map((E, k) => E - lag[k]);
+        const [right, wrong] = model.stressGuard === "auto" ? [exact, lagging] : [lagging, exact];
+        const strain = body.pairing.fromPairs(engine.data.strain);
+        expect(peakError(strain, right)).toBeLessThan(1e-10);
+        expect(peakError(strain, wrong)).toBeGreaterThan(1e-8);
       }),
-      { seed: 2, numRuns: 60 },
+      { seed: 2, numRuns: 60, endOnFailure: true },
     );
   });
 });
@@ -146,7 +143,9 @@ describe("the two identities", () => {
 test("the error falls with the square of the time step", () => {
   const model = tinyArm(2);
   const run = (timeStep: number) => {
-    const { tip_uy } = drive(new FiniteElementEngine({ ...model, timeStep }), quintic(0, 0.8, 0.2), 0.32);
+    const engine = new FiniteElementEngine({ ...model, timeStep });
+    engine.limitSubsteps(1, 1);
+    const { tip_uy } = drive(engine, quintic(0, 0.8, 0.2), 0.32);
     return tip_uy.filter((_, n) => n % Math.round(0.004 / timeStep) === 0);
   };
   const runs = [0.002, 0.001, 0.0005, 0.00025].map(run);

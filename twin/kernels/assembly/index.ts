@@ -1,7 +1,8 @@
 // Every exported variable is an address or a constant that twin/kernels/workspace.ts sets by its name.
 export * from "./assemble";
 export * from "./cholesky";
-export * from "./material";
+export { evaluateLaws } from "./law";
+export { branches, branchRoom, regionCount, regions } from "./material";
 export * from "./nodal";
 export * from "./pairs";
 export * from "./reduced";

@@ -14,6 +14,15 @@ export function sub(a: v128, b: v128): v128 {
 export function mul(a: v128, b: v128): v128 {
   return f64x2.mul(a, b);
 }
+export function div(a: v128, b: v128): v128 {
+  return f64x2.div(a, b);
+}
+export function splat(a: f64): v128 {
+  return f64x2.splat(a);
+}
+export function scale(factor: f64, a: v128): v128 {
+  return mul(splat(factor), a);
+}
 
 /** sum + a b */
 export function plus(sum: v128, a: v128, b: v128): v128 {
@@ -43,6 +52,20 @@ export function sums(a: v128, b: v128): v128 {
 /** a₀ + a₁ */
 export function total(a: v128): f64 {
   return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);
+}
+export function largest(a: v128): f64 {
+  return max(f64x2.extract_lane(a, 0), f64x2.extract_lane(a, 1));
+}
+export function least(a: v128): f64 {
+  return min(f64x2.extract_lane(a, 0), f64x2.extract_lane(a, 1));
+}
+
+/** Vector k of an array. */
+export function at(array: usize, k: usize): v128 {
+  return v128.load(array + k * VECTOR);
+}
+export function put(array: usize, k: usize, a: v128): void {
+  v128.store(array + k * VECTOR, a);
 }
 
 export function zero(): v128 {

@@ -5,8 +5,11 @@ import { accumulate, add, BLOCK, dot, highs, lows, mul, plus, sub, sums, total, 
 export let nodeCount: usize;
 export let freeCount: usize;
 export let blockCount: usize;
-/** s, τ */
-export let timeStep: f64;
+/** [1] s: h, the length of the step in hand, and that of the one before */
+export let stepLength: usize;
+export let lastStepLength: usize;
+/** Whether the geometric stiffness is part of the system. It is not in the paper's scheme. */
+export let implicitGeometry: bool;
 
 /** [nodes + 1] u32, where each row of the lower triangle starts among the entries; its diagonal is last */
 export let rowStarts: usize;
@@ -19,13 +22,19 @@ export let inertia: usize;
 
 /** [nodes] m, uⁿ */
 export let displacement: usize;
-/** [nodes] m, ū */
-export let predicted: usize;
+/** [nodes] m/s, v̄ */
+export let predictedVelocity: usize;
 /** [nodes] m/s, vⁿ */
 export let velocity: usize;
+/** [nodes] m/s and m/s²: v½ of the last step, and the rate at which it changed from the one before */
+export let lastVelocity: usize;
+export let lastAcceleration: usize;
 /** [nodes] N·s, M* vⁿ */
 export let momentum: usize;
-/** [nodes] N, the right-hand side without the loads */
+/** [nodes] N·s and N: M* times `lastVelocity`, and times `lastAcceleration` */
+export let lastMomentum: usize;
+export let lastForce: usize;
+/** [nodes] N, the right-hand side without the loads; after the solve, scratch */
 export let drive: usize;
 /** [nodes] N, gravity's load */
 export let weight: usize;
@@ -33,15 +42,26 @@ export let weight: usize;
 export let loads: usize;
 /** [nodes] N, B λ; zero on free nodes */
 export let reaction: usize;
-/** [3] J: kinetic energy, gravity's potential, and the last step's work of all loads but gravity */
-export let nodalTotals: usize;
+/** [1] J: kinetic energy, gravity's potential, and the last step's work of all loads but gravity */
+export let kineticEnergy: usize;
+export let potentialEnergy: usize;
+export let loadWork: usize;
 
-/** Starts a step's system: A = (2/τ) M*, b = (2/τ) M* vⁿ, and ū = uⁿ + (τ/2) vⁿ. */
+/** s, h */
+export function timeStep(): f64 {
+  return load<f64>(stepLength);
+}
+
+/**
+ * Starts a step's system for v½ − v̄, which unlike v½ is small, so that a stiff arm's fast turn is not lost in rounding:
+ * A = (2/h) M* and b = (2/h) M* (vⁿ − v̄). The paper predicts v̄ = vⁿ. With implicit geometry v̄ is extrapolated from
+ * the last two v½, which have no part in an oscillation from step to step.
+ */
 export function beginSystem(): void {
   const A = blocks,
     mass = inertia,
     targets = entryBlocks;
-  const rate = 2 / timeStep;
+  const rate = 2 / timeStep();
   memory.fill(A, 0, blockCount * BLOCK);
   for (let entry: usize = 0, end = <usize>load<u32>(rowStarts + 4 * nodeCount); entry < end; entry++) {
     const block = A + load<u32>(targets + 4 * entry);
@@ -49,19 +69,20 @@ export function beginSystem(): void {
     store<f64>(block, m);
     store<f64>(block, m, 24);
   }
-  const u = displacement,
-    v = velocity,
-    p = momentum,
-    b = drive,
-    uBar = predicted;
-  const halfStep = f64x2.splat(timeStep / 2);
+  if (!implicitGeometry) {
+    memory.copy(predictedVelocity, velocity, nodeCount * VECTOR);
+    memory.fill(drive, 0, nodeCount * VECTOR);
+    return;
+  }
+  const lead = f64x2.splat((timeStep() + load<f64>(lastStepLength)) / 2);
   for (let i: usize = 0, end = nodeCount * VECTOR; i < end; i += VECTOR) {
-    v128.store(b + i, mul(f64x2.splat(rate), v128.load(p + i)));
-    v128.store(uBar + i, plus(v128.load(u + i), halfStep, v128.load(v + i)));
+    const expected = plus(v128.load(lastMomentum + i), lead, v128.load(lastForce + i));
+    v128.store(drive + i, mul(f64x2.splat(rate), sub(v128.load(momentum + i), expected)));
+    v128.store(predictedVelocity + i, plus(v128.load(lastVelocity + i), lead, v128.load(lastAcceleration + i)));
   }
 }
 
-/** Solves A v½ = b + B λ, given v½ on the clamp. B λ is the residual of the clamp's rows. */
+/** Solves A (v½ − v̄) = b + B λ, given v½ on the clamp. B λ is the residual of the clamp's rows. */
 export function solveSystem(): void {
   const x = solution,
     b = drive,
@@ -69,6 +90,9 @@ export function solveSystem(): void {
     r = reaction;
   const freeEnd = freeCount * VECTOR;
   for (let i: usize = 0; i < freeEnd; i += VECTOR) v128.store(x + i, add(v128.load(b + i), v128.load(f + i)));
+
+  for (let i = freeEnd, end = nodeCount * VECTOR; i < end; i += VECTOR)
+    accumulate(x + i, f64x2.neg(v128.load(predictedVelocity + i)));
 
   // The clamp's columns move to the right-hand side.
   for (let row = freeCount; row < nodeCount; row++) {
@@ -95,24 +119,27 @@ export function solveSystem(): void {
     }
     accumulate(r + row * VECTOR, force);
   }
+  for (let i: usize = 0, end = nodeCount * VECTOR; i < end; i += VECTOR)
+    accumulate(x + i, v128.load(predictedVelocity + i));
 }
 
-/** uⁿ⁺¹ = uⁿ + τ v½ and vⁿ⁺¹ = 2 v½ − vⁿ */
+/** uⁿ⁺¹ = uⁿ + h v½ and vⁿ⁺¹ = 2 v½ − vⁿ */
 export function advanceMotion(): void {
   const u = displacement,
     v = velocity,
     x = solution,
     f = loads,
     g = weight;
-  const tau = f64x2.splat(timeStep);
+  const h = f64x2.splat(timeStep());
   let power = zero();
   for (let i: usize = 0, end = nodeCount * VECTOR; i < end; i += VECTOR) {
     const half = v128.load(x + i);
-    v128.store(u + i, plus(v128.load(u + i), tau, half));
+    v128.store(u + i, plus(v128.load(u + i), h, half));
     v128.store(v + i, sub(add(half, half), v128.load(v + i)));
+    v128.store(drive + i, v128.load(momentum + i));
     power = plus(power, sub(v128.load(f + i), v128.load(g + i)), half);
   }
-  store<f64>(nodalTotals, timeStep * total(power), 16);
+  store<f64>(loadWork, timeStep() * total(power));
 }
 
 /** p = M* v, and with it the kinetic energy ½ v·p and the potential −g·u. */
@@ -142,8 +169,23 @@ export function measureMotion(): void {
     kinetic = plus(kinetic, v128.load(v + i), v128.load(p + i));
     potential = plus(potential, v128.load(u + i), v128.load(g + i));
   }
-  store<f64>(nodalTotals, total(kinetic) / 2);
-  store<f64>(nodalTotals, -total(potential), 8);
+  store<f64>(kineticEnergy, total(kinetic) / 2);
+  store<f64>(potentialEnergy, -total(potential));
+}
+
+/** Keeps the middle of the step just taken, for the next prediction. `drive` holds M* vⁿ, and `momentum` M* vⁿ⁺¹. */
+export function rememberMidpoint(): void {
+  if (!implicitGeometry) return;
+  const rate = f64x2.splat(2 / (timeStep() + load<f64>(lastStepLength)));
+  for (let i: usize = 0, end = nodeCount * VECTOR; i < end; i += VECTOR) {
+    const v = v128.load(solution + i),
+      p = mul(f64x2.splat(0.5), add(v128.load(drive + i), v128.load(momentum + i)));
+    v128.store(lastAcceleration + i, mul(rate, sub(v, v128.load(lastVelocity + i))));
+    v128.store(lastForce + i, mul(rate, sub(p, v128.load(lastMomentum + i))));
+    v128.store(lastVelocity + i, v);
+    v128.store(lastMomentum + i, p);
+  }
+  store<f64>(lastStepLength, timeStep());
 }
 
 function rowStart(row: usize): usize {

@@ -2,12 +2,20 @@
 // The 8 shapes have unit mass and the 12 stresses unit energy, so that both mass matrices are the identity.
 
 import { add, dot, minus, mul, plus, sub, sums, total, VECTOR, zero } from "./lanes";
-import { creepRatio, creepRetention, creepTime, retardationTime } from "./material";
 import { timeStep } from "./nodal";
 
 /** Bytes in a row of 8 shape coordinates, and in one of 12 stress coordinates. */
 const SHAPES: usize = 64;
 const STRESSES: usize = 96;
+
+/** s, η; and the Maxwell branch's β, and its θ in s */
+export let retardationTime: f64;
+export let creepRatio: f64;
+export let creepTime: f64;
+
+function creepRetention(): f64 {
+  return creepRatio === 0 ? 0 : 1 / (1 + timeStep() / (2 * creepTime));
+}
 
 /** [8 × 12] and [8 × 8 × 12]: row i of Dᵀ(q) is B_i + Σ_j q_j T_ij */
 export let linearStrain: usize;
@@ -64,7 +72,7 @@ export function stepReduced(): void {
 /** Dᵀ(q̄), at q̄ = q + (τ/2) q̇ */
 function formCoupling(): void {
   for (let i: usize = 0; i < SHAPES; i += VECTOR) {
-    v128.store(SCRATCH + i, plus(v128.load(bend + i), f64x2.splat(timeStep / 2), v128.load(bendRate + i)));
+    v128.store(SCRATCH + i, plus(v128.load(bend + i), f64x2.splat(timeStep() / 2), v128.load(bendRate + i)));
   }
   for (let i: usize = 0; i < 8 * STRESSES; i += STRESSES) {
     combine(COUPLING + i, linearStrain + i, quadraticStrain + 8 * i, STRESSES, SCRATCH, SHAPES, true);
@@ -73,9 +81,9 @@ function formCoupling(): void {
 
 function formSystem(): void {
   const omega = load<f64>(frameInputs);
-  const rate = 2 / timeStep;
+  const rate = 2 / timeStep();
   const k = creepRetention();
-  const c = f64x2.splat((timeStep / 2) * (1 + k * creepRatio) + retardationTime);
+  const c = f64x2.splat((timeStep() / 2) * (1 + k * creepRatio) + retardationTime);
   for (let j: usize = 0; j < 8; j++) {
     const column = SYSTEM + j * SHAPES;
     project(column, COUPLING + j * STRESSES);
@@ -137,21 +145,21 @@ function advanceStresses(): void {
   let creep = zero();
   for (let i: usize = 0; i < STRESSES; i += VECTOR) {
     const rate = v128.load(SCRATCH + i);
-    const half = dot(f64x2.splat(k), v128.load(bendCreep + i), f64x2.splat((k * creepRatio * timeStep) / 2), rate);
-    v128.store(bendStress + i, plus(v128.load(bendStress + i), f64x2.splat(timeStep), rate));
+    const half = dot(f64x2.splat(k), v128.load(bendCreep + i), f64x2.splat((k * creepRatio * timeStep()) / 2), rate);
+    v128.store(bendStress + i, plus(v128.load(bendStress + i), f64x2.splat(timeStep()), rate));
     v128.store(bendCreep + i, sub(add(half, half), v128.load(bendCreep + i)));
     viscous = plus(viscous, rate, rate);
     creep = plus(creep, half, half);
   }
   const creepPower = k === 0 ? 0 : total(creep) / (creepRatio * creepTime);
-  store<f64>(reducedTotals, timeStep * (retardationTime * total(viscous) + creepPower), 56);
+  store<f64>(reducedTotals, timeStep() * (retardationTime * total(viscous) + creepPower), 56);
 }
 
 /** qⁿ⁺¹ = qⁿ + τ d, and each rate from its midpoint value: p½ = d + ω w½, q̇½ = d, z½ = d + ω γ */
 function advanceShapes(): void {
   const spin = v128.load64_splat(frameInputs);
   for (let i: usize = 0; i < SHAPES; i += VECTOR) {
-    v128.store(bend + i, plus(v128.load(bend + i), f64x2.splat(timeStep), v128.load(RATE + i)));
+    v128.store(bend + i, plus(v128.load(bend + i), f64x2.splat(timeStep()), v128.load(RATE + i)));
   }
   combine(SCRATCH, turnCoupling, gyroscopic, SHAPES, bend, SHAPES, false);
   let impulse = zero();
@@ -167,7 +175,7 @@ function advanceShapes(): void {
     v128.store(guardRate + i, z);
     v128.store(turnMomentum + i, w);
   }
-  store<f64>(reducedTotals, total(impulse) / timeStep, 64);
+  store<f64>(reducedTotals, total(impulse) / timeStep(), 64);
 }
 
 /** Fills the marks, and the totals: ½ p·p, ½ Σ δ z², p·w, w·w, 2 a·q + q·q, the elastic energy and the peak strain. */

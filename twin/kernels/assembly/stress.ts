@@ -1,162 +1,238 @@
 // The elements' part of a step after the solve.
 import { solution } from "./cholesky";
-import { add, dot, highs, lows, minus, mul, plus, sub, total, VECTOR, zero } from "./lanes";
-import { creepRatio, creepRetention, creepTime, lambda, mu, retardationTime } from "./material";
-import { timeStep } from "./nodal";
+import { add, at, dot, largest, least, minus, mul, plus, put, scale, splat, sub, total, VECTOR, zero } from "./lanes";
+import { ENERGY, RESPONSE_SIZE, respondRivlin, STRESS, TANGENT } from "./law";
+import { branchAt, branchRoom, regionAt, regionCount, stepViscosity } from "./material";
+import { implicitGeometry, timeStep } from "./nodal";
 import {
-  creepStress,
+  branchStress,
   deformation,
-  elementTotals,
+  findGradient,
+  GRADIENT,
   gather,
   gauges,
-  gradients,
-  NODAL,
+  lastStress,
   nodesPerElement,
-  pairCount,
   pairNodes,
-  stress,
-  tension,
-  tensionLimit,
+  predictedDeformation,
+  response,
+  strain,
   volumes,
 } from "./pairs";
+import { findInverseStretch, TRANSFORMED, transform } from "./viscous";
 
-/** Sⁿ⁺¹ = Sⁿ + τ C:Ė with Ė = sym(Fᵀ Grad v½), and the totals. Returns whether a tension has passed its limit. */
-export function advanceStress(): bool {
-  if (nodesPerElement === 3) return advancePairs(3, 1);
-  return nodesPerElement === 6 ? advancePairs(6, 6) : advancePairs(10, 16);
+/** [1] J, stored by the laws and the Maxwell branches */
+export let elasticEnergy: usize;
+/** [1] J, over the last step: the dissipation, and by how much the laws' energy rose beyond the work done on them */
+export let dissipation: usize;
+export let defect: usize;
+/** [regions] J, stored by each law */
+export let regionEnergies: usize;
+/** [regions] the largest principal strain, in magnitude */
+export let regionStrains: usize;
+/** [1] the least det F */
+export let leastVolume: usize;
+
+/** [3] Pa, Σ Q½ at one point; then J, the sums of w Q:A:Q / 2β and of w Q½:A:Q½ / βθ */
+const BRANCHES = memory.data(5 * 16, 16);
+const STORED: usize = 3;
+const LOST: usize = 4;
+
+/** Advances the strain and the branches by Ė = sym(F̄ᵀ Grad v½), and fills the totals above. */
+export function advanceStress(): void {
+  store<f64>(elasticEnergy, 0);
+  store<f64>(defect, 0);
+  store<f64>(dissipation, 0);
+  store<f64>(leastVolume, Infinity);
+  for (let r: usize = 0, first: usize = 0; r < regionCount; first += <usize>regionAt(r++).pairCount) {
+    if (regionAt(r).bulkModulus > 0) advanceOrder(r, first, true);
+    else advanceOrder(r, first, false);
+  }
 }
 
-function advancePairs(n: usize, points: usize): bool {
-  const x = solution,
-    k = creepRetention();
-  const tau = f64x2.splat(timeStep),
-    half = f64x2.splat(0.5);
-  const l = f64x2.splat(lambda),
-    m = f64x2.splat(mu);
-  // A stress is its mean p and a deviator of radius r; the principal strains are p/2(λ + μ) ± r/2μ.
-  const meanCompliance = f64x2.splat(0.5 / (lambda + mu)),
-    shearCompliance = f64x2.splat(0.5 / mu);
+function advanceOrder(r: usize, first: usize, hyperelastic: bool): void {
+  if (nodesPerElement === 3) advanceRegion(r, first, 3, 1, hyperelastic);
+  else if (nodesPerElement === 6) advanceRegion(r, first, 6, 6, hyperelastic);
+  else advanceRegion(r, first, 10, 16, hyperelastic);
+}
+
+function advanceRegion(r: usize, first: usize, n: usize, points: usize, hyperelastic: bool): void {
+  const region = regionAt(r);
+  stepViscosity(r);
+  const h = splat(timeStep()),
+    halfStep = splat(timeStep() / 2),
+    half = splat(0.5);
+  const lambda = splat(region.lambda),
+    mu = splat(region.mu),
+    eta = splat(region.retardationTime);
+  const hasBranches = region.branchCount > 0;
+  // The paper's scheme on a quadratic energy has no defect, so there the law's work need not be summed.
+  const isExact = !hyperelastic && !implicitGeometry;
   let energy = zero(),
+    power = zero(),
     viscous = zero(),
-    creepEnergy = zero(),
-    creepLoss = zero();
-  let strain = zero(),
-    leastVolume = f64x2.splat(Infinity),
-    passed = zero();
-  let g = gradients,
-    nodes = pairNodes,
-    point: usize = 0;
-  for (let pair: usize = 0, end = pairCount * VECTOR; pair < end; pair += VECTOR, nodes += 8 * n) {
-    if (n > 3) gather(x, nodes, n);
-    let largest = zero();
-    for (let q: usize = 0; q < points; q++, point += VECTOR, g += 2 * n * VECTOR) {
-      let L00 = zero(),
-        L01 = zero(),
-        L10 = zero(),
-        L11 = zero();
-      if (n === 3) {
-        const first0 = v128.load(x + load<u32>(nodes)),
-          second0 = v128.load(x + load<u32>(nodes, 4));
-        const first1 = sub(v128.load(x + load<u32>(nodes, 8)), first0),
-          second1 = sub(v128.load(x + load<u32>(nodes, 12)), second0);
-        const first2 = sub(v128.load(x + load<u32>(nodes, 16)), first0),
-          second2 = sub(v128.load(x + load<u32>(nodes, 20)), second0);
-        const x1 = lows(first1, second1),
-          y1 = highs(first1, second1),
-          x2 = lows(first2, second2),
-          y2 = highs(first2, second2);
-        const g1x = v128.load(g, 32),
-          g1y = v128.load(g, 48),
-          g2x = v128.load(g, 64),
-          g2y = v128.load(g, 80);
-        L00 = dot(x1, g1x, x2, g2x);
-        L01 = dot(x1, g1y, x2, g2y);
-        L10 = dot(y1, g1x, y2, g2x);
-        L11 = dot(y1, g1y, y2, g2y);
-      } else {
-        for (let a: usize = 0; a < 2 * n * VECTOR; a += 2 * VECTOR) {
-          const gx = v128.load(g + a),
-            gy = v128.load(g + a, 16),
-            vx = v128.load(NODAL + a),
-            vy = v128.load(NODAL + a, 16);
-          L00 = plus(L00, vx, gx);
-          L01 = plus(L01, vx, gy);
-          L10 = plus(L10, vy, gx);
-          L11 = plus(L11, vy, gy);
+    peak = zero(),
+    volume = splat(Infinity);
+  put(BRANCHES, STORED, zero());
+  put(BRANCHES, LOST, zero());
+
+  for (let pair = first, end = first + <usize>region.pairCount; pair < end; pair++) {
+    gather(solution, pairNodes + 8 * n * pair, n);
+    for (let q: usize = 0, point = pair * points * VECTOR; q < points; q++, point += VECTOR) {
+      findGradient(point, n);
+      const L00 = at(GRADIENT, 0),
+        L01 = at(GRADIENT, 1),
+        L10 = at(GRADIENT, 2),
+        L11 = at(GRADIENT, 3);
+      const F = predictedDeformation + 4 * point;
+      const F00 = at(F, 0),
+        F01 = at(F, 1),
+        F10 = at(F, 2),
+        F11 = at(F, 3);
+      volume = f64x2.pmin(volume, minus(mul(F00, F11), F01, F10));
+      // Ė, with `shear` = 2 Ėxy
+      let rateXx = dot(F00, L00, F10, L10),
+        rateYy = dot(F01, L01, F11, L11),
+        shear = add(dot(F00, L01, F10, L11), dot(F01, L00, F11, L10));
+      const w = v128.load(volumes + point);
+
+      // R = C:d drives the damper and the branches.
+      let dxx = rateXx,
+        dyy = rateYy,
+        dShear = shear;
+      if (hyperelastic) {
+        findInverseStretch(F00, F01, F10, F11);
+        transform(rateXx, rateYy, mul(half, shear));
+        dxx = at(TRANSFORMED, 0);
+        dyy = at(TRANSFORMED, 1);
+        dShear = scale(2, at(TRANSFORMED, 2));
+      }
+      const swell = mul(lambda, add(dxx, dyy));
+      const Rxx = plus(swell, add(mu, mu), dxx),
+        Ryy = plus(swell, add(mu, mu), dyy),
+        Rxy = mul(mu, dShear);
+      viscous = plus(viscous, w, plus(dot(Rxx, dxx, Ryy, dyy), Rxy, dShear));
+      if (hasBranches) advanceBranches(r, branchStress + 3 * branchRoom * point, w, Rxx, Ryy, Rxy);
+
+      const Fn = deformation + 4 * point,
+        E = strain + 3 * point,
+        law = response + RESPONSE_SIZE * point;
+      if (!isExact) {
+        // The law's part of S½ is S(Eⁿ) + (h/2) ℂ:Ė.
+        let Sxx: v128, Syy: v128, Sxy: v128;
+        if (hyperelastic) {
+          Sxx = plus(at(law, STRESS), halfStep, tangentRow(law, 0, 1, 2, rateXx, rateYy, shear));
+          Syy = plus(at(law, STRESS + 1), halfStep, tangentRow(law, 1, 3, 4, rateXx, rateYy, shear));
+          Sxy = plus(at(law, STRESS + 2), halfStep, tangentRow(law, 2, 4, 5, rateXx, rateYy, shear));
+        } else {
+          const pressure = mul(lambda, add(at(E, 0), at(E, 1)));
+          Sxx = add(pressure, dot(add(mu, mu), at(E, 0), halfStep, Rxx));
+          Syy = add(pressure, dot(add(mu, mu), at(E, 1), halfStep, Ryy));
+          Sxy = dot(add(mu, mu), at(E, 2), halfStep, Rxy);
+        }
+        power = plus(power, w, plus(dot(Sxx, rateXx, Syy, rateYy), Sxy, shear));
+
+        if (implicitGeometry) {
+          // The true midpoint F½ gives the exact change of Green's strain. S̄ works on what F̄ missed of it.
+          const S = lastStress + 3 * point;
+          const M00 = plus(at(Fn, 0), halfStep, L00),
+            M01 = plus(at(Fn, 1), halfStep, L01),
+            M10 = plus(at(Fn, 2), halfStep, L10),
+            M11 = plus(at(Fn, 3), halfStep, L11);
+          const exactXx = dot(M00, L00, M10, L10),
+            exactYy = dot(M01, L01, M11, L11),
+            exactShear = add(dot(M00, L01, M10, L11), dot(M01, L00, M11, L10));
+          const missed = dot(at(S, 0), sub(exactXx, rateXx), at(S, 1), sub(exactYy, rateYy));
+          power = plus(power, w, plus(missed, at(S, 2), sub(exactShear, shear)));
+          rateXx = exactXx;
+          rateYy = exactYy;
+          shear = exactShear;
+
+          let Dxx = mul(eta, Rxx),
+            Dyy = mul(eta, Ryy),
+            Dxy = mul(eta, Rxy);
+          if (hasBranches) {
+            Dxx = add(Dxx, at(BRANCHES, 0));
+            Dyy = add(Dyy, at(BRANCHES, 1));
+            Dxy = add(Dxy, at(BRANCHES, 2));
+          }
+          if (hyperelastic) transform(Dxx, Dyy, Dxy);
+          put(S, 0, add(Sxx, hyperelastic ? at(TRANSFORMED, 0) : Dxx));
+          put(S, 1, add(Syy, hyperelastic ? at(TRANSFORMED, 1) : Dyy));
+          put(S, 2, add(Sxy, hyperelastic ? at(TRANSFORMED, 2) : Dxy));
         }
       }
-      const F = deformation + 4 * point;
-      const F00 = v128.load(F),
-        F01 = v128.load(F, 16),
-        F10 = v128.load(F, 32),
-        F11 = v128.load(F, 48);
-      leastVolume = f64x2.pmin(leastVolume, minus(mul(F00, F11), F01, F10));
-      const Exx = dot(F00, L00, F10, L10),
-        Eyy = dot(F01, L01, F11, L11);
-      const shear = add(dot(F00, L01, F10, L11), dot(F01, L00, F11, L10));
-      const swell = mul(l, add(Exx, Eyy));
-      const Rxx = plus(swell, add(m, m), Exx),
-        Ryy = plus(swell, add(m, m), Eyy),
-        Rxy = mul(m, shear);
-      const w = v128.load(volumes + point);
-      viscous = plus(viscous, w, plus(dot(Rxx, Exx, Ryy, Eyy), Rxy, shear));
 
-      const S = stress + 3 * point;
-      const Sxx = plus(v128.load(S), tau, Rxx),
-        Syy = plus(v128.load(S, 16), tau, Ryy),
-        Sxy = plus(v128.load(S, 32), tau, Rxy);
-      v128.store(S, Sxx);
-      v128.store(S, Syy, 16);
-      v128.store(S, Sxy, 32);
-      const p = mul(half, add(Sxx, Syy)),
-        d = sub(Sxx, p);
-      const r2 = dot(d, d, Sxy, Sxy),
-        r = f64x2.sqrt(r2);
-      energy = plus(energy, w, dot(meanCompliance, mul(p, p), shearCompliance, r2));
-      strain = f64x2.pmax(
-        strain,
-        mul(v128.load(gauges + point), dot(meanCompliance, f64x2.abs(p), shearCompliance, r)),
-      );
-      let principal = add(p, r);
-
-      if (k !== 0) {
-        const Q = creepStress + 3 * point;
-        const kept = f64x2.splat(k),
-          gain = f64x2.splat((k * creepRatio * timeStep) / 2);
-        const Hxx = dot(kept, v128.load(Q), gain, Rxx),
-          Hyy = dot(kept, v128.load(Q, 16), gain, Ryy),
-          Hxy = dot(kept, v128.load(Q, 32), gain, Rxy);
-        const Qxx = sub(add(Hxx, Hxx), v128.load(Q)),
-          Qyy = sub(add(Hyy, Hyy), v128.load(Q, 16)),
-          Qxy = sub(add(Hxy, Hxy), v128.load(Q, 32));
-        v128.store(Q, Qxx);
-        v128.store(Q, Qyy, 16);
-        v128.store(Q, Qxy, 32);
-        creepLoss = plus(creepLoss, w, energyDensity(Hxx, Hyy, Hxy, meanCompliance, shearCompliance));
-        creepEnergy = plus(creepEnergy, w, energyDensity(Qxx, Qyy, Qxy, meanCompliance, shearCompliance));
-        const pQ = mul(half, add(Qxx, Qyy)),
-          dSum = add(d, sub(Qxx, pQ)),
-          xySum = add(Sxy, Qxy);
-        principal = add(add(p, pQ), f64x2.sqrt(dot(dSum, dSum, xySum, xySum)));
-      }
-      largest = f64x2.pmax(largest, principal);
+      put(Fn, 0, plus(at(Fn, 0), h, L00));
+      put(Fn, 1, plus(at(Fn, 1), h, L01));
+      put(Fn, 2, plus(at(Fn, 2), h, L10));
+      put(Fn, 3, plus(at(Fn, 3), h, L11));
+      const Exx = plus(at(E, 0), h, rateXx),
+        Eyy = plus(at(E, 1), h, rateYy),
+        Exy = plus(at(E, 2), halfStep, shear);
+      put(E, 0, Exx);
+      put(E, 1, Eyy);
+      put(E, 2, Exy);
+      // A strain is its mean m and a deviator of radius r. Its principal values are m ± r.
+      const m = mul(half, add(Exx, Eyy)),
+        rr = dot(sub(Exx, m), sub(Exx, m), Exy, Exy);
+      peak = f64x2.pmax(peak, mul(v128.load(gauges + point), add(f64x2.abs(m), f64x2.sqrt(rr))));
+      if (hyperelastic) respondRivlin(region, Exx, Eyy, Exy, law);
+      energy = plus(energy, w, hyperelastic ? at(law, ENERGY) : scale(2, dot(add(lambda, mu), mul(m, m), mu, rr)));
     }
-    v128.store(tension + pair, largest);
-    passed = v128.or(passed, f64x2.gt(largest, v128.load(tensionLimit + pair)));
   }
 
-  // The branch stores ½ Q:A:Q / β, and loses Q½:A:Q½ / βθ a second.
-  store<f64>(elementTotals, total(energy) + (k === 0 ? 0 : total(creepEnergy) / creepRatio));
-  const creepPower = k === 0 ? 0 : (2 * total(creepLoss)) / (creepRatio * creepTime);
-  store<f64>(elementTotals, timeStep * (retardationTime * total(viscous) + creepPower), 8);
-  store<f64>(elementTotals, max(f64x2.extract_lane(strain, 0), f64x2.extract_lane(strain, 1)), 16);
-  store<f64>(elementTotals, min(f64x2.extract_lane(leastVolume, 0), f64x2.extract_lane(leastVolume, 1)), 24);
-  return v128.any_true(passed);
+  increase(elasticEnergy, total(energy) + total(at(BRANCHES, STORED)));
+  increase(dissipation, timeStep() * (region.retardationTime * total(viscous) + total(at(BRANCHES, LOST))));
+  if (!isExact) increase(defect, total(energy) - load<f64>(regionEnergies + 8 * r) - timeStep() * total(power));
+  store<f64>(regionEnergies + 8 * r, total(energy));
+  store<f64>(regionStrains + 8 * r, largest(peak));
+  store<f64>(leastVolume, min(load<f64>(leastVolume), least(volume)));
 }
 
-/** ½ S:A:S */
-function energyDensity(xx: v128, yy: v128, xy: v128, meanCompliance: v128, shearCompliance: v128): v128 {
-  const p = mul(f64x2.splat(0.5), add(xx, yy)),
+/** Qⁿ⁺¹ = 2 Q½ − Qⁿ for each branch of one point, under the stress rate R. */
+function advanceBranches(r: usize, Q: usize, w: v128, Rxx: v128, Ryy: v128, Rxy: v128): void {
+  const region = regionAt(r);
+  const meanCompliance = scale(0.5 / (region.lambda + region.mu), w),
+    shearCompliance = scale(0.5 / region.mu, w);
+  let xx = zero(),
+    yy = zero(),
+    xy = zero();
+  for (let j: usize = 0; j < <usize>region.branchCount; j++, Q += 3 * VECTOR) {
+    const branch = branchAt(r, j);
+    const k = splat(branch.retention),
+      gain = splat((branch.retention * branch.stiffnessRatio * timeStep()) / 2);
+    const Hxx = dot(k, at(Q, 0), gain, Rxx),
+      Hyy = dot(k, at(Q, 1), gain, Ryy),
+      Hxy = dot(k, at(Q, 2), gain, Rxy);
+    put(Q, 0, sub(add(Hxx, Hxx), at(Q, 0)));
+    put(Q, 1, sub(add(Hyy, Hyy), at(Q, 1)));
+    put(Q, 2, sub(add(Hxy, Hxy), at(Q, 2)));
+    const stored = energyOf(at(Q, 0), at(Q, 1), at(Q, 2), meanCompliance, shearCompliance),
+      lost = energyOf(Hxx, Hyy, Hxy, meanCompliance, shearCompliance);
+    put(BRANCHES, STORED, plus(at(BRANCHES, STORED), splat(1 / branch.stiffnessRatio), stored));
+    put(BRANCHES, LOST, plus(at(BRANCHES, LOST), splat(2 / (branch.stiffnessRatio * branch.relaxationTime)), lost));
+    xx = add(xx, Hxx);
+    yy = add(yy, Hyy);
+    xy = add(xy, Hxy);
+  }
+  put(BRANCHES, 0, xx);
+  put(BRANCHES, 1, yy);
+  put(BRANCHES, 2, xy);
+}
+
+/** ½ Q:A:Q, with the compliance A = C⁻¹ */
+function energyOf(xx: v128, yy: v128, xy: v128, meanCompliance: v128, shearCompliance: v128): v128 {
+  const p = scale(0.5, add(xx, yy)),
     d = sub(xx, p);
   return dot(meanCompliance, mul(p, p), shearCompliance, dot(d, d, xy, xy));
+}
+
+/** The tangent's entries i, j and k, times (xx, yy, shear). */
+function tangentRow(law: usize, i: usize, j: usize, k: usize, xx: v128, yy: v128, shear: v128): v128 {
+  return plus(dot(at(law, TANGENT + i), xx, at(law, TANGENT + j), yy), at(law, TANGENT + k), shear);
+}
+
+function increase(sum: usize, amount: f64): void {
+  store<f64>(sum, load<f64>(sum) + amount);
 }

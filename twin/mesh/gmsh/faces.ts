@@ -2,13 +2,15 @@
 import { InputError } from "../../errors.ts";
 import { describePoint, distance, midpoint, signedArea } from "../geometry.ts";
 import type { Vector } from "../mesh.ts";
-import type { GmshFile } from "./parse.ts";
+import type { GmshElement, GmshFile } from "./parse.ts";
 
 export interface Face {
   /** three node tags */
   readonly corners: readonly number[];
   /** the middles of the sides 0-1, 1-2 and 2-0, in the file's units */
   readonly middles: readonly Vector[];
+  /** the tags of its physical groups */
+  readonly groups: readonly number[];
 }
 
 export function nodeAt(file: GmshFile, tag: number): Vector {
@@ -20,14 +22,16 @@ export function nodeAt(file: GmshFile, tag: number): Vector {
 
 export function facesOf(file: GmshFile): Face[] {
   // Version 2 repeats an element for each group that it is in.
-  const distinct = new Map<string, readonly number[]>();
-  for (const { dimension, nodes } of file.elements) {
-    if (dimension === 2) distinct.set(nodes.toSorted().join(), nodes);
+  const distinct = new Map<string, Pick<GmshElement, "nodes" | "groups">>();
+  for (const { dimension, nodes, groups } of file.elements) {
+    if (dimension !== 2) continue;
+    const key = nodes.toSorted().join();
+    distinct.set(key, { nodes, groups: [...(distinct.get(key)?.groups ?? []), ...groups] });
   }
-  return [...distinct.values()].flatMap((nodes) => split(file, nodes));
+  return [...distinct.values()].flatMap(({ nodes, groups }) => split(file, nodes).map((face) => ({ ...face, groups })));
 }
 
-function split(file: GmshFile, nodes: readonly number[]): Face[] {
+function split(file: GmshFile, nodes: readonly number[]): Omit<Face, "groups">[] {
   const sides = nodes.length === 3 || nodes.length === 6 ? 3 : 4;
   const points = nodes.map((tag) => nodeAt(file, tag));
   const middles = Array.from(
@@ -64,5 +68,5 @@ export function anticlockwise(file: GmshFile, face: Face): Face {
     throw new InputError(`The triangle of nodes ${face.corners.join(", ")}, at ${describePoint(a)}, has no area.`);
   }
   if (area > 0) return face;
-  return { corners: [face.corners[0], face.corners[2], face.corners[1]], middles: face.middles.toReversed() };
+  return { ...face, corners: [face.corners[0], face.corners[2], face.corners[1]], middles: face.middles.toReversed() };
 }

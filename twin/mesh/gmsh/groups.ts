@@ -22,25 +22,34 @@ export function describeGroups(file: GmshFile): string {
   return groups.length > 0 ? `Its groups are: ${groups.join(", ")}.` : "It has no physical groups.";
 }
 
-/** A physical curve, by its number or its name. Letter case counts only to break a tie. */
-function findCurveGroup(file: GmshFile, wanted: string | number): { tag: number } | undefined {
-  const curves = groupsOf(file).filter(({ dimension }) => dimension === 1);
+/** A physical group of a dimension, by its number or its name. Letter case counts only to break a tie. */
+function findGroup(file: GmshFile, dimension: number, wanted: string | number): { tag: number } | undefined {
+  const groups = groupsOf(file).filter((group) => group.dimension === dimension);
   return (
-    curves.find(({ name }) => name === wanted) ??
-    curves.find(({ name, tag }) => [name.toLowerCase(), String(tag)].includes(String(wanted).toLowerCase()))
+    groups.find(({ name }) => name === wanted) ??
+    groups.find(({ name, tag }) => [name.toLowerCase(), String(tag)].includes(String(wanted).toLowerCase()))
   );
 }
 
 /** The lines of a physical curve. */
 export function curveGroup(file: GmshFile, wanted: string | number): GmshElement[] {
-  const group = findCurveGroup(file, wanted);
+  const group = findGroup(file, 1, wanted);
   return group ? file.elements.filter(({ dimension, groups }) => dimension === 1 && groups.includes(group.tag)) : [];
+}
+
+/** The tag of a physical surface that a material is given for. */
+export function requireSurfaceGroup(file: GmshFile, name: string): number {
+  const group = findGroup(file, 2, name);
+  if (group) return group.tag;
+  throw new InputError(
+    `It has no group of surfaces ${JSON.stringify(name)}, which materials names. ${describeGroups(file)}`,
+  );
 }
 
 export function requireCurveGroup(file: GmshFile, wanted: string | number, role: "clamp" | "tip"): GmshElement[] {
   const lines = curveGroup(file, wanted);
   if (lines.length > 0) return lines;
-  if (findCurveGroup(file, wanted)) {
+  if (findGroup(file, 1, wanted)) {
     throw new InputError(
       `Its group ${JSON.stringify(wanted)} has no lines, so it cannot be the ${role}. ${describeGroups(file)} ` +
         'MSH 2.2 loses them when saved with -save_all ("Save all elements"): leave that off, or use -format msh41.',

@@ -4,7 +4,7 @@ import { checkMeshSize } from "../limits.ts";
 import type { Mesh } from "../mesh.ts";
 import { indexSides, looseTriangles } from "../sides.ts";
 import { anticlockwise, type Face, facesOf, nodeAt } from "./faces.ts";
-import { curveGroup, describeGroups, requireCurveGroup } from "./groups.ts";
+import { curveGroup, describeGroups, requireCurveGroup, requireSurfaceGroup } from "./groups.ts";
 import { type GmshElement, type GmshFile, parseGmsh } from "./parse.ts";
 
 export interface GmshOptions {
@@ -12,10 +12,12 @@ export interface GmshOptions {
   readonly scale?: number;
   /** Names or numbers of physical curves; "clamp" and "tip" by default. Only the default tip may be absent. */
   readonly groups?: { readonly clamp?: string | number; readonly tip?: string | number };
+  /** Names or numbers of the physical surfaces that the mesh is to keep as its `groups`. */
+  readonly surfaces?: readonly string[];
 }
 
 /** The arm in a Gmsh file's bytes. */
-export function readGmsh(bytes: Uint8Array, { scale = 1, groups = {} }: GmshOptions = {}): Mesh {
+export function readGmsh(bytes: Uint8Array, { scale = 1, groups = {}, surfaces = [] }: GmshOptions = {}): Mesh {
   const file = parseGmsh(bytes);
   const faces = planeFaces(file);
   const tags = usedNodes(faces);
@@ -36,12 +38,17 @@ export function readGmsh(bytes: Uint8Array, { scale = 1, groups = {} }: GmshOpti
   };
   const tip = groups.tip === undefined ? curveGroup(file, "tip") : requireCurveGroup(file, groups.tip, "tip");
   const inMetres = (coordinates: number[]): Float64Array => Float64Array.from(coordinates, (value) => value * scale);
+  const trianglesOf = (name: string): Int32Array => {
+    const tag = requireSurfaceGroup(file, name);
+    return Int32Array.from(faces.keys()).filter((k) => faces[k].groups.includes(tag));
+  };
   const mesh: Mesh = {
     vertices: inMetres(tags.flatMap((tag) => nodeAt(file, tag))),
     triangles,
     ...(faces.some((face) => isCurved(file, face)) && { midsides: inMetres(faces.flatMap((f) => f.middles.flat())) }),
     clampEdges: edgesOf(requireCurveGroup(file, groups.clamp ?? "clamp", "clamp"), "clamp"),
     tipEdges: edgesOf(tip, "tip"),
+    ...(surfaces.length > 0 && { groups: Object.fromEntries(surfaces.map((name) => [name, trianglesOf(name)])) }),
   };
 
   const loose = looseTriangles(mesh, ownerOf);
