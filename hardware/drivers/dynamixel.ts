@@ -51,6 +51,8 @@ class Dynamixel implements ServoFamily<DynamixelRegister> {
   readonly checked = ["torqueEnable", "busWatchdog"] as const;
   /** the count at which the one turn starts, in the single-turn mode */
   private turnStart?: number;
+  /** Firmware before 38 has none. */
+  private hasWatchdog = false;
 
   constructor(wire: Wire, id: number) {
     this.bus = new ServoBus(wire, PROTOCOL_2, X_SERIES, id);
@@ -123,7 +125,8 @@ class Dynamixel implements ServoFamily<DynamixelRegister> {
       };
     }
     // A restart clears the watchdog, and may leave the torque on.
-    if (watchdog === 0) return { reason: "The Dynamixel has restarted. Check its power supply." };
+    this.hasWatchdog ||= watchdog !== 0;
+    if (this.hasWatchdog && watchdog === 0) return { reason: "The Dynamixel has restarted. Check its power supply." };
     if (!state.get("torqueEnable")) return { reason: "The Dynamixel's torque is off." };
     if (watchdog !== TRIPPED) return undefined;
     return { reason: "The Dynamixel's watchdog stopped it, because nothing reached it for a time.", holds: true };

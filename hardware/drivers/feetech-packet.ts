@@ -11,7 +11,7 @@ const COMMON = {
   minPosition: [9, 2],
   maxPosition: [11, 2],
   phase: [18, 1],
-  /** This, the operating mode and the acceleration are the STS's alone. */
+  /** An SCS has no use for this, the operating mode or the acceleration. */
   angleResolution: [30, 1],
   operatingMode: [33, 1],
   torqueEnable: [40, 1],

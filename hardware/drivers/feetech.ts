@@ -74,8 +74,8 @@ class Feetech implements ServoFamily<FeetechRegister> {
   private speedUnit = 1;
   /** Whether an STS reports its turns, which it forgets when it restarts. Absent until that has been read. */
   private countsTurns?: boolean;
-  /** s, the host time at which its load was last bearable */
-  private easyAt = NaN;
+  /** s, the host time at which its load was last below `OVERLOAD` */
+  private lightlyLoadedAt = NaN;
 
   constructor(wire: Wire, series: Series, id: number, travel: number | undefined) {
     this.wire = wire;
@@ -107,35 +107,40 @@ class Feetech implements ServoFamily<FeetechRegister> {
     return error ? `The Feetech servo reports an error: ${nameErrors(error)}.` : undefined;
   }
 
+  /** One packet: a torque that came on without its goal would send the servo to an old one. */
   takeOver(position: number): Uint8Array[] {
-    this.easyAt = this.wire.clock.now();
+    this.lightlyLoadedAt = this.wire.clock.now();
     // An acceleration of 0 is the highest: the plan is the profile.
-    const profile = this.series === STS ? [this.bus.writing({ acceleration: 0 })] : [];
-    return [...profile, this.goal(position, 0), this.bus.writing({ torqueEnable: 1 })];
+    return [this.bus.writing({ torqueEnable: 1, acceleration: 0, ...this.goalRegisters(position, 0) })];
   }
 
   restore(state: State): Uint8Array[] {
-    const profile = { goalTime: state.get("goalTime"), goalSpeed: state.get("goalSpeed") };
-    const acceleration = this.series === STS ? [{ acceleration: state.get("acceleration") }] : [];
-    return [...acceleration, profile].map((values) => this.bus.writing(values));
+    return [
+      this.bus.writing({ acceleration: state.get("acceleration") }),
+      this.bus.writing({ goalTime: state.get("goalTime"), goalSpeed: state.get("goalSpeed") }),
+    ];
   }
 
-  /** The speed limit keeps a servo that has dropped the arm for a moment from snatching it back. */
   goal(position: number, speed: number): Uint8Array {
-    const goalSpeed = Math.ceil((SPEED_FACTOR * speed + SPEED_ALLOWANCE) / this.count / this.speedUnit);
-    return this.bus.writing({ goalPosition: position, goalTime: 0, goalSpeed: Math.min(goalSpeed, FURTHEST) });
+    return this.bus.writing(this.goalRegisters(position, speed));
   }
 
   fault(state: State): Fault | undefined {
     const now = this.wire.clock.now();
-    if ((state.get("presentLoad") & LOAD_MAGNITUDE) <= OVERLOAD) this.easyAt = now;
-    const errors = state.get("status") | (now - this.easyAt > OVERLOAD_TIME ? OVERLOAD_ERROR : 0);
+    if ((state.get("presentLoad") & LOAD_MAGNITUDE) <= OVERLOAD) this.lightlyLoadedAt = now;
+    const errors = state.get("status") | (now - this.lightlyLoadedAt > OVERLOAD_TIME ? OVERLOAD_ERROR : 0);
     const on = state.get("torqueEnable") === 1;
     this.lookForRestart(state);
     if (errors & ~VOLTAGE_ERROR || (errors && !on)) {
       return { reason: `The Feetech servo has a fault (${nameErrors(errors)}), and its torque is now off.` };
     }
     return on ? undefined : { reason: "The Feetech servo's torque is off: has it restarted? Check its power supply." };
+  }
+
+  /** The speed limit keeps a servo that has dropped the arm for a moment from snatching it back. */
+  private goalRegisters(position: number, speed: number): Partial<Record<FeetechRegister, number>> {
+    const goalSpeed = Math.ceil((SPEED_FACTOR * speed + SPEED_ALLOWANCE) / this.count / this.speedUnit);
+    return { goalPosition: position, goalTime: 0, goalSpeed: Math.min(goalSpeed, FURTHEST) };
   }
 
   /** The only sign of a restart is that the torque is off. */

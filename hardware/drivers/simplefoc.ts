@@ -109,7 +109,7 @@ class SimpleFocSession implements DrivingSession {
     try {
       // An angle sent in another mode would be taken as volts or as a speed. A motor that holds is never let go.
       if (!mode.startsWith("angle")) await this.changeMode(mode, openLoop ? "angle open" : "angle");
-      await this.require(this.target(this.angle), (reply) => /^-?\d/.test(reply));
+      await this.targetHere();
       if (!holds) await this.require("E1", (reply) => reply === "1");
     } catch (error) {
       if (!holds) await this.release();
@@ -154,6 +154,13 @@ class SimpleFocSession implements DrivingSession {
   /** The angle alone: further numbers would be limits, not feed-forward. It stays within the 19 characters of a line. */
   private target(angle: number): string {
     return angle.toFixed(4);
+  }
+
+  /** The reply must give the target back, to its own last digit: a damaged line would otherwise be a leap. */
+  private async targetHere(): Promise<void> {
+    const { angle } = this;
+    const lastDigit = (reply: string): number => 10 ** -Math.min(reply.split(".")[1]?.length ?? 0, 3);
+    await this.require(this.target(angle), (reply) => Math.abs(Number.parseFloat(reply) - angle) <= lastDigit(reply));
   }
 
   /** A motor that is switched on without its alignment stalls at full voltage. */

@@ -166,3 +166,10 @@ test("a servo of another series, which refuses the read, is named as that", asyn
   await run(2.1);
   expect(motor.link.detail).toMatch(/refuses to be read/);
 });
+
+test("firmware that has no watchdog is not taken for a servo that has restarted", async () => {
+  const { device, move } = await start();
+  const { set } = device;
+  device.set = (name, value) => set.call(device, name, name === "busWatchdog" ? 0 : value);
+  expect(await move(quinticMove(0, 0.1, 0.25))).toMatchObject({ outcome: "completed" });
+});

@@ -58,10 +58,10 @@ test.for([
 ] as const)(
   "an %s of phase %i is only read, until it is told to hold in its own units",
   async ([series, phase, goal]) => {
-    const { controller, arm, poke, written, finish } = await start(series);
+    const { arm, poke, written, move } = await start(series);
     poke(18, phase);
     expect(new Set(decode(written()).map(([, instruction]) => instruction))).toEqual(new Set([2]));
-    await finish(controller.hold());
+    await move(quinticMove(0, 0, 0.05));
     expect(written().includes(hex(goal))).toBe(true);
     expect(arm.state.angle).toBeCloseTo(0, 2);
   },
@@ -173,4 +173,18 @@ test("a geared STS that counts turns has lost its zero after a restart", async (
   emulator.restart();
   await run(0.4);
   expect([controller.fault, motor.link.zeroLost]).toEqual([expect.stringMatching(/restarted/), true]);
+});
+
+test("if its first goal is damaged, it is not switched on with an old one", async () => {
+  const { cable, controller, arm, run, finish } = await start("sts");
+  let damaged = false;
+  cable.toDevice = (bytes) => {
+    const goal = Buffer.from(bytes).indexOf(hex("00 08 00 00"));
+    if (goal >= 0 && !damaged) bytes[goal] ^= 1;
+    damaged ||= goal >= 0;
+    return bytes;
+  };
+  await finish(controller.hold()).catch(() => {});
+  await run(0.1);
+  expect([damaged, arm.state.angle]).toEqual([true, expect.closeTo(0, 2)]);
 });

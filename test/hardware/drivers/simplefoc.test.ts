@@ -144,3 +144,14 @@ test("a geared motor's zero is lost when its board restarts, and not when it fir
   await run(0.01);
   expect(motor.link.zeroLost).toBe(true);
 });
+
+test("a first target that is damaged on its way is sent again before the motor is switched on", async () => {
+  const { cable, controller, arm, finish } = await startRig("simplefoc", { startAngle: 0.5 });
+  cable.toDevice = (bytes) => {
+    const text = Buffer.from(bytes).toString();
+    if (text.includes("M0.")) cable.mend();
+    return Buffer.from(text.replace("M0.", "M1."));
+  };
+  await finish(controller.hold());
+  expect(arm.state.angle).toBeCloseTo(0.5, 2);
+});
