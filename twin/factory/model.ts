@@ -21,7 +21,7 @@ const LONGEST_ARM = 20;
  */
 export function createModel(description: ModelDescription, mesh?: Mesh): Model {
   const checked = checkDescription(description);
-  const { thickness, gravity, pivot, payload, timeStep, stressGuard } = checked;
+  const { thickness, gravity, pivot, payload, timeStep, stressGuard, frequencyTolerance } = checked;
   const order = checked.mesh?.order ?? (checked.geometry && !checked.mesh?.size ? 3 : 2);
   // A file's reader has checked its mesh already, in the drawing's terms.
   if (mesh && !checked.mesh?.file) checkMesh(mesh);
@@ -46,6 +46,7 @@ export function createModel(description: ModelDescription, mesh?: Mesh): Model {
     payload,
     timeStep,
     stressGuard,
+    ...(frequencyTolerance !== undefined && { frequencyTolerance }),
   };
   if (![checked.material, ...Object.values(checked.materials ?? {})].some((each) => each.dampingRatio)) return model;
   // η = 2ζ/ω, at the first mode of this very arm, unloaded but with its payload. A damper scales with the relaxed modulus.

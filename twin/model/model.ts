@@ -26,4 +26,6 @@ export interface Model {
   readonly timeStep: number;
   /** "auto" controls the error with substeps. A stress in Pa takes one step of the paper's scheme; 0 is as published. */
   readonly stressGuard: number | "auto";
+  /** The fraction by which the real arm's first frequency may differ from the model's. Calibration sets it. */
+  readonly frequencyTolerance?: number;
 }

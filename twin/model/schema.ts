@@ -3,6 +3,7 @@ import * as z from "zod";
 import { LAWS, type LawName } from "../material/laws.ts";
 
 export const MODEL_VERSION = 1;
+export const MOST_FREQUENCY_TOLERANCE = 0.5;
 
 const above0 = (unit: string): z.ZodNumber => z.number({ error: `a number above 0${unit}` }).positive();
 const from0 = (unit: string): z.ZodNumber => z.number({ error: `a number from 0 up${unit}` }).nonnegative();
@@ -106,6 +107,12 @@ export const modelSchema = z
       .union([from0(', in Pa, or "auto"'), z.literal("auto")], { error: 'a number from 0 up, in Pa, or "auto"' })
       .default("auto")
       .describe('"auto" controls the error with substeps; a stress in Pa takes one step of the published scheme'),
+    frequencyTolerance: z
+      .number({ error: "a fraction from 0 to 0.5, such as 0.02 for 2 %" })
+      .min(0)
+      .max(MOST_FREQUENCY_TOLERANCE)
+      .optional()
+      .describe("How far the real arm's first frequency may be off, as a fraction; calibration writes it"),
   })
   .meta({ title: "softarm-twin model", description: "A soft arm on a pivot, in SI units" });
 
