@@ -1,4 +1,5 @@
 import type { Engine, ModalEngine, Snapshot } from "../engine/engine.ts";
+import { MOST_SUBSTEPS } from "../engine/step-control.ts";
 import { createEngine } from "../factory/engine.ts";
 import { uniformMode, type Vibration, vibrationOf } from "../material/relaxation.ts";
 import { distance } from "../mesh/geometry.ts";
@@ -7,6 +8,9 @@ import type { Model } from "../model/model.ts";
 import type { Obstacle } from "./limits.ts";
 import { type Motion, type Response, respond } from "./motion.ts";
 import type { Limits } from "./trajectory.ts";
+
+/** rad, the most by which the first mode may advance in a substep */
+const SUBSTEP_PHASE = 0.11;
 
 /** A move of a given length, with its control points if it is a spline; or why there is none. */
 export type Attempt = { readonly motion: Motion; readonly points?: Float64Array } | { readonly obstacle: Obstacle };
@@ -37,6 +41,7 @@ export class Leg {
   readonly reach: number;
   /** The model's arm, then arms whose frequencies span the tolerance. */
   readonly arms: readonly ModalEngine[];
+  private readonly substeps: number;
   private readonly starts: readonly Snapshot[];
 
   constructor(problem: Problem, from: number, to: number) {
@@ -56,6 +61,9 @@ export class Leg {
     });
     this.vibration = vibrationOf(uniformMode(model.material, this.arms[0].firstMode.omega));
     this.period = Math.max(Math.ceil((2 * Math.PI) / this.vibration.frequency / model.timeStep), 4);
+    // An engine's own choice of substeps jumps with the move, which would spoil the optimiser's differences.
+    this.substeps = Math.min(Math.ceil((this.vibration.frequency * model.timeStep) / SUBSTEP_PHASE), MOST_SUBSTEPS);
+    for (const arm of this.arms) arm.limitSubsteps(this.substeps, this.substeps);
   }
 
   /** What one of `arms` does during a move and for a period after it. */
@@ -66,6 +74,7 @@ export class Leg {
 
   /** The same for any engine. */
   respondOn(engine: Engine, angle: Float64Array): Response {
+    engine.limitSubsteps(this.substeps, this.substeps);
     engine.reset(this.from);
     return respond(engine, angle, this.period);
   }
