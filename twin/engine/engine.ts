@@ -1,3 +1,4 @@
+import type { ViscoelasticMode } from "../material/relaxation.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import type { Ledger } from "./ledger.ts";
@@ -89,7 +90,9 @@ export interface ModeSummary {
 
 /** An engine that has the first mode of the unloaded arm as a coordinate. */
 export interface ModalEngine extends Physics {
-  readonly firstMode: ModeSummary;
+  readonly firstMode: ViscoelasticMode & ModeSummary;
+  /** The lowest mode about the present shape, with its weight and tip force: call it after `reset`. It allocates. */
+  restMode(): ViscoelasticMode & ModeSummary;
   /** The mode's coordinate q and its rate, after the last step or impulse. */
   readonly modalState: Readonly<{ amplitude: number; rate: number }>;
   /** Adds to the mode's rate at once. `state` shows it after the next step. */

@@ -1,7 +1,8 @@
 import { stepLoad } from "../analysis/statics.ts";
-import { DivergenceError } from "../errors.ts";
+import { DivergenceError, InputError } from "../errors.ts";
 import { factorDense } from "../numerics/cholesky.ts";
-import { addScaled, combine, dot, largest } from "../numerics/vectors.ts";
+import { symmetricEigenpairs } from "../numerics/eigen.ts";
+import { addScaled, combine, dot, largest, scaled } from "../numerics/vectors.ts";
 import { percent } from "../words.ts";
 import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
 import type { Reduction } from "./reduction.ts";
@@ -42,6 +43,28 @@ export function solveReducedStatic(tensors: Tensors, load: Float64Array): { bend
     );
   }
   return { bend, stress: stressAt(bend) };
+}
+
+/** The lowest mode about q [8], in its first `count` shapes, and the part of ω² that is the material's stiffness. */
+export function lowestReducedMode(
+  tensors: Tensors,
+  q: Float64Array,
+  count: number,
+): { omega: number; shape: Float64Array; stiffness: number } {
+  const B = rowsOf(tensors.linearStrain, STRAIN_COUNT);
+  const T = rowsOf(tensors.quadraticStrain, SHAPE_COUNT * STRAIN_COUNT).map((slice) => rowsOf(slice, STRAIN_COUNT));
+  const coupling = (share: number): Float64Array[] =>
+    B.map((row, i) => addScaled(row.slice(), share, combine(T[i], q)));
+  const [D, s] = [coupling(1), combine(coupling(0.5), q)];
+  const { value, vector } = symmetricEigenpairs(count, (i, j) => dot(D[i], D[j]) + dot(T[i][j], s))[count - 1];
+  if (!(value > 0)) {
+    throw new InputError(
+      "At this angle the arm is balanced upright and would buckle, so it has no modes there. Take an angle a little to one side.",
+    );
+  }
+  const shape = scaled(Float64Array.from(vector), vector[0] < 0 ? -1 : 1);
+  const rate = combine(D.slice(0, count), shape);
+  return { omega: Math.sqrt(value), shape, stiffness: dot(rate, rate) };
 }
 
 /** Adds inertia where the arm would buckle, or where a row is empty. `scale` is the first mode's ω². */

@@ -6,6 +6,7 @@ import { averageAtNodes, placeInWorld } from "../engine/field.ts";
 import { InputError } from "../errors.ts";
 import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
 import { lawOf } from "../material/laws.ts";
+import type { ViscoelasticMode } from "../material/relaxation.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { addScaled, combine, dot, rotated, scaled } from "../numerics/vectors.ts";
@@ -13,7 +14,7 @@ import { SHAPE_COUNT } from "./basis.ts";
 import { reductionOf } from "./cache.ts";
 import { changingPart, type ReducedLayout, reducedLayout, stiffnessScale } from "./layout.ts";
 import type { Reduction } from "./reduction.ts";
-import { solveReducedStatic } from "./statics.ts";
+import { lowestReducedMode, solveReducedStatic } from "./statics.ts";
 
 // Where the x of each mark lies among the marks; its y follows. Then where the marks' parts from p and w start.
 const MOMENT = 0;
@@ -41,7 +42,7 @@ const CARRIED_COUNT = 12;
 export class SurrogateEngine extends ElasticEngine implements ModalEngine {
   readonly kind = "surrogate";
   readonly regionStrains = new Float64Array(1);
-  readonly firstMode: ModeSummary;
+  readonly firstMode: ViscoelasticMode & ModeSummary;
   readonly modalState = { amplitude: NaN, rate: NaN };
   private readonly data: ReducedLayout;
   private readonly kernels: Kernels;
@@ -58,18 +59,31 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     ({ kernels: this.kernels, data: this.data } = createWorkspace(reducedLayout(model, this.reduction)));
     this.coordinates = changingPart(this.data);
     this.changing.push(this.coordinates, this.carried, this.regionStrains);
-    const { linearStrain, markShapes, turnCoupling } = this.data;
-    const mark = (at: number): Vector => [markShapes[at], markShapes[at + 1]];
-    this.firstMode = {
-      omega: Math.abs(linearStrain[0]),
-      tip: mark(TIP),
-      tipFace: mark(FACE),
-      massMoment: mark(MOMENT),
-      angularMomentum: turnCoupling[0],
-    };
+    const omega = Math.abs(this.data.linearStrain[0]);
+    this.firstMode = this.summarise(Float64Array.of(1), omega, omega * omega);
     if (model.materials || model.material.spectrum || lawOf(model.material).series) {
       throw new InputError("The surrogate takes one St. Venant-Kirchhoff material with at most one Maxwell branch.");
     }
+  }
+
+  restMode(): ViscoelasticMode & ModeSummary {
+    this.ensureStarted();
+    const { omega, shape, stiffness } = lowestReducedMode(this.data, this.data.bend, this.reduction.shapes.length);
+    return this.summarise(shape, omega, stiffness);
+  }
+
+  private summarise(shape: Float64Array, omega: number, stiffness: number): ViscoelasticMode & ModeSummary {
+    const { markShapes, turnCoupling, turnMomentum } = this.data;
+    const part = (at: number): number => shape.reduce((sum, q, i) => sum + q * markShapes[i * SHAPE_COUNT + at], 0);
+    const mark = (at: number): Vector => [part(at), part(at + 1)];
+    return {
+      omega,
+      parts: [{ material: this.model.material, stiffness }],
+      tip: mark(TIP),
+      tipFace: mark(FACE),
+      massMoment: mark(MOMENT),
+      angularMomentum: dot(shape, this.firstMode ? turnMomentum : turnCoupling),
+    };
   }
 
   override restore(snapshot: Snapshot): void {

@@ -2,9 +2,10 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { surrogateError } from "../../../twin/accuracy/surrogate.ts";
-import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
+import { naturalFrequencies, naturalModes } from "../../../twin/analysis/modes.ts";
 import { createField } from "../../../twin/engine/field.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { reductionOf } from "../../../twin/reduction/cache.ts";
@@ -95,6 +96,22 @@ test("one reduction serves equal content and any stiffness, and no other shape o
     { ...model, mesh: { ...model.mesh, vertices: model.mesh.vertices.map((x) => 1.001 * x) } },
   ];
   for (const other of others) expect(reductionOf(other)).not.toBe(reductionOf(model));
+});
+
+test("the mode about a hanging arm's rest shape is the full model's, and mostly a pendulum's", () => {
+  const model = createModel({
+    geometry: { length: 0.3, height: 0.02 },
+    thickness: 0.02,
+    gravity: [9.81, 0],
+    material: { density: 1070, youngsModulus: 70e3, poissonRatio: 0.49, plane: "stress", dampingRatio: 0.05 },
+  });
+  const engine = new SurrogateEngine(model);
+  engine.reset(0);
+  const [reduced, [full]] = [engine.restMode(), naturalModes(model, 1, { angle: 0 })];
+  expect(reduced.omega / (2 * Math.PI)).toBeCloseTo(1.15, 1);
+  expect(Math.abs(reduced.omega / full.omega - 1)).toBeLessThan(0.02);
+  expect(reduced.parts[0].stiffness / full.parts[0].stiffness).toBeCloseTo(1, 1);
+  expect(reduced.parts[0].stiffness).toBeLessThan(0.3 * reduced.omega ** 2);
 });
 
 test("a mesh with fewer unknowns than the basis is followed too", () => {
