@@ -6,6 +6,7 @@ const armOf = (youngsModulus) =>
     geometry: { length: 0.25, height: 0.04 },
     mesh: { size: 0.04, order: 2 },
     thickness: 0.03,
+    timeStep: 0.005,
     material: { density: 1070, youngsModulus, poissonRatio: 0.45, plane: "stress", retardationTime: 0.0005 },
   });
 
@@ -16,7 +17,7 @@ const motor = { plant: armOf(3e6), allowMotion: true, maxAngle: Math.PI / 2 };
 let twin = await startTwin({ model: armOf(1.5e6), ...motor });
 try {
   await twin.ready();
-  const { model, values } = await twin.calibrate({ sweep: true });
+  const { model, values } = await twin.calibrate({ sweep: true, duration: 1.1 });
   console.log(`The modulus is ${(values.youngsModulus.value / 1e6).toFixed(2)} MPa.`);
   await twin.close();
 
