@@ -22,7 +22,7 @@ export { createModel } from "../twin/factory/model.ts";
 export type { Creep, Material } from "../twin/material/material.ts";
 export type { Mesh, Vector } from "../twin/mesh/mesh.ts";
 export type { Model } from "../twin/model/model.ts";
-export type { ModelDescription } from "../twin/model/schema.ts";
+export type { ModelDescription, ModelFile } from "../twin/model/schema.ts";
 export type { Measurement } from "../twin/observer/measurement.ts";
 export { type Outcome, type Plan, type PlanOptions, plan } from "../twin/planning/planner.ts";
 export { quintic } from "../twin/planning/quintic.ts";

@@ -19,6 +19,7 @@ const COMMANDS: Readonly<Record<string, string>> = {
   emulate: "put the simulated motor on a serial port, speaking a real device's protocol",
   calibrate: "fit the arm's stiffness and damping to a log, and write the fitted model file",
   excite: "write a safe sweep through the first mode, for making a log to calibrate from",
+  "pull-test": "fit a law of rubber to a pull test, as a first guess at a material",
   learn: "train a small network on what the physics lacks, such as backlash, and write it for --residual",
 };
 

@@ -6,25 +6,34 @@ import { type GmshOptions, readGmsh } from "../../twin/mesh/gmsh/read.ts";
 import type { Mesh } from "../../twin/mesh/mesh.ts";
 import { BUILT_IN_MODELS, isBuiltIn } from "../../twin/model/built-in.ts";
 import { checkDescription } from "../../twin/model/check.ts";
+import { materialNotes } from "../../twin/model/materials.ts";
 import type { Model } from "../../twin/model/model.ts";
-import { MODEL_VERSION, type ModelDescription } from "../../twin/model/schema.ts";
+import { MODEL_VERSION, type ModelFile } from "../../twin/model/schema.ts";
 import { naming } from "./errors.ts";
 import { parseJson } from "./json.ts";
+import { note } from "./notes.ts";
 import { decodeText, readBytes } from "./text.ts";
 
 const MODEL_MEGABYTES = 1;
 const MESH_MEGABYTES = 50;
 
-/** The arm in a model file, or the built-in `default` or `paper`. */
+/** The arm in a model file, or the built-in `default` or `paper`. Doubts on its materials go to standard error. */
 export function loadModel(nameOrPath: string): Model {
   const description = loadDescription(nameOrPath);
+  const model = modelOf(description, nameOrPath);
+  for (const remark of materialNotes(description)) note(`${nameOrPath}: ${remark}`);
+  return model;
+}
+
+/** The arm that a description from `loadDescription` stands for. Errors name `nameOrPath`. */
+export function modelOf(description: ModelFile, nameOrPath: string): Model {
   const surfaces = Object.keys(description.materials ?? {});
   const mesh = description.mesh?.file ? loadMesh(description.mesh.file, { ...description.mesh, surfaces }) : undefined;
   return naming(nameOrPath, () => createModel(description, mesh));
 }
 
 /** A model file's keys as they were written, checked, with `mesh.file` made absolute. See `formatDescription`. */
-export function loadDescription(nameOrPath: string): ModelDescription {
+export function loadDescription(nameOrPath: string): ModelFile {
   if (isBuiltIn(nameOrPath)) return structuredClone(BUILT_IN_MODELS[nameOrPath]);
   if (!existsSync(nameOrPath)) {
     const names = Object.keys(BUILT_IN_MODELS).join(" and ");
@@ -35,7 +44,7 @@ export function loadDescription(nameOrPath: string): ModelDescription {
     if (text.startsWith("$MeshFormat")) throw new InputError("This is a mesh. Name it in a model file's mesh.file.");
     const content = parseJson(text);
     checkDescription(content);
-    return content as ModelDescription;
+    return content as ModelFile;
   });
   return withMeshFile(description, (file) => resolve(dirname(nameOrPath), file.replaceAll("\\", "/")));
 }
@@ -44,7 +53,7 @@ export function loadDescription(nameOrPath: string): ModelDescription {
  * The text of a model file that will be saved at `destination`, from where its mesh's path leads. With no
  * destination, as on standard output, the path stays absolute.
  */
-export function formatDescription(description: ModelDescription, destination?: string): string {
+export function formatDescription(description: ModelFile, destination?: string): string {
   const moved = withMeshFile(description, (file) =>
     destination ? relative(dirname(destination), file).replaceAll(sep, "/") : file,
   );
@@ -58,7 +67,7 @@ export function modelFiles(nameOrPath: string): string[] {
   return mesh ? [nameOrPath, mesh] : [nameOrPath];
 }
 
-function withMeshFile(description: ModelDescription, move: (file: string) => string): ModelDescription {
+function withMeshFile(description: ModelFile, move: (file: string) => string): ModelFile {
   const { mesh } = description;
   return mesh?.file ? { ...description, mesh: { ...mesh, file: move(mesh.file) } } : description;
 }

@@ -9,8 +9,9 @@ import { checkMeshSize } from "../mesh/limits.ts";
 import type { ElementOrder, Mesh, Vector } from "../mesh/mesh.ts";
 import { uniformMesh } from "../mesh/slotted.ts";
 import { checkDescription } from "../model/check.ts";
+import { type PlainMaterial, plainMaterial } from "../model/materials.ts";
 import type { Model } from "../model/model.ts";
-import type { CheckedDescription, ModelDescription } from "../model/schema.ts";
+import type { CheckedDescription, MaterialDescription, ModelFile } from "../model/schema.ts";
 
 /** m. A soft arm longer than this was surely drawn in millimetres. */
 const LONGEST_ARM = 20;
@@ -19,7 +20,7 @@ const LONGEST_ARM = 20;
  * Checks a description and fills in its defaults. `mesh`, in metres, takes the place of the geometry's own; a
  * description with a `mesh.file` needs it, since only `loadModel` reads files.
  */
-export function createModel(description: ModelDescription, mesh?: Mesh): Model {
+export function createModel(description: ModelFile, mesh?: Mesh): Model {
   const checked = checkDescription(description);
   const { thickness, gravity, pivot, payload, timeStep, stressGuard, frequencyTolerance } = checked;
   const order = checked.mesh?.order ?? (checked.geometry && !checked.mesh?.size ? 3 : 2);
@@ -48,7 +49,8 @@ export function createModel(description: ModelDescription, mesh?: Mesh): Model {
     stressGuard,
     ...(frequencyTolerance !== undefined && { frequencyTolerance }),
   };
-  if (![checked.material, ...Object.values(checked.materials ?? {})].some((each) => each.dampingRatio)) return model;
+  const described = [checked.material, ...Object.values(checked.materials ?? {})];
+  if (!described.some((each) => plainMaterial(each).dampingRatio)) return model;
   // η = 2ζ/ω, at the first mode of this very arm, unloaded but with its payload. A damper scales with the relaxed modulus.
   const omega = 2 * Math.PI * naturalFrequencies(model, 1)[0];
   return {
@@ -57,16 +59,15 @@ export function createModel(description: ModelDescription, mesh?: Mesh): Model {
   };
 }
 
-type MaterialDescription = NonNullable<CheckedDescription["materials"]>[string];
-
 /** One of `materials` that does not give its plane or its damping has those of `material`. */
 function materialsOf(
   { material: main, materials }: CheckedDescription,
-  retardationFor: (material: MaterialDescription, dampingRatio: number) => number,
+  retardationFor: (material: PlainMaterial, dampingRatio: number) => number,
 ): Pick<Model, "material" | "materials"> {
-  const fill = (own: MaterialDescription): Material => {
+  const fill = (description: MaterialDescription): Material => {
+    const own = plainMaterial(description);
     const { dampingRatio, retardationTime, plane = main.plane, ...elastic } = own;
-    const damping = dampingRatio === undefined && retardationTime === undefined ? main : own;
+    const damping = dampingRatio === undefined && retardationTime === undefined ? plainMaterial(main) : own;
     const time = damping.dampingRatio ? retardationFor(own, damping.dampingRatio) : (damping.retardationTime ?? 0);
     return { ...elastic, plane, retardationTime: time };
   };

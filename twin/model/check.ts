@@ -2,6 +2,7 @@
 import { closest } from "fastest-levenshtein";
 import * as z from "zod";
 import { InputError } from "../errors.ts";
+import { materialConflicts } from "./materials.ts";
 import { type CheckedDescription, MODEL_VERSION, modelSchema } from "./schema.ts";
 
 type Path = readonly PropertyKey[];
@@ -12,6 +13,9 @@ const SYNONYMS = new Map([
   ["nu", "poissonRatio"],
   ["rho", "density"],
   ["eta", "retardationTime"],
+  ["c1", "c10"],
+  ["hardness", "shoreA"],
+  ["name", "preset"],
   ["dt", "timeStep"],
   ["g", "gravity"],
   ["width", "thickness"],
@@ -40,7 +44,9 @@ function describeIssue(issue: z.core.$ZodIssue, description: unknown): string[] 
   if (issue.code === "unrecognized_keys") return issue.keys.map((key) => describeUnknownKey(issue.path, key));
   const value = valueAt(description, issue.path);
   const keys = keysAt(issue.path);
-  const allowed = keys.length > 0 ? `an object, with keys among: ${keys.join(", ")}` : issue.message;
+  const example =
+    typeof value === "string" && keys.includes("preset") ? ' such as { "preset": "dragon-skin-10" },' : "";
+  const allowed = keys.length > 0 ? `an object,${example} with keys among: ${keys.join(", ")}` : issue.message;
   const shown = typeof value === "number" ? String(value) : (JSON.stringify(value) ?? "missing");
   const subject = z.core.toDotPath(issue.path) || "The model";
   return [`${subject} is ${shown.length > 60 ? `${shown.slice(0, 60)}…` : shown}; it must be ${allowed}.`];
@@ -111,22 +117,4 @@ function* slotConflicts({ geometry }: CheckedDescription): Generator<string> {
   const [given, lacking] =
     slotLength > 0 ? (["slotLength", "slotHeight"] as const) : (["slotHeight", "slotLength"] as const);
   yield `geometry.${lacking} is ${geometry[lacking] ?? "missing"}; with a ${given} it must be a number above 0, in m.`;
-}
-
-function* materialConflicts({ material, materials = {} }: CheckedDescription): Generator<string> {
-  const named = Object.entries(materials).map(([name, own]) => [z.core.toDotPath(["materials", name]), own] as const);
-  for (const [key, own] of [["material", material] as const, ...named]) {
-    const { law = "svk", plane = material.plane } = own;
-    if (own.poissonRatio === 0.5 && plane === "strain") {
-      yield `${key}.poissonRatio is 0.5; in plane strain it must be below 0.5, such as 0.495.`;
-    }
-    if (own.dampingRatio !== undefined && own.retardationTime) {
-      yield `${key}.dampingRatio is ${own.dampingRatio} and ${key}.retardationTime is ${own.retardationTime}. Give only one.`;
-    }
-    if (law === "yeoh" && !own.yeoh) yield `${key}.yeoh is missing; the law "yeoh" needs [c20 / c10, c30 / c10].`;
-    if (law !== "yeoh" && own.yeoh) yield `${key}.yeoh is given, but the law is "${law}". Set ${key}.law to "yeoh".`;
-    if (law !== "mooney-rivlin" && own.mooneyRivlin !== undefined) {
-      yield `${key}.mooneyRivlin is given, but the law is "${law}". Set ${key}.law to "mooney-rivlin".`;
-    }
-  }
 }

@@ -1,6 +1,7 @@
 // The model file. Each rule's `error` completes the sentence "it must be ...", and docs/model.schema.json is made here.
 import * as z from "zod";
-import { LAWS, type LawName } from "../material/laws.ts";
+import { LAWS } from "../material/laws.ts";
+import { PRESETS } from "../material/presets.ts";
 
 export const MODEL_VERSION = 1;
 export const MOST_FREQUENCY_TOLERANCE = 0.5;
@@ -34,18 +35,34 @@ const creep = z.strictObject({
   relaxationTime: above0(", in s").describe("s"),
 });
 
-const LAW_NAMES = Object.keys(LAWS) as [LawName, ...LawName[]];
+const oneOf = <Name extends string>(table: Record<Name, unknown>): z.ZodEnum<{ [Key in Name]: Key }> => {
+  const names = Object.keys(table) as Name[];
+  return z.enum(names, { error: `one of ${names.map((name) => `"${name}"`).join(", ")}` });
+};
+const constant = z.number({ error: "a number, in Pa" }).optional();
 const MOST_BRANCHES = 12;
 const plane = z.enum(["strain", "stress"], { error: '"strain" or "stress"' });
 
 const material = z.strictObject({
-  law: z
-    .enum(LAW_NAMES, { error: `one of ${LAW_NAMES.map((name) => `"${name}"`).join(", ")}` })
+  preset: oneOf(PRESETS).optional().describe("A first guess at a known material; the other keys override its own"),
+  law: oneOf(LAWS).optional().describe("svk (St. Venant-Kirchhoff) by default; the others hold at large strain"),
+  density: above0(", in kg/m³").optional().describe("kg/m³"),
+  youngsModulus: above0(", in Pa").optional().describe("Pa; with creep, the relaxed modulus"),
+  poissonRatio: z
+    .number({ error: "a number above -1 and below 0.5, such as 0.49 for rubber" })
+    .gt(-1)
+    .lte(0.5)
+    .optional(),
+  shoreA: z
+    .number({ error: "a Shore A hardness from 1 to 99" })
+    .min(1)
+    .max(99)
     .optional()
-    .describe("svk (St. Venant-Kirchhoff) by default; the others hold at large strain"),
-  density: above0(", in kg/m³").describe("kg/m³"),
-  youngsModulus: above0(", in Pa").describe("Pa; with creep, the relaxed modulus"),
-  poissonRatio: z.number({ error: "a number above -1 and below 0.5, such as 0.49 for rubber" }).gt(-1).lte(0.5),
+    .describe("A rubber's hardness, for a first guess instead of youngsModulus"),
+  c10: constant.describe("Pa, as papers print it, instead of youngsModulus: half the shear modulus, less c01"),
+  c20: constant.describe("Pa, with c10, of the law yeoh"),
+  c30: constant.describe("Pa, with c10, of the law yeoh"),
+  c01: constant.describe("Pa, with c10, of the law mooney-rivlin"),
   yeoh: z
     .tuple([coordinate, coordinate], { error: "two numbers [c20 / c10, c30 / c10]" })
     .readonly()
@@ -117,7 +134,13 @@ export const modelSchema = z
   .meta({ title: "softarm-twin model", description: "A soft arm on a pivot, in SI units" });
 
 /** A model file's content, as the user writes it. */
-export type ModelDescription = z.input<typeof modelSchema>;
+export type ModelFile = z.input<typeof modelSchema>;
+export type MaterialDescription = ModelFile["material"];
+
+/** One whose material has its density, modulus and Poisson's ratio in numbers of its own. */
+export type ModelDescription = Omit<ModelFile, "material"> & {
+  material: MaterialDescription & Record<"density" | "youngsModulus" | "poissonRatio", number>;
+};
 
 /** The same once it is checked, with the simple defaults filled in. */
 export type CheckedDescription = z.output<typeof modelSchema>;

@@ -7,8 +7,9 @@ import {
   FIT_EXTRAS,
 } from "../../../twin/calibration/calibrate.ts";
 import type { Measurements } from "../../../twin/calibration/measurements.ts";
+import { plainMaterial } from "../../../twin/model/materials.ts";
 import type { Model } from "../../../twin/model/model.ts";
-import type { ModelDescription } from "../../../twin/model/schema.ts";
+import type { ModelFile } from "../../../twin/model/schema.ts";
 import { naming } from "../../files/errors.ts";
 import { type MeasurementOptions, readMeasurements } from "../../files/measurements.ts";
 import { formatDescription, loadDescription, loadModel, modelFiles } from "../../files/model.ts";
@@ -77,7 +78,7 @@ function withProgress(model: Model, measurements: Measurements, { start, fit }: 
 }
 
 /** The user's own keys, with the values that the log determined in place of theirs. */
-function withFittedValues(description: ModelDescription, { model, values }: Calibration): ModelDescription {
+function withFittedValues(description: ModelFile, { model, values }: Calibration): ModelFile {
   const [youngsModulus, retardationTime, stiffnessRatio, relaxationTime, payload] = [
     values.youngsModulus,
     values.retardationTime,
@@ -91,8 +92,7 @@ function withFittedValues(description: ModelDescription, { model, values }: Cali
     relaxationTime: relaxationTime ?? own.relaxationTime,
   };
   const material = {
-    ...description.material,
-    youngsModulus: youngsModulus ?? description.material.youngsModulus,
+    ...(youngsModulus === undefined ? description.material : { ...plainMaterial(description.material), youngsModulus }),
     // A ratio belongs to one payload, and a retardation time to the rubber.
     ...(retardationTime !== undefined && { retardationTime, dampingRatio: undefined }),
     creep,

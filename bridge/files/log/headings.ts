@@ -12,6 +12,8 @@ const LONGEST_HEADING = 100;
 
 const ALIASES = new Map([
   ["t", ["time", "timestamp"]],
+  ["strain", ["engineering strain", "nominal strain", "tensile strain"]],
+  ["stress", ["engineering stress", "nominal stress", "tensile stress"]],
   ["angle", ["phi", "theta", "φ", "θ"]],
 ]);
 

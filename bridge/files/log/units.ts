@@ -25,6 +25,8 @@ const UNITS_BY_NAME: readonly (readonly [RegExp, Units])[] = [
   [/^tip_a|^accel/, { ...per(LENGTH, "s2"), g: 9.80665, mg: 9.80665e-3 }],
   [/force|load/, { n: 1, mn: 1e-3, kn: 1e3 }],
   [/^torque$/, { nm: 1, mnm: 1e-3, ncm: 1e-2, nmm: 1e-3 }],
+  [/^strain$/, { "m/m": 1, "%": 0.01, "mm/mm": 1, "in/in": 1, percent: 0.01 }],
+  [/^stress$/, { pa: 1, kpa: 1e3, mpa: 1e6, "n/mm2": 1e6, psi: 6894.757, "n/m2": 1 }],
   [/^energy$/, { j: 1, mj: 1e-3 }],
 ];
 

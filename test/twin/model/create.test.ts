@@ -32,7 +32,7 @@ test.for<[object, string | RegExp]>([
   [{ stressGuard: "on" }, 'stressGuard is "on"; it must be a number from 0 up, in Pa, or "auto".'],
   [{ pivot: [0, 0, 0] }, "pivot is [0,0,0]; it must be a point [x, y]"],
   [{ mesh: { order: 4 } }, "mesh.order is 4; it must be 1, 2 or 3."],
-  [{ material: null }, "material is null; it must be an object, with keys among: law, density"],
+  [{ material: null }, "material is null; it must be an object, with keys among: preset, law, density"],
   [{ material: { ...material, plane: "flat" } }, 'material.plane is "flat"; it must be "strain" or "stress".'],
   [{ material: { ...material, poissonRatio: 0.5 } }, /poissonRatio is 0.5; in plane strain it must be below 0.5/],
   [{ material: { ...material, dampingRatio: 5 } }, /dampingRatio is 5; .*0.02 for 2 %/],
