@@ -120,6 +120,7 @@ test.for([
   [/--plant .* needs --source simulated/, { source: NO_PORT, plant: ARM }],
   [/--angle-unit .* needs --protocol lines/, { source: NO_PORT, protocol: "odrive", angleUnit: 1 }],
   [/from 0 to 252/, { source: NO_PORT, protocol: "dynamixel", address: "300" }],
+  [/--travel has no effect here/, { source: NO_PORT, protocol: "feetech-sts", travel: 4 }],
 ] as const)("a motor's options are refused with %s", ([message, options]) =>
   expect(openMotor(options, benchModel)).rejects.toThrow(message),
 );

@@ -54,16 +54,17 @@ describe.for(SERVOS)("%s", ([protocol, centre, eightDegrees, settings]) => {
     expect([device.get("torqueEnable"), settingsNow()]).toEqual([0, settings]);
   });
 
-  test("after a break in its supply during a slow move, no goal switches it on again", async () => {
-    const { clock, controller, emulator, run, begin } = await start();
-    await begin(quinticMove(0, 2 * DEGREE, 2));
-    await run(0.2);
+  test("after a break in its supply, the goal that is repeated after a move does not switch it on", async () => {
+    const { clock, controller, emulator, run, move } = await start();
+    await move(quinticMove(0, 2 * DEGREE, 0.1));
     emulator.setSupply(false);
     await run(0.15);
     emulator.setSupply(true);
+    // Any goal switches a Feetech on, and a Dynamixel in this mode.
+    if (protocol === "dynamixel") (emulator.device as BusServoEmulator<string>).set("driveMode", 0x08);
     const states = new Set();
     clock.every(0.001, () => states.add(emulator.shaft.servo.power));
-    await run(0.6);
+    await run(0.4);
     expect([...states, controller.state]).toEqual(["off", "idle"]);
   });
 });

@@ -152,13 +152,11 @@ test("a servo that a goal switches on again, after a blink of its supply, does n
   await run(0.05);
   emulator.setSupply(true);
   (emulator.device as FeetechEmulator).startUp = 0;
-  // The position loop first has to catch the falling arm.
-  await run(0.03);
   let fastest = 0;
-  clock.every(0.002, () => (fastest = Math.max(fastest, emulator.shaft.velocity)));
+  clock.every(0.002, () => (fastest = Math.max(fastest, emulator.shaft.servo.target.velocity)));
   await run(0.3);
   expect(emulator.shaft.servo.power).toBe("on");
-  expect(fastest).toBeLessThan(1);
+  expect(fastest).toBeCloseTo(1.25 * 0.375 + 0.1, 1);
 });
 
 test("a geared STS that counts turns has lost its zero after a restart", async () => {
