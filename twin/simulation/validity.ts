@@ -1,25 +1,78 @@
+// How far an arm's laws hold, and what to say once they no longer do.
+import { bodyOf } from "../element/body.ts";
+import type { Region } from "../element/regions.ts";
 import type { Engine } from "../engine/engine.ts";
 import { VALID_STRAIN } from "../engine/state.ts";
+import { SMALL_STRAIN_ADVICE } from "../material/saint-venant-kirchhoff.ts";
+import type { Model } from "../model/model.ts";
 import { formatTime, percent } from "../words.ts";
 
 export const STRAIN_LIMIT = `the ${percent(VALID_STRAIN)} up to which the St. Venant-Kirchhoff material describes rubber`;
 
+/** The number of the region whose strain is nearest to the end of its law's range, or furthest past it. */
+export function criticalRegion(regions: readonly Region[], regionStrains: ArrayLike<number>): number {
+  let worst = 0;
+  for (let r = 1; r < regions.length; r++) {
+    if (regionStrains[r] / regions[r].law.validStrain > regionStrains[worst] / regions[worst].law.validStrain)
+      worst = r;
+  }
+  return worst;
+}
+
+/** The strain in that region, and the strain up to which its law holds. */
+export function criticalStrain(model: Model, regionStrains: ArrayLike<number>): { strain: number; limit: number } {
+  const { regions } = bodyOf(model);
+  const r = criticalRegion(regions, regionStrains);
+  return { strain: regionStrains[r], limit: regions[r].law.validStrain };
+}
+
+/**
+ * If a region's strain is past its law's range, sentences that say so and give the cure. They begin with `opening`,
+ * such as "At rest the strain is".
+ */
+export function describeOverstrain(
+  model: Model,
+  regionStrains: ArrayLike<number>,
+  opening = "The strain reaches",
+): string | undefined {
+  const { regions } = bodyOf(model);
+  const r = criticalRegion(regions, regionStrains);
+  const { name, law } = regions[r];
+  if (!(regionStrains[r] > law.validStrain)) return undefined;
+  const place = name === undefined ? "" : ` in ${JSON.stringify(name)}`;
+  const cure = law.series
+    ? "Lighten the load, or fit a Yeoh law to a pull test that goes as far."
+    : SMALL_STRAIN_ADVICE;
+  return `${opening} ${percent(regionStrains[r])}${place}, past the ${percent(law.validStrain)} up to which its ${law.title} law holds. ${cure}`;
+}
+
 /** Watches a run for states that the model cannot vouch for. */
 export class ValidityWatch {
-  private peakStrain = 0;
+  private readonly model: Model;
+  private readonly regions: readonly Region[];
+  /** [regions] */
+  private readonly peakStrains: Float64Array;
   private overstrainedAt?: number;
   private invertedAt?: number;
 
-  observe({ state, inverted }: Engine): void {
-    this.peakStrain = Math.max(this.peakStrain, state.peak_strain);
-    if (state.peak_strain > VALID_STRAIN) this.overstrainedAt ??= state.t;
+  constructor(model: Model) {
+    this.model = model;
+    this.regions = bodyOf(model).regions;
+    this.peakStrains = new Float64Array(this.regions.length);
+  }
+
+  observe({ state, inverted, physics }: Engine): void {
+    for (const [r, strain] of physics.regionStrains.entries()) {
+      this.peakStrains[r] = Math.max(this.peakStrains[r], strain);
+      if (strain > this.regions[r].law.validStrain) this.overstrainedAt ??= state.t;
+    }
     if (inverted) this.invertedAt ??= state.t;
   }
 
   *warnings(): Generator<string> {
     if (this.overstrainedAt !== undefined) {
-      yield `Warning: the strain reaches ${percent(this.peakStrain)}, and at t = ${formatTime(this.overstrainedAt)} s ` +
-        `it first passes ${STRAIN_LIMIT}. Take the results from there on as rough.`;
+      const overstrain = describeOverstrain(this.model, this.peakStrains, "the strain reaches");
+      yield `Warning: ${overstrain} Take the results from t = ${formatTime(this.overstrainedAt)} s on as rough.`;
     }
     if (this.invertedAt !== undefined) {
       yield `Warning: an element is inverted at t = ${formatTime(this.invertedAt)} s, and the results from there on ` +

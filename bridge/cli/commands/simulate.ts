@@ -71,7 +71,7 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
   const engine = withResidual(physics, residual);
   engine.reset(motion.startAngle, { start: options.start, time: motion.startTime });
 
-  const watches = [new RippleWatch(physics, options.angles !== undefined), new ValidityWatch()];
+  const watches = [new RippleWatch(physics, options.angles !== undefined), new ValidityWatch(model)];
   const figure = plot ? new (await import("../../plots/simulation.ts")).SimulationFigure(model, motion) : undefined;
   const produce = async (rows: Output, ...more: StepWatch[]): Promise<void> => {
     const observers = [...watches, ...(figure ? [figure] : []), ...more];
