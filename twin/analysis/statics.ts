@@ -3,6 +3,7 @@ import { regionStrains } from "../element/gauges.ts";
 import { lawsOf, linearisedStress, type Response } from "../element/response.ts";
 import { gradientOf, greenStrain, internalForce, isInverted, symmetricProduct } from "../element/tensors.ts";
 import { DivergenceError } from "../errors.ts";
+import { SMALL_STRAIN_ADVICE } from "../material/saint-venant-kirchhoff.ts";
 import { addScaled, largest, scaled } from "../numerics/vectors.ts";
 import { SparseSystem } from "../solver/sparse.ts";
 import { percent } from "../words.ts";
@@ -119,6 +120,6 @@ function explainCollapse(body: Body, shape: Float64Array, borne: number): string
   const { law } = body.regions[worst];
   const cause = law.series
     ? `There the ${law.title} material gives way, or an element is crushed flat. Lighten the load, or stiffen the arm.`
-    : `${law.title} loses its stiffness when it is compressed so far, and rubber does not. Set "law": "neo-hookean" in the material.`;
+    : SMALL_STRAIN_ADVICE;
   return `${start} it collapses under ${percent(borne)} of its weight and load, at a strain of ${percent(strains[worst], 2)}. ${cause}`;
 }

@@ -1,5 +1,8 @@
+import { bodyOf } from "../element/body.ts";
 import { DivergenceError, InputError } from "../errors.ts";
+import { SMALL_STRAIN_ADVICE } from "../material/saint-venant-kirchhoff.ts";
 import type { Model } from "../model/model.ts";
+import { percent } from "../words.ts";
 import type { EngineKind, Field, Physics, ResetOptions, Snapshot } from "./engine.ts";
 import { Ledger } from "./ledger.ts";
 import { copyState, createState, type State } from "./state.ts";
@@ -136,11 +139,16 @@ export abstract class BaseEngine implements Physics {
   }
 
   protected diverged(): DivergenceError {
+    const start = `The model diverged after t = ${this.state.t} s.`;
+    const { regions } = bodyOf(this.model);
+    const crushed = regions.find(({ law }, r) => !law.series && this.regionStrains[r] > law.validStrain);
+    if (crushed && this.state.peak_strain < 1) {
+      return new DivergenceError(
+        `${start} Its strain had reached ${percent(this.state.peak_strain, 2)}. ${SMALL_STRAIN_ADVICE}`,
+      );
+    }
     const advice = this.model.stressGuard === "auto" ? "" : ' Shorten timeStep, or set stressGuard to "auto".';
-    return new DivergenceError(
-      `The model diverged after t = ${this.state.t} s. The motion or the load is too violent for it: ` +
-        `check their units.${advice}`,
-    );
+    return new DivergenceError(`${start} The motion or the load is too violent for it: check their units.${advice}`);
   }
 
   private checkInputs(): void {

@@ -4,8 +4,8 @@ import type { Snapshot } from "./engine.ts";
 import { PivotPath } from "./pivot-path.ts";
 import { MOST_SUBSTEPS, StepControl } from "./step-control.ts";
 
-/** A step whose system is not definite is halved, up to this many parts. */
-const MOST_PARTS = 1024;
+/** A substep that an engine refuses is halved, up to this many parts of a step. */
+const MOST_PARTS = 256;
 
 /** One part of a step, as an engine is asked to take it. */
 export class Substep {
@@ -64,7 +64,7 @@ export abstract class ElasticEngine extends BaseEngine {
   /** Comes to rest at `nextAngle`, and fills the state and the stored energies. */
   protected abstract comeToRest(start: "static" | "unloaded"): void;
 
-  /** Takes `substep`, and fills the state and the ledger. If its system is not definite, changes nothing and says so. */
+  /** Takes `substep`, and fills the state and the ledger. Where it is too long, changes nothing and returns false. */
   protected abstract takeSubstep(): boolean;
 
   /** How many substeps the coming step starts with. */

@@ -3,7 +3,7 @@ import { type Body, bodyLoad, bodyOf } from "../element/body.ts";
 import { readVector } from "../element/probe.ts";
 import { lawsOf, type Response } from "../element/response.ts";
 import { deformationOf, gradientOf, greenStrain, internalForce, unstretched } from "../element/tensors.ts";
-import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
+import { createWorkspace, type Kernels, spanOf } from "../kernels/workspace.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { addScaled, rotated } from "../numerics/vectors.ts";
@@ -11,8 +11,13 @@ import { SparseSystem } from "../solver/sparse.ts";
 import { ElasticEngine } from "./elastic.ts";
 import type { Field, Snapshot } from "./engine.ts";
 import { averageAtNodes, placeInWorld } from "./field.ts";
-import { STEP_STATE, type StepLayout, stepLayout } from "./layout.ts";
+import { POINT_STATE, STEP_STATE, type StepLayout, stepLayout } from "./layout.ts";
 import { type ClampTraction, clampTraction } from "./traction.ts";
+
+/** Of the arm's energy. A substep with a larger defect is taken again in halves. Ordinary moves stay far below it. */
+const MOST_DEFECT = 1e-4;
+/** Of modulus × volume: rounding moves a hyperelastic energy by less. */
+const ENERGY_NOISE = 1e-13;
 
 /** What the pivot exerts on the arm. */
 class Wrench {
@@ -41,6 +46,11 @@ export class FiniteElementEngine extends ElasticEngine {
   private readonly bodyLoads: Float64Array;
   /** [clamp nodes × 2] N, B λ as its mean over the last step */
   private readonly clampForces: Float64Array;
+  /** All that `advanceStress` changes, and room for a copy. The paper's scheme takes nothing back. */
+  private readonly pointState: Float64Array;
+  private readonly pointBackup?: Float64Array;
+  /** J */
+  private readonly energyNoise: number;
   /** Of the last solve. */
   private readonly wrench = new Wrench();
   private readonly vector = new Float64Array(2);
@@ -57,6 +67,10 @@ export class FiniteElementEngine extends ElasticEngine {
     this.system = new SparseSystem(this.body.grid.pattern, workspace);
     this.bodyLoads = this.body.weight.slice();
     this.clampForces = new Float64Array(this.body.ports.pivot.levers.length);
+    this.pointState = spanOf(POINT_STATE.map((name) => this.data[name]));
+    if (model.stressGuard === "auto") this.pointBackup = this.pointState.slice();
+    const { volumes, regions, pointRegions } = this.body;
+    this.energyNoise = ENERGY_NOISE * volumes.reduce((sum, w, p) => sum + w * regions[pointRegions[p]].mu, 0);
     this.changing.push(...STEP_STATE.map((name) => this.data[name]), this.clampForces);
   }
 
@@ -116,7 +130,7 @@ export class FiniteElementEngine extends ElasticEngine {
   protected takeSubstep(): boolean {
     if (!this.solveMidpoint()) return false;
     this.factorised = false;
-    this.kernels.advanceStress();
+    if (!this.advanceStress()) return false;
     this.kernels.advanceMotion();
     this.kernels.measureMotion();
     this.kernels.rememberMidpoint();
@@ -177,6 +191,17 @@ export class FiniteElementEngine extends ElasticEngine {
     kernels.solveSystem();
     this.sumReaction();
     return true;
+  }
+
+  /** Takes the change back, and returns false, if the linearisation has made or lost too much energy. */
+  private advanceStress(): boolean {
+    const { data, pointState, pointBackup } = this;
+    pointBackup?.set(pointState);
+    this.kernels.advanceStress();
+    const energy = this.ledger.kinetic + data.elasticEnergy[0] + this.substep.length * Math.abs(this.wrench.power);
+    if (!pointBackup || Math.abs(data.defect[0]) <= MOST_DEFECT * energy + this.energyNoise) return true;
+    pointState.set(pointBackup);
+    return false;
   }
 
   private applyLoads(): void {

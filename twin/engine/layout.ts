@@ -17,15 +17,17 @@ const NODAL_STATE = [
   "lastMomentum",
   "lastForce",
 ] as const;
-const POINT_STATE = ["deformation", "strain", "response", "branchStress", "lastStress"] as const;
-/** All that a step hands on to the next. */
-export const STEP_STATE = [
-  ...NODAL_STATE,
-  ...POINT_STATE,
-  "lastStepLength",
+/** These lie side by side in memory, in this order. */
+export const POINT_STATE = [
   "regionEnergies",
-  "regionStrains",
+  "deformation",
+  "strain",
+  "response",
+  "branchStress",
+  "lastStress",
 ] as const;
+/** All that a step hands on to the next. */
+export const STEP_STATE = [...NODAL_STATE, ...POINT_STATE, "lastStepLength", "regionStrains"] as const;
 
 const NODAL_SCRATCH = ["predictedVelocity", "drive", "loads", "reaction"] as const;
 const SCALARS = [
@@ -70,7 +72,6 @@ export function stepLayout(body: Body): StepLayout {
     ...zeros([...NODAL_STATE, ...NODAL_SCRATCH], 2 * nodeCount),
 
     ...pairing.layout,
-    ...zeros(["regionEnergies", "regionStrains"], regions.length),
     nodesPerElement,
     pointsPerElement,
     pairNodes: Int32Array.from(pairing.toPairs(sorted.nodes)),
@@ -78,8 +79,9 @@ export function stepLayout(body: Body): StepLayout {
     gradients: pairing.toPairs(sorted.gradients),
     volumes: pairing.toPairs(body.volumes),
     gauges: pairing.toPairs(strainGauges(grid)),
-    deformation: atPoints(4),
     predictedDeformation: atPoints(4),
+    ...zeros(["regionStrains", "regionEnergies"], regions.length),
+    deformation: atPoints(4),
     strain: atPoints(3),
     response: atPoints(regions.some(({ law }) => law.series) ? RESPONSE_SIZE : 0),
     branchStress: atPoints(3 * pairing.layout.branchRoom),

@@ -39,6 +39,8 @@ async function optimise(binary: Uint8Array): Promise<Uint8Array> {
   module.setFeatures(BulkMemory | BulkMemoryOpt | MutableGlobals | NontrappingFPToInt | SignExt | SIMD128);
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
+  // No address wraps round, so constant offsets may be folded into the loads and stores.
+  binaryen.setLowMemoryUnused(true);
   binaryen.setAlwaysInlineMaxSize(100_000);
   module.optimize();
   module.optimize();

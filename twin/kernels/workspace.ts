@@ -50,3 +50,10 @@ export function createWorkspace<Data extends Layout>(layout: Data): Workspace<Da
   }
   return { kernels: exports as unknown as Kernels, data: data as Data };
 }
+
+/** One view of arrays that follow each other in a workspace, so that one copy saves them all. */
+export function spanOf(arrays: readonly Float64Array[]): Float64Array {
+  const [first, last] = [arrays[0], arrays[arrays.length - 1]];
+  const bytes = last.byteOffset + last.byteLength - first.byteOffset;
+  return new Float64Array(first.buffer, first.byteOffset, bytes / Float64Array.BYTES_PER_ELEMENT);
+}

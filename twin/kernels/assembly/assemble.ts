@@ -1,36 +1,43 @@
 // The elements' part of a step's matrix and right-hand side.
 import { blocks } from "./cholesky";
 import { accumulate, add, at, dot, highs, lows, put, sub, VECTOR, zero } from "./lanes";
-import { regionAt, regionCount, stepViscosity } from "./material";
+import { regionAt, regionCount } from "./material";
 import { drive, predictedVelocity } from "./nodal";
 import { findGradient, gather, gradients, nodesPerElement, pairBlocks, pairNodes } from "./pairs";
-import { linearisePoint, PIOLA, RECORD, SLOPE } from "./tangent";
+import { linearisePoint, PIOLA, prepareRegion, RECORD, SLOPE } from "./tangent";
 
 /** [points] the records of one pair, with room for the largest element */
 const RECORDS = memory.data(16 * 14 * 16, 64);
 /** [points × 8] T_a: the slope, contracted with one node's gradient. It runs over i, k and L. */
 const ROWS = memory.data(16 * 8 * 16, 64);
 const ROW: usize = 8 * 16;
+/** [2 + nodes × 4] minus the sums of the forces so far, and of each column of blocks */
+const SUMS = memory.data((2 + 10 * 4) * 16, 64);
 
 /** A_aibk += Σ g_aJ (w ∂P_iJ/∂L_kL) g_bL and b_ai −= Σ w P_iJ g_aJ, over the points. */
 export function assembleElements(): void {
   for (let r: usize = 0, first: usize = 0; r < regionCount; first += <usize>regionAt(r++).pairCount) {
-    if (nodesPerElement === 3) assembleRegion(r, first, 3, 1);
-    else if (nodesPerElement === 6) assembleRegion(r, first, 6, 6);
-    else assembleRegion(r, first, 10, 16);
+    if (regionAt(r).bulkModulus > 0) assembleOrder(r, first, true);
+    else assembleOrder(r, first, false);
   }
 }
 
-function assembleRegion(r: usize, first: usize, n: usize, points: usize): void {
-  const region = regionAt(r),
-    viscosity = stepViscosity(r);
-  for (let pair = first, end = first + <usize>region.pairCount; pair < end; pair++) {
+function assembleOrder(r: usize, first: usize, hyperelastic: bool): void {
+  if (nodesPerElement === 3) assembleRegion(r, first, 3, 1, hyperelastic);
+  else if (nodesPerElement === 6) assembleRegion(r, first, 6, 6, hyperelastic);
+  else assembleRegion(r, first, 10, 16, hyperelastic);
+}
+
+function assembleRegion(r: usize, first: usize, n: usize, points: usize, hyperelastic: bool): void {
+  const branchCount = <usize>regionAt(r).branchCount;
+  prepareRegion(r);
+  for (let pair = first, end = first + <usize>regionAt(r).pairCount; pair < end; pair++) {
     const nodes = pairNodes + 8 * n * pair,
       start = pair * points * VECTOR;
     gather(predictedVelocity, nodes, n);
     for (let q: usize = 0, point = start; q < points; q++, point += VECTOR) {
       findGradient(point, n);
-      linearisePoint(r, region, viscosity, point, RECORDS + q * RECORD);
+      linearisePoint(r, branchCount, hyperelastic, point, RECORDS + q * RECORD);
     }
     const g = gradients + 2 * n * start,
       targets = pairBlocks + 4 * n * (n + 1) * pair;
@@ -39,16 +46,43 @@ function assembleRegion(r: usize, first: usize, n: usize, points: usize): void {
   }
 }
 
+/** The gradients sum to zero, and so do the forces and each column of blocks. That gives the last node's for little. */
 function addHigherOrder(nodes: usize, targets: usize, g: usize, n: usize, points: usize): void {
-  for (let a: usize = 0; a < n; a++) {
+  const last = n - 1;
+  for (let k: usize = 0; k < 4 * n + 2; k++) put(SUMS, k, zero());
+  for (let a: usize = 0; a < last; a++) {
     contract(nodes + 8 * a, g + 2 * a * VECTOR, n, points);
     let b: usize = 0;
-    for (; b < a; b += 2, targets += 16) addBlocks(targets, g + 2 * b * VECTOR, n, points, true);
+    for (; b < a; b += 2, targets += 16) addBlocks(targets, g, a, b, n, points, true);
     if (b === a) {
-      addBlocks(targets, g + 2 * b * VECTOR, n, points, false);
+      addBlocks(targets, g, a, b, n, points, false);
       targets += 8;
     }
   }
+  scatterForce(nodes + 8 * last, at(SUMS, 0), at(SUMS, 1));
+  for (let b: usize = 0; b <= last; b++, targets += 8) {
+    const K = columnSum(b);
+    scatterBlock(targets, at(K, 0), at(K, 1), at(K, 2), at(K, 3));
+    subtractBlock(columnSum(last), at(K, 0), at(K, 2), at(K, 1), at(K, 3));
+  }
+}
+
+function columnSum(b: usize): usize {
+  return SUMS + (2 + 4 * b) * VECTOR;
+}
+
+function subtractBlock(sum: usize, K00: v128, K01: v128, K10: v128, K11: v128): void {
+  put(sum, 0, sub(at(sum, 0), K00));
+  put(sum, 1, sub(at(sum, 1), K01));
+  put(sum, 2, sub(at(sum, 2), K10));
+  put(sum, 3, sub(at(sum, 3), K11));
+}
+
+/** Adds the block (a, b) to the matrix, and takes it and its mirror image from their columns' sums. */
+function finishBlock(targets: usize, a: usize, b: usize, K00: v128, K01: v128, K10: v128, K11: v128): void {
+  scatterBlock(targets, K00, K01, K10, K11);
+  subtractBlock(columnSum(b), K00, K01, K10, K11);
+  if (b < a) subtractBlock(columnSum(a), K00, K10, K01, K11);
 }
 
 /** Fills ROWS for the node whose gradients start at `g`, and takes its force from the right-hand side. */
@@ -70,10 +104,13 @@ function contract(node: usize, g: usize, n: usize, points: usize): void {
     put(T, 7, dot(gx, at(K, SLOPE + 8), gy, at(K, SLOPE + 9)));
   }
   scatterForce(node, fx, fy);
+  put(SUMS, 0, sub(at(SUMS, 0), fx));
+  put(SUMS, 1, sub(at(SUMS, 1), fy));
 }
 
-/** The block (a, b) and, if `two`, (a, b + 1), which share the loads of T_a. The gradients of b start at `g`. */
-function addBlocks(targets: usize, g: usize, n: usize, points: usize, two: bool): void {
+/** The block (a, b) and, if `two`, (a, b + 1), which share the loads of T_a. */
+function addBlocks(targets: usize, g: usize, a: usize, b: usize, n: usize, points: usize, two: bool): void {
+  g += 2 * b * VECTOR;
   let K00 = zero(),
     K01 = zero(),
     K10 = zero(),
@@ -104,11 +141,11 @@ function addBlocks(targets: usize, g: usize, n: usize, points: usize, two: bool)
     K11 = add(K11, dot(x, bx, y, by));
     if (two) N11 = add(N11, dot(x, cx, y, cy));
   }
-  scatterBlock(targets, K00, K01, K10, K11);
-  if (two) scatterBlock(targets + 8, N00, N01, N10, N11);
+  finishBlock(targets, a, b, K00, K01, K10, K11);
+  if (two) finishBlock(targets + 8, a, b + 1, N00, N01, N10, N11);
 }
 
-/** The same for three nodes and one point, unrolled. The gradients sum to zero, and so do the forces and each row of blocks. */
+/** The same for three nodes and one point, unrolled. Here node 0 takes the sums. */
 function addLinear(nodes: usize, targets: usize, g: usize): void {
   const K = RECORDS;
   const ax = at(g, 2),

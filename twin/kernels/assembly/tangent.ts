@@ -1,7 +1,7 @@
 // One point's part in a step's system: the first Piola stress P = F̄ S½ + (F½ − F̄) S̄, which is affine in Grad v½.
-import { add, at, dot, mul, plus, put, scale, splat, VECTOR, zero } from "./lanes";
+import { add, at, dot, mul, plus, put, splat, VECTOR, zero } from "./lanes";
 import { RESPONSE_SIZE, STRESS, TANGENT } from "./law";
-import { branchAt, branchRoom, Region } from "./material";
+import { branchAt, branchRoom, regionAt, stepViscosity } from "./material";
 import { implicitGeometry, timeStep } from "./nodal";
 import {
   branchStress,
@@ -20,12 +20,30 @@ export const SLOPE: usize = 0;
 export const PIOLA: usize = 10;
 export const RECORD: usize = 14 * 16;
 
+/** [5] of the region in hand, in both lanes: h/2, λ and 2μ, then λ and μ times all of c that is a multiple of C */
+const CONSTANTS = memory.data(5 * 16, 16);
+const HALF_STEP: usize = 0;
+const LAMBDA: usize = 1;
+const TWO_MU: usize = 2;
+const VISCOUS_LAMBDA: usize = 3;
+const VISCOUS_MU: usize = 4;
+
+export function prepareRegion(r: usize): void {
+  const region = regionAt(r);
+  const time = stepViscosity(r) + (region.bulkModulus > 0 ? 0 : timeStep() / 2);
+  put(CONSTANTS, HALF_STEP, splat(timeStep() / 2));
+  put(CONSTANTS, LAMBDA, splat(region.lambda));
+  put(CONSTANTS, TWO_MU, splat(2 * region.mu));
+  put(CONSTANTS, VISCOUS_LAMBDA, splat(time * region.lambda));
+  put(CONSTANTS, VISCOUS_MU, splat(time * region.mu));
+}
+
 /** Stores F̄ and fills a record, from Grad v̄ in GRADIENT. S½ = T + c:Ė, with T = S(Eⁿ) + V (Σ k Qⁿ) V and c = (h/2) ℂ + viscosity × V V C V V. */
-export function linearisePoint(r: usize, region: Region, viscosity: f64, point: usize, record: usize): void {
+export function linearisePoint(r: usize, branchCount: usize, hyperelastic: bool, point: usize, record: usize): void {
   const Fn = deformation + 4 * point,
     F = predictedDeformation + 4 * point,
     L = GRADIENT,
-    lead = splat(timeStep() / 2);
+    lead = at(CONSTANTS, HALF_STEP);
   const F00 = plus(at(Fn, 0), lead, at(L, 0)),
     F01 = plus(at(Fn, 1), lead, at(L, 1)),
     F10 = plus(at(Fn, 2), lead, at(L, 2)),
@@ -40,7 +58,7 @@ export function linearisePoint(r: usize, region: Region, viscosity: f64, point: 
   let Txx = zero(),
     Tyy = zero(),
     Txy = zero();
-  for (let j: usize = 0, Q = branchStress + 3 * branchRoom * point; j < <usize>region.branchCount; j++) {
+  for (let j: usize = 0, Q = branchStress + 3 * branchRoom * point; j < branchCount; j++) {
     const k = splat(branchAt(r, j).retention);
     Txx = plus(Txx, k, at(Q, 0));
     Tyy = plus(Tyy, k, at(Q, 1));
@@ -51,7 +69,7 @@ export function linearisePoint(r: usize, region: Region, viscosity: f64, point: 
   let c11: v128, c12: v128, c22: v128, c33: v128;
   let c13 = zero(),
     c23 = zero();
-  if (region.bulkModulus > 0) {
+  if (hyperelastic) {
     const law = response + RESPONSE_SIZE * point;
     findInverseStretch(F00, F01, F10, F11);
     transform(Txx, Tyy, Txy);
@@ -65,8 +83,8 @@ export function linearisePoint(r: usize, region: Region, viscosity: f64, point: 
     const Bxx = dot(Vxx, Vxx, Vxy, Vxy),
       Byy = dot(Vyy, Vyy, Vxy, Vxy),
       Bxy = mul(Vxy, add(Vxx, Vyy));
-    const l = scale(viscosity * region.lambda, w),
-      m = scale(viscosity * region.mu, w),
+    const l = mul(at(CONSTANTS, VISCOUS_LAMBDA), w),
+      m = mul(at(CONSTANTS, VISCOUS_MU), w),
       axial = add(l, add(m, m));
     const normal = mul(Bxx, Byy),
       shear = mul(Bxy, Bxy);
@@ -78,14 +96,13 @@ export function linearisePoint(r: usize, region: Region, viscosity: f64, point: 
     c33 = plus(dot(add(l, m), shear, m, normal), halfStep, at(law, TANGENT + 5));
   } else {
     const E = strain + 3 * point;
-    const swell = scale(region.lambda, add(at(E, 0), at(E, 1))),
-      twoMu = splat(2 * region.mu);
+    const swell = mul(at(CONSTANTS, LAMBDA), add(at(E, 0), at(E, 1))),
+      twoMu = at(CONSTANTS, TWO_MU);
     Txx = plus(add(Txx, swell), twoMu, at(E, 0));
     Tyy = plus(add(Tyy, swell), twoMu, at(E, 1));
     Txy = plus(Txy, twoMu, at(E, 2));
-    const weight = plus(halfStep, splat(viscosity), w);
-    c12 = scale(region.lambda, weight);
-    c33 = scale(region.mu, weight);
+    c12 = mul(at(CONSTANTS, VISCOUS_LAMBDA), w);
+    c33 = mul(at(CONSTANTS, VISCOUS_MU), w);
     c11 = c22 = add(c12, add(c33, c33));
   }
 
@@ -93,9 +110,9 @@ export function linearisePoint(r: usize, region: Region, viscosity: f64, point: 
   const xx = dot(F00, at(L, 0), F10, at(L, 2)),
     yy = dot(F01, at(L, 1), F11, at(L, 3)),
     xy = add(dot(F00, at(L, 1), F10, at(L, 3)), dot(F01, at(L, 0), F11, at(L, 2)));
-  const Sxx = add(dot(w, Txx, c11, xx), dot(c12, yy, c13, xy)),
-    Syy = add(dot(w, Tyy, c12, xx), dot(c22, yy, c23, xy)),
-    Sxy = add(dot(w, Txy, c13, xx), dot(c23, yy, c33, xy));
+  const Sxx = add(dot(w, Txx, c11, xx), coupled(hyperelastic, c12, yy, c13, xy)),
+    Syy = add(dot(w, Tyy, c12, xx), coupled(hyperelastic, c22, yy, c23, xy)),
+    Sxy = add(coupled(hyperelastic, w, Txy, c13, xx), coupled(hyperelastic, c33, xy, c23, yy));
   put(record, PIOLA, dot(F00, Sxx, F01, Sxy));
   put(record, PIOLA + 1, dot(F00, Sxy, F01, Syy));
   put(record, PIOLA + 2, dot(F10, Sxx, F11, Sxy));
@@ -108,23 +125,32 @@ export function linearisePoint(r: usize, region: Region, viscosity: f64, point: 
     Gxy = implicitGeometry ? mul(halfStep, at(S, 2)) : zero();
 
   // Nᵀ c N + I ⊗ G, where the columns of N take Grad v to (Ėxx, Ėyy, 2Ėxy): (F00 0 F01), (0 F01 F00), (F10 0 F11), (0 F11 F10).
-  let a = dot(c11, F00, c13, F01),
-    b = dot(c12, F00, c23, F01),
-    s = dot(c13, F00, c33, F01);
+  let a = coupled(hyperelastic, c11, F00, c13, F01),
+    b = coupled(hyperelastic, c12, F00, c23, F01),
+    s = coupled(hyperelastic, c33, F01, c13, F00);
   put(record, SLOPE, add(Gxx, dot(a, F00, s, F01)));
   put(record, SLOPE + 1, add(Gxy, dot(b, F01, s, F00)));
   put(record, SLOPE + 2, dot(a, F10, s, F11));
   put(record, SLOPE + 3, dot(b, F11, s, F10));
-  a = dot(c12, F01, c13, F00);
-  b = dot(c22, F01, c23, F00);
-  s = dot(c23, F01, c33, F00);
+  a = coupled(hyperelastic, c12, F01, c13, F00);
+  b = coupled(hyperelastic, c22, F01, c23, F00);
+  s = coupled(hyperelastic, c33, F00, c23, F01);
   put(record, SLOPE + 4, add(Gyy, dot(b, F01, s, F00)));
   put(record, SLOPE + 5, dot(a, F10, s, F11));
   put(record, SLOPE + 6, dot(b, F11, s, F10));
-  a = dot(c11, F10, c13, F11);
-  b = dot(c12, F10, c23, F11);
-  s = dot(c13, F10, c33, F11);
+  a = coupled(hyperelastic, c11, F10, c13, F11);
+  b = coupled(hyperelastic, c12, F10, c23, F11);
+  s = coupled(hyperelastic, c33, F11, c13, F10);
   put(record, SLOPE + 7, add(Gxx, dot(a, F10, s, F11)));
   put(record, SLOPE + 8, add(Gxy, dot(b, F11, s, F10)));
-  put(record, SLOPE + 9, add(Gyy, dot(dot(c22, F11, c23, F10), F11, dot(c23, F11, c33, F10), F10)));
+  put(
+    record,
+    SLOPE + 9,
+    add(Gyy, dot(coupled(hyperelastic, c22, F11, c23, F10), F11, coupled(hyperelastic, c33, F10, c23, F11), F10)),
+  );
+}
+
+/** a b + c d, where c couples shear with stretch. A linear law has no such coupling. */
+function coupled(hyperelastic: bool, a: v128, b: v128, c: v128, d: v128): v128 {
+  return hyperelastic ? dot(a, b, c, d) : mul(a, b);
 }
