@@ -11,7 +11,7 @@ export type RegionLayout = {
   readonly branches: Float64Array;
 };
 
-/** Takes values by element to values by pair, and back. A region's odd element is paired with zeros. */
+/** Takes values by element to values by pair, and back. A region's odd element is paired with one of no volume. */
 export class Pairing {
   readonly pairCount: number;
   readonly layout: RegionLayout;
@@ -39,9 +39,11 @@ export class Pairing {
     return new Float64Array(2 * this.pairCount * each);
   }
 
-  toPairs(values: ArrayLike<number>): Float64Array {
+  /** An element of no volume gets zeros, or `padding` over and over. */
+  toPairs(values: ArrayLike<number>, padding?: readonly number[]): Float64Array {
     const each = values.length / this.slots.length;
     const pairs = this.room(each);
+    if (padding) for (let k = 1; k < pairs.length; k += 2) pairs[k] = padding[(k >> 1) % padding.length];
     for (let e = 0; e < this.slots.length; e++) {
       const first = (this.slots[e] & ~1) * each + (this.slots[e] & 1);
       for (let k = 0; k < each; k++) pairs[first + 2 * k] = values[e * each + k];

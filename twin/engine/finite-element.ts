@@ -1,3 +1,4 @@
+import { massProperties } from "../analysis/inertia.ts";
 import { solveStatic } from "../analysis/statics.ts";
 import { type Body, bodyLoad, bodyOf } from "../element/body.ts";
 import { readVector } from "../element/probe.ts";
@@ -15,9 +16,9 @@ import { POINT_STATE, STEP_STATE, type StepLayout, stepLayout } from "./layout.t
 import { type ClampTraction, clampTraction } from "./traction.ts";
 
 /** Of the arm's energy. A substep with a larger defect is taken again in halves. Ordinary moves stay far below it. */
-const MOST_DEFECT = 1e-4;
-/** Of modulus × volume: rounding moves a hyperelastic energy by less. */
-const ENERGY_NOISE = 1e-13;
+const MOST_DEFECT = 1e-3;
+/** rad/s. The energy of turning this fast is counted too, so that a start from rest is not judged against nothing. */
+const SLOW_SPEED = 1;
 
 /** What the pivot exerts on the arm. */
 class Wrench {
@@ -50,7 +51,7 @@ export class FiniteElementEngine extends ElasticEngine {
   private readonly pointState: Float64Array;
   private readonly pointBackup?: Float64Array;
   /** J */
-  private readonly energyNoise: number;
+  private readonly leastEnergy: number;
   /** Of the last solve. */
   private readonly wrench = new Wrench();
   private readonly vector = new Float64Array(2);
@@ -69,8 +70,7 @@ export class FiniteElementEngine extends ElasticEngine {
     this.clampForces = new Float64Array(this.body.ports.pivot.levers.length);
     this.pointState = spanOf(POINT_STATE.map((name) => this.data[name]));
     if (model.stressGuard === "auto") this.pointBackup = this.pointState.slice();
-    const { volumes, regions, pointRegions } = this.body;
-    this.energyNoise = ENERGY_NOISE * volumes.reduce((sum, w, p) => sum + w * regions[pointRegions[p]].mu, 0);
+    this.leastEnergy = (massProperties(model).inertia * SLOW_SPEED ** 2) / 2;
     this.changing.push(...STEP_STATE.map((name) => this.data[name]), this.clampForces);
   }
 
@@ -154,7 +154,7 @@ export class FiniteElementEngine extends ElasticEngine {
 
     for (const name of [...STEP_STATE, "solution", "reaction"] as const) data[name].fill(0);
     data.displacement.set(placeInWorld(body, sag, angle));
-    data.deformation.set(pairing.toPairs(deformationOf(H, angle)));
+    data.deformation.set(pairing.toPairs(deformationOf(H, angle), [1, 0, 0, 1]));
     data.strain.set(pairing.toPairs(E));
     data.lastStress.set(pairing.toPairs(S));
     data.stepLength[0] = data.lastStepLength[0] = this.substep.length;
@@ -199,7 +199,7 @@ export class FiniteElementEngine extends ElasticEngine {
     pointBackup?.set(pointState);
     this.kernels.advanceStress();
     const energy = this.ledger.kinetic + data.elasticEnergy[0] + this.substep.length * Math.abs(this.wrench.power);
-    if (!pointBackup || Math.abs(data.defect[0]) <= MOST_DEFECT * energy + this.energyNoise) return true;
+    if (!pointBackup || Math.abs(data.defect[0]) <= MOST_DEFECT * (energy + this.leastEnergy)) return true;
     pointState.set(pointBackup);
     return false;
   }
