@@ -35,13 +35,13 @@ export class TimeRebuilder {
   /** s, the least lag since the gap opened, and when it last fell */
   private gap?: { lag: number; fell: number };
   /** the promptest arrival of each block, oldest first */
-  private anchors: Pick<Arrival, "index" | "t">[] = [];
+  private anchors: Arrival[] = [];
   private block?: { opened: number; lag: number; anchor: Arrival };
-  /** the gaps in this block, and whether its samples came sooner than the period allows */
-  private gaps = 0;
+  /** whether there has been a gap since the period was last estimated */
+  private skipped = false;
+  /** whether samples of this block came sooner than the period allows, and the last block's anchor if its did */
   private early = false;
-  /** the last block's anchor, if it was off the line */
-  private lastStray?: Arrival;
+  private lastEarly?: Arrival;
   private index = 0;
   private lastArrival = NaN;
   /** s, the time given to the last sample */
@@ -60,7 +60,7 @@ export class TimeRebuilder {
       const { lag: least = Infinity, fell = t } = this.gap ?? {};
       this.gap = { lag: Math.min(lag, least), fell: lag < least - this.period / 2 ? t : fell };
       if (t - this.gap.fell < BACKLOG_TIME) return [];
-      if (t - held[held.length - 2].t > BLOCK || this.gaps++ > 0) return this.startAgain();
+      if (t - held[held.length - 2].t > BLOCK || this.skipped) return this.startAgain();
       this.skip(this.gap.lag);
     }
     this.gap = undefined;
@@ -91,17 +91,19 @@ export class TimeRebuilder {
   /** The samples have slowed, or keep to no rate any more. */
   private startAgain(): Sample[] {
     this.period = NaN;
-    this.slew = this.gaps = 0;
-    this.gap = this.block = this.lastStray = undefined;
+    this.slew = 0;
+    this.skipped = false;
+    this.gap = this.block = this.lastEarly = undefined;
     return this.warmUp();
   }
 
   /** Moves the line on, over samples that never came. */
   private skip(seconds: number): void {
-    this.anchors = this.anchors.map(({ index, t }) => ({ index, t: t + seconds }));
+    this.anchors = [];
+    this.skipped = true;
     this.t += seconds;
     this.slew = 0;
-    this.block = undefined;
+    this.block = this.lastEarly = undefined;
   }
 
   private place(arrival: Arrival): Sample {
@@ -127,15 +129,16 @@ export class TimeRebuilder {
   }
 
   private correct(lag: number, anchor: Arrival): void {
-    // One block off the line leaves the period as it was. Two are a new rate.
-    const stray = this.early || this.gaps > 0;
-    if (stray && this.lastStray) this.anchors = [this.lastStray];
-    this.lastStray = stray ? anchor : undefined;
+    // Two early blocks in a row are a new rate.
+    if (this.early && this.lastEarly) this.anchors = [this.lastEarly];
+    this.lastEarly = this.early ? anchor : undefined;
     this.early = false;
-    this.gaps = 0;
     this.anchors = [...this.anchors.slice(-BLOCKS), anchor];
     const [oldest] = this.anchors;
-    this.period = (anchor.t - oldest.t) / (anchor.index - oldest.index);
+    if (oldest !== anchor) {
+      this.period = (anchor.t - oldest.t) / (anchor.index - oldest.index);
+      this.skipped = false;
+    }
     this.slew = this.period * (lag / SLEW_TIME);
   }
 }

@@ -236,6 +236,7 @@ export class MotionController extends EventEmitter<{ change: [] }> {
   };
 
   private watchMove(execution: Execution, sample: MotorSample, now: number): void {
+    execution.resume(now, sample.angle);
     execution.supply(now, this.feedback.lead);
     const error = execution.track(sample);
     if (error > this.maxTrackingError && !execution.offCourse) {
@@ -309,6 +310,8 @@ export class MotionController extends EventEmitter<{ change: [] }> {
       const reason = "The motor fell silent or this computer paused, so the move was ended where it was.";
       execution.ending = { outcome: "fault", reason };
       this.finish(execution.supplied);
+      // It may not have heard that setpoint, so its distance from it is no droop.
+      if (this.held) this.held.droop = 0;
     } else {
       this.abandon("This computer paused, and the motor ran out of setpoints.");
     }

@@ -46,6 +46,8 @@ export class Execution {
   private delay = 0;
   /** the number of the next setpoint, counted from the course's start */
   private next = 0;
+  /** the first that a streamed drive was last given */
+  private resentFrom = 0;
   /** rad */
   private lastError = 0;
 
@@ -85,15 +87,28 @@ export class Execution {
     if (this.drive.streamed) this.delay += seconds;
   }
 
+  /**
+   * Puts the course off if the supply has run out. The motor may have missed the last of it, so the course goes on
+   * from whichever of those setpoints lies nearest the `measured` angle.
+   */
+  resume(now: number, measured: number): void {
+    const wait = this.overdue(now);
+    if (wait === 0) return;
+    const distance = (index: number): number => Math.abs(this.setpoint(index).angle - measured);
+    const last = Math.max(this.next - 1, 0);
+    // After a short wait it is only lagging, as it always does.
+    const earliest = Math.max(this.resentFrom, last - Math.floor(wait / SETPOINT_PERIOD));
+    let nearest = last;
+    for (let index = last - 1; index >= earliest; index--) if (distance(index) < distance(nearest)) nearest = index;
+    const delay = wait + (last - nearest) * SETPOINT_PERIOD;
+    this.waited += delay;
+    this.delay += delay;
+  }
+
   /** Tops the drive up: a streamed one to `lead` seconds from now, and any other to its horizon. */
   supply(now: number, lead: number): void {
     const { streamed, horizon } = this.drive;
-    if (streamed) {
-      const wait = this.overdue(now);
-      this.waited += wait;
-      this.delay += wait;
-      this.next = Math.max(this.indexAt(now), 0);
-    }
+    if (streamed) this.next = this.resentFrom = Math.max(this.indexAt(now), 0);
     // Past the end, the last angle is repeated, which feeds a watchdog and makes up for a lost line.
     const last = Math.max(this.indexAt(now + (streamed && now + lead < this.end ? lead : horizon)), 0);
     const count = last - this.next + 1;

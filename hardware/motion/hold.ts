@@ -19,7 +19,7 @@ export class Hold {
   /** N·m, fed forward */
   readonly torque: number;
   /** rad, how far from its setpoint the motor was when it came to hold it */
-  readonly droop: number;
+  droop: number;
   private readonly drive: Drive;
   private readonly maxError: number;
   /** rad, how far the setpoint has yielded, with its sign */

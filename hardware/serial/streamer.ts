@@ -27,7 +27,11 @@ export class Streamer {
 
   /** What to tell the device now, if anything. */
   next(): Setpoint | undefined {
-    const setpoint = this.queue.take(this.wire.now());
+    const now = this.wire.now();
+    const { last } = this.queue;
+    // A stream that has run out in mid-move stays where it was: after a pause, its end would be a step.
+    if (last && now > last.t && last.velocity !== 0) return this.end();
+    const setpoint = this.queue.take(now);
     if (setpoint) this.last = this.queue.last && setpoint;
     return setpoint;
   }

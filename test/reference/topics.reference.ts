@@ -30,7 +30,7 @@ five seconds' worth of its limits may come at once.`;
 
 const NOTES: Partial<Record<TopicName, string>> = {
   angle: `Send \`t\` if you can. A bare number gets the time of its arrival, since 1970, with the jitter of a steady stream
-smoothed away. A retained angle is dropped as old. The topic is read only with \`--source mqtt\`.`,
+smoothed away; its first 0.35 s are held back to find its rate. A retained angle is dropped as old. The topic is read only with \`--source mqtt\`.`,
   load: "`{}` takes the load off. Plans allow for the load that the tip bears when they are made.",
   command: `\`\`\`sh
 mosquitto_pub -q 1 -t softarm/arm/command \\

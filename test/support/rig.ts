@@ -5,6 +5,7 @@ import { MotionController } from "../../hardware/motion/controller.ts";
 import type { MotorSample } from "../../hardware/motor.ts";
 import type { ProtocolName } from "../../hardware/protocols.ts";
 import type { SerialMotorOptions } from "../../hardware/serial/serial-motor.ts";
+import type { EngineKind } from "../../twin/engine/engine.ts";
 import { createEngine } from "../../twin/factory/engine.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 import { Cable } from "./cable.ts";
@@ -53,13 +54,14 @@ export interface RigOptions extends HostOptions {
   device?: EmulatorOptions;
   /** rad, at which the arm is propped up when the device is switched on */
   startAngle?: number;
+  engine?: EngineKind;
 }
 
 /** The same with the protocol's emulated device at the other end, once the link is up. */
 export async function startRig(protocol: ProtocolName, options: RigOptions = {}) {
   const host = await startHost(protocol, options);
   const { cable, clock, motor } = host;
-  const arm = createEngine(benchModel);
+  const arm = createEngine(benchModel, options.engine);
   if (options.startAngle) arm.reset(options.startAngle);
   const switchOn = () => {
     const emulator = startEmulator(protocol, arm, cable.transmit, { ...options.device, clock });

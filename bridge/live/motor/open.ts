@@ -6,7 +6,7 @@ import { createEngine } from "../../../twin/factory/engine.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { loadModel } from "../../files/model.ts";
 import { prepareSurrogate } from "../../files/surrogate.ts";
-import type { MotorOptions } from "./options.ts";
+import type { MotionFlags, MotorOptions } from "./options.ts";
 
 type OptionName = keyof MotorOptions;
 
@@ -28,7 +28,7 @@ const SERIAL_ONLY: readonly OptionName[] = [
  * Opens the simulated motor, carrying `model` unless `plant` names another arm, or a motor on a serial port. Call it on
  * the main thread. Samples follow when the device is ready, and nothing moves until a `MotionController` is told to.
  */
-export async function openMotor(options: Partial<MotorOptions>, model: Model): Promise<Motor> {
+export async function openMotor(options: Partial<MotorOptions & MotionFlags>, model: Model): Promise<Motor> {
   const { source = "simulated", protocol = "native", plant } = options;
   if (source === "simulated") {
     refuseUnused(options, [...SERIAL_ONLY, ...LINES_ONLY], "--source serial:PATH");

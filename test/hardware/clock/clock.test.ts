@@ -1,8 +1,10 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ClockFit } from "../../../hardware/clock/fit.ts";
 import { TimeRebuilder } from "../../../hardware/clock/rebuild.ts";
 import { peak } from "../../support/compare.ts";
 import { seededRandom } from "../../support/encoder.ts";
+import { SEEDED } from "../../support/session.ts";
 
 /** When samples reach the host through an adapter that holds them for `burst` seconds, and a busy event loop. */
 function arrivals(times: number[], burst: number) {
@@ -130,4 +132,17 @@ test.for([
   const periods = intervals(samples).map((interval) => interval * rate);
   expect(Math.min(...periods)).toBeGreaterThan(0.25);
   expect(peak(periods.slice(200).map((period) => period - 1))).toBeLessThan(0.25);
+});
+
+test("however samples arrive, their times are finite and rise, and a steady stream is followed again", () => {
+  const pause = fc.constantFrom(0, 0, 0.0001, 0.002, 0.002, 0.016, 0.06, 0.15, 3);
+  const runs = fc.array(fc.tuple(pause, fc.constantFrom(1, 2, 5, 40, 300)), { maxLength: 30 });
+  const property = fc.property(runs, (pauses) => {
+    let now = 0;
+    const arrived = pauses.flatMap(([seconds, count]) => Array.from({ length: count }, () => (now += seconds)));
+    const times = rebuild([...arrived, ...evenly(4000, 0.002, now)]);
+    expect(times.every(Number.isFinite)).toBe(true);
+    expect(Math.abs(times.at(-1) - now - 7.998)).toBeLessThan(0.011);
+  });
+  fc.assert(property, SEEDED);
 });
