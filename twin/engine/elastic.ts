@@ -1,6 +1,6 @@
 import type { Model } from "../model/model.ts";
 import { BaseEngine } from "./base.ts";
-import type { Snapshot } from "./engine.ts";
+import type { Snapshot, SubstepListener } from "./engine.ts";
 import { PivotPath } from "./pivot-path.ts";
 import { MOST_SUBSTEPS, StepControl } from "./step-control.ts";
 
@@ -21,6 +21,8 @@ export class Substep {
  * reaction. With a numeric stress guard it takes exactly one.
  */
 export abstract class ElasticEngine extends BaseEngine {
+  /** @internal */
+  substepListener?: SubstepListener;
   protected readonly substep = new Substep();
   private readonly path = new PivotPath();
   private readonly control: StepControl;
@@ -107,6 +109,7 @@ export abstract class ElasticEngine extends BaseEngine {
       forceY += state.force_y / count;
       torque += state.torque / count;
       control.observe(state, ledger, substep);
+      if (done < count) this.substepListener?.betweenSubsteps(substep);
     }
     state.force_x = forceX;
     state.force_y = forceY;

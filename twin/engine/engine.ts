@@ -62,10 +62,17 @@ export interface Snapshot {
   readonly arrays: readonly Float64Array[];
 }
 
+/** Acts within a step, as a feedback must that would be unstable if it were held over all the substeps. */
+export interface SubstepListener {
+  /** It may read the tip face's velocity and change the input forces. `length` is that of the last substep, in s. */
+  betweenSubsteps(substep: { readonly length: number }): void;
+}
+
 /** An engine as the planner, the observer and calibration see it. Only `createSnapshot` allocates. */
 export interface Physics extends Engine {
   /** [regions of the body] the peak strain in each, which `state.peak_strain` is the largest of */
   readonly regionStrains: Float64Array;
+  substepListener?: SubstepListener;
   /** Room for `save`. */
   createSnapshot(): Snapshot;
   /** Copies the whole state, so that `restore` can come back to it. The input forces are no part of it. */

@@ -29,12 +29,10 @@ export class CorrectionForce {
   private readonly smoothed = [new Float64Array(STATE_SIZE), new Float64Array(STATE_SIZE)];
   private readonly model: ErrorModel;
   private readonly reference: ReferenceModel;
-  private readonly blend: number;
 
   constructor(model: ErrorModel, reference: ReferenceModel) {
     this.model = model;
     this.reference = reference;
-    this.blend = 1 - Math.exp(-2 * model.scales.halfStep * SMOOTHING);
   }
 
   start(): void {
@@ -45,7 +43,8 @@ export class CorrectionForce {
 
   /** Call it after each step, with the present estimate. */
   update(now: FilterStep): void {
-    const { smoothed, model, blend } = this;
+    const { smoothed, model } = this;
+    const blend = 1 - Math.exp(-2 * model.scales.halfStep * SMOOTHING);
     for (let stage = 0, input: Float64Array = now.mean; stage < smoothed.length; input = smoothed[stage++]) {
       const x = smoothed[stage];
       model.advance(x, now);
@@ -67,7 +66,7 @@ export class CorrectionForce {
     const deflectionRate = reference.predictedRate;
     const deflection = reference.deflection + a * deflectionRate;
     const feedForward = x[FORCE] - x[STIFFNESS] * (deflection + error) - 2 * x[DAMPING] * (deflectionRate + errorRate);
-    const feedback = 2 * (CLOSED_LOOP_DAMPING - reference.mode.dampingRatio) * errorRate;
+    const feedback = 2 * (CLOSED_LOOP_DAMPING - reference.scales.dampingRatio) * errorRate;
     this.force = this.gainRamp * clip(feedForward + feedback, maxError);
     this.external = this.gainRamp * clip(x[FORCE], maxError);
   }

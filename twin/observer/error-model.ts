@@ -1,7 +1,6 @@
 // How the real arm's first mode departs from the reference model's: the Kalman filter's process model.
 // In the units of scales.ts, with q the reference model's deflection and u the correction force:
 //   e″ + 2(ζ + δ) e′ + (1 + θ) e = −θ q − 2δ q′ + d − u
-import type { FirstMode } from "../reduction/first-mode.ts";
 import { axisOf, CHANNELS, QUANTITY, quantityOf } from "./measurement.ts";
 import type { Scales } from "./scales.ts";
 
@@ -44,14 +43,11 @@ export class ErrorModel {
   /** [STATE_SIZE] h, the Jacobian of a reading, from `lineariseMeasurement` */
   readonly measurementJacobian = new Float64Array(STATE_SIZE);
   readonly scales: Scales;
-  readonly mode: FirstMode;
 
-  constructor(scales: Scales, mode: FirstMode) {
+  constructor(scales: Scales) {
     this.scales = scales;
-    this.mode = mode;
     this.transition[diagonal(STIFFNESS)] = 1;
     this.transition[diagonal(DAMPING)] = 1;
-    this.transition[diagonal(FORCE)] = Math.exp((-2 * scales.halfStep) / FORCE_MEMORY);
   }
 
   /** Takes an estimate x [STATE_SIZE] through one step, by the midpoint rule, as the engines go. */
@@ -59,7 +55,7 @@ export class ErrorModel {
     const { transition: F } = this;
     const a = this.scales.halfStep;
     const spring = 1 + x[STIFFNESS];
-    const denominator = 1 + 2 * (this.mode.dampingRatio + x[DAMPING]) * a + spring * a * a;
+    const denominator = 1 + 2 * (this.scales.dampingRatio + x[DAMPING]) * a + spring * a * a;
     const force = x[FORCE] - correction - x[STIFFNESS] * deflection - 2 * x[DAMPING] * deflectionRate;
     const middle = (x[VELOCITY] + a * (force - spring * x[POSITION])) / denominator;
 
@@ -71,6 +67,7 @@ export class ErrorModel {
     F[STATE_SIZE + DAMPING] = -4 * gain * a * (deflectionRate + middle);
     F[STATE_SIZE + FORCE] = 2 * gain * a;
     for (let j = 0; j < STATE_SIZE; j++) F[j] = a * F[STATE_SIZE + j];
+    F[diagonal(FORCE)] = 1 / (1 + (2 * a) / FORCE_MEMORY);
     F[POSITION] += 1;
     F[STATE_SIZE + VELOCITY] -= 1;
 
@@ -88,11 +85,11 @@ export class ErrorModel {
     if (quantity === QUANTITY.position) {
       h[POSITION] = step.direction[axisOf(channel)];
     } else if (quantity === QUANTITY.velocity) {
-      h[VELOCITY] = step.direction[axisOf(channel)] * this.mode.omega;
+      h[VELOCITY] = step.direction[axisOf(channel)] * this.scales.omega;
     } else {
       // The pivot supplies the angular momentum of e″ in the middle of the step, less the moment of d.
       h[POSITION] = -inertialTorque;
-      h[VELOCITY] = inertialTorque * (halfStep - 2 * this.mode.dampingRatio);
+      h[VELOCITY] = inertialTorque * (halfStep - 2 * this.scales.dampingRatio);
       h[STIFFNESS] = -inertialTorque * step.deflection;
       h[DAMPING] = -2 * inertialTorque * step.deflectionRate;
       h[FORCE] = inertialTorque - lever * stiffness * staticShare;
@@ -103,6 +100,6 @@ export class ErrorModel {
   unitOf(channel: number): number {
     const quantity = quantityOf(channel);
     if (quantity === QUANTITY.torque) return Math.abs(this.scales.lever * this.scales.stiffness);
-    return quantity === QUANTITY.position ? 1 : this.mode.omega;
+    return quantity === QUANTITY.position ? 1 : this.scales.omega;
   }
 }

@@ -22,6 +22,8 @@ export type Verdict = "expected" | "outlier" | "change";
 
 /** Estimates one channel's noise, and tells an outlier from a change in the arm. */
 export class InnovationGate {
+  /** The largest believable innovation. Set it before each reading. */
+  maxError = NaN;
   /** in the channel's unit, squared */
   noise = NaN;
   /** How many readings in a row have been beyond `maxError`. */
@@ -31,13 +33,6 @@ export class InnovationGate {
   private outlierRun = 0;
   private previous = NaN;
   private readonly jumps = new Float64Array(WARM_UP - 1);
-  private readonly maxError: number;
-
-  /** `maxError` is the largest believable innovation. */
-  constructor(maxError: number) {
-    this.maxError = maxError;
-    this.noise = (FIRST_GUESS * maxError) ** 2;
-  }
 
   /** Whether the noise is still being found. */
   get isNew(): boolean {
@@ -46,6 +41,7 @@ export class InnovationGate {
 
   classify(innovation: Innovation): Verdict {
     const { value, variance } = innovation;
+    if (this.count === 0) this.noise = (FIRST_GUESS * this.maxError) ** 2;
     if (!(Math.abs(value) <= this.maxError)) {
       this.outOfRangeRun++;
       return "outlier";

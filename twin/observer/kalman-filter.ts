@@ -71,7 +71,7 @@ export class KalmanFilter {
   constructor(model: ErrorModel, memory: number) {
     this.model = model;
     this.history = Array.from({ length: memory }, () => new FilterStep());
-    this.gates = CHANNELS.map((_, channel) => new InnovationGate(model.unitOf(channel) * model.scales.maxError));
+    this.gates = CHANNELS.map(() => new InnovationGate());
   }
 
   at(age: number): FilterStep {
@@ -124,6 +124,7 @@ export class KalmanFilter {
     const step = this.estimate(age);
     const gate = this.gates[channel];
     innovation.value = value;
+    gate.maxError = this.model.unitOf(channel) * this.model.scales.maxError;
     this.computeInnovation(step, channel);
     const verdict = gate.classify(innovation);
     if (gate.isNew) this.reweigh(channel);
@@ -194,7 +195,7 @@ export class KalmanFilter {
     }
     // The real arm has some stiffness, and makes no energy.
     mean[STIFFNESS] = Math.max(SOFTEST, Math.min(STIFFEST, mean[STIFFNESS]));
-    mean[DAMPING] = Math.max(-this.model.mode.dampingRatio, Math.min(MOST_DAMPING, mean[DAMPING]));
+    mean[DAMPING] = Math.max(-this.model.scales.dampingRatio, Math.min(MOST_DAMPING, mean[DAMPING]));
   }
 
   /** The arm has changed: inflates the covariance by an error of the size that was seen. */

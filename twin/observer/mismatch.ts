@@ -25,7 +25,6 @@ const FAULT_HOLD = 1;
 export class MismatchMonitor {
   /** N at the tip */
   value = 0;
-  readonly limit: number;
   /** Whether the tip's position has been measured. */
   seesPosition = false;
   /** m, the averages of the correction force, and of what the modulus explains */
@@ -39,9 +38,12 @@ export class MismatchMonitor {
   private readonly reference: ReferenceModel;
 
   constructor(reference: ReferenceModel) {
-    const { sag, stiffness } = reference.scales;
     this.reference = reference;
-    this.limit = Math.abs(stiffness) * Math.max(LIMIT_IN_SAG * sag, LIMIT_IN_LENGTH * reference.mode.length);
+  }
+
+  get limit(): number {
+    const { scales, mode } = this.reference;
+    return Math.abs(scales.stiffness) * Math.max(LIMIT_IN_SAG * scales.sag, LIMIT_IN_LENGTH * mode.length);
   }
 
   /** A sensor keeps reading what cannot be, as when its unit is wrong. That counts as the largest mismatch. */

@@ -39,11 +39,12 @@ export class Observer {
     const { timeStep } = engine.model;
     this.engine = engine;
     this.reference = new ReferenceModel(engine);
-    const model = new ErrorModel(this.reference.scales, this.reference.mode);
+    const model = new ErrorModel(this.reference.scales);
     this.queue = new ReadingQueue(timeStep, this.counts);
     this.filter = new KalmanFilter(model, Math.ceil(LATEST / timeStep) + 3);
     this.correction = new CorrectionForce(model, this.reference);
     this.damper = new CouplingDamper(this.reference);
+    engine.physics.substepListener = this.damper;
     this.monitor = new MismatchMonitor(this.reference);
   }
 
@@ -102,6 +103,7 @@ export class Observer {
   private release(): void {
     this.following = false;
     this.correction.start();
+    this.damper.start();
     this.monitor.start();
     this.engine.correctionForce.fill(0);
   }
@@ -117,6 +119,7 @@ export class Observer {
     filter.estimate(0);
     this.monitor.update(step, correction);
     correction.update(step);
+    this.damper.update(correction);
     if (this.correcting) this.applyCorrection();
     else if (wasCorrecting) this.engine.correctionForce.fill(0);
   }
@@ -149,9 +152,7 @@ export class Observer {
   private applyCorrection(): void {
     const { correction, damper } = this;
     const { scales, mode } = this.reference;
-    damper.update();
-    this.internalForce =
-      scales.stiffness * (correction.force - correction.external) + correction.gainRamp * damper.force;
+    this.internalForce = scales.stiffness * (correction.force - correction.external) + damper.force;
     // A steady force bends the engine's higher modes too, so it takes less than the reference model does.
     const force = this.internalForce + scales.stiffness * scales.staticShare * correction.external;
     this.engine.correctionForce[0] = force * mode.direction[0];
@@ -160,7 +161,8 @@ export class Observer {
 
   /** A force that only stands in for the arm's own stiffness bears no weight in the real arm: the pivot does. */
   private amendReaction(): void {
-    const { state, internalForce } = this;
+    const { state } = this;
+    const internalForce = this.internalForce + this.damper.meanChange;
     const { scales, mode } = this.reference;
     state.force_x += internalForce * mode.direction[0];
     state.force_y += internalForce * mode.direction[1];

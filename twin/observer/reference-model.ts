@@ -3,7 +3,7 @@ import { createEngine } from "../factory/engine.ts";
 import { FirstMode } from "../reduction/first-mode.ts";
 import type { ReferenceStep } from "./error-model.ts";
 import { CHANNEL } from "./measurement.ts";
-import { type Scales, scalesOf } from "./scales.ts";
+import { Scales } from "./scales.ts";
 
 /**
  * A surrogate beside the engine, with which the measurements are compared. It is corrected in its first mode alone.
@@ -28,7 +28,7 @@ export class ReferenceModel {
     this.physics = engine.physics;
     this.surrogate = createEngine(engine.model, "surrogate");
     this.mode = new FirstMode(this.surrogate);
-    this.scales = scalesOf(this.surrogate, this.mode);
+    this.scales = new Scales(this.surrogate, this.mode);
   }
 
   /** Comes to rest at the engine's angle. */
@@ -36,6 +36,7 @@ export class ReferenceModel {
     const { surrogate, engine } = this;
     surrogate.tipForce.set(engine.tipForce);
     surrogate.reset(engine.state.angle);
+    this.scales.start(this.physics);
     this.deflection = this.mode.tipAmplitude * surrogate.modalState.amplitude;
     this.deflectionRate = this.correction = step.correction = 0;
     this.record(step);
@@ -43,7 +44,10 @@ export class ReferenceModel {
 
   /** Takes the step that the engine has just taken, under `step.correction`, and fills in the rest of `step`. */
   step(angle: number, step: ReferenceStep): void {
-    const { surrogate, engine } = this;
+    const { surrogate, engine, scales } = this;
+    scales.follow(this.physics);
+    // In the same substeps it has the engine's own error in time, which the measurements then correct too.
+    surrogate.limitSubsteps(scales.substeps, scales.substeps);
     surrogate.tipForce.set(engine.tipForce);
     this.applyHalfImpulse(step);
     surrogate.step(angle);
@@ -51,9 +55,9 @@ export class ReferenceModel {
     this.record(step);
   }
 
-  /** In the midpoint rule, a force is exactly half its impulse before the step and half after it. */
+  /** On the mode, a steady force u is exactly the impulse a u before the step and again after it. */
   private applyHalfImpulse({ correction }: ReferenceStep): void {
-    const impulse = (this.scales.halfStep * this.mode.omega * correction) / this.mode.tipAmplitude;
+    const impulse = (this.scales.halfStep * this.scales.omega * correction) / this.mode.tipAmplitude;
     this.surrogate.applyModalImpulse(impulse);
   }
 
@@ -62,7 +66,7 @@ export class ReferenceModel {
     const { state, modalState } = this.surrogate;
     const a = this.scales.halfStep;
     const deflection = mode.tipAmplitude * modalState.amplitude;
-    const deflectionRate = (mode.tipAmplitude * modalState.rate) / mode.omega;
+    const deflectionRate = (mode.tipAmplitude * modalState.rate) / this.scales.omega;
     step.deflection = (deflection + this.deflection) / 2;
     step.deflectionRate = (deflection - this.deflection) / (2 * a);
     const load = step.deflection + (deflectionRate - this.deflectionRate) / (2 * a);
@@ -77,7 +81,7 @@ export class ReferenceModel {
   private predictReadings({ expected, direction, correction }: ReferenceStep): void {
     const { state } = this.surrogate;
     // The surrogate reported before the second half of the impulse.
-    const speed = this.scales.halfStep * this.mode.omega * correction;
+    const speed = this.scales.halfStep * this.scales.omega * correction;
     const torque = (this.scales.inertialTorque * (correction + this.correction)) / 2;
     this.correction = correction;
     // What a residual explains needs no correction.

@@ -1,7 +1,7 @@
 import { bodyOf } from "../element/body.ts";
 import type { ModalEngine } from "../engine/engine.ts";
 import type { State } from "../engine/state.ts";
-import { dynamicModulus } from "../material/relaxation.ts";
+import { dampingRatioOf, stiffenedFrequency } from "../material/relaxation.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import { centred } from "../numerics/statistics.ts";
@@ -9,7 +9,7 @@ import { reductionOf } from "./cache.ts";
 
 /** The arm as one oscillator: its first mode as seen at the tip, which carries nearly all that a model gets wrong. */
 export class FirstMode {
-  /** rad/s, with the stiffness that a creeping material shows at this frequency */
+  /** rad/s, of the unloaded arm, with the stiffness that a creeping material shows at this frequency */
   readonly omega: number;
   readonly dampingRatio: number;
   /** kg, the modal mass at the tip */
@@ -28,11 +28,9 @@ export class FirstMode {
   private readonly model: Model;
 
   constructor({ model, firstMode }: ModalEngine) {
-    const { retardationTime } = model.material;
-    const { storage, loss } = dynamicModulus(model.material, firstMode.omega);
     this.model = model;
-    this.omega = firstMode.omega * Math.sqrt(storage);
-    this.dampingRatio = (this.omega * retardationTime + loss) / (2 * storage);
+    this.omega = stiffenedFrequency(firstMode);
+    this.dampingRatio = dampingRatioOf(firstMode);
 
     const [x, y] = [model.tip[0] - model.pivot[0], model.tip[1] - model.pivot[1]];
     const [tipX, tipY] = firstMode.tip;
