@@ -13,6 +13,9 @@ export const QUANTITIES = [
 /** [samples] each measured value less the engine's. `visit` is called after each step. */
 export function errorsOf(engine: Engine, { steps, samples }: History, visit?: (step: number) => void): Float64Array {
   const errors = new Float64Array(samples.length);
+  // A new engine that is asked for its state solves the level arm, which may have no rest shape.
+  engine.tipForce.set(steps[0].load);
+  engine.reset(steps[0].angle);
   const { state } = engine;
   let next = 0;
   for (const [step, { t, angle, load, isReset }] of steps.entries()) {

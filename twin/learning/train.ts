@@ -1,6 +1,7 @@
 import * as tf from "@tensorflow/tfjs-core";
+import { factsOf } from "../residual/facts.ts";
 import { FEATURE_COUNT } from "../residual/features.ts";
-import { factsOf, OSCILLATOR_COUNT, RESIDUAL_FORMAT, RESIDUAL_VERSION, type Residual } from "../residual/format.ts";
+import { OSCILLATOR_COUNT, RESIDUAL_FORMAT, RESIDUAL_VERSION, type Residual } from "../residual/format.ts";
 import { type Batch, Loss } from "./loss.ts";
 import type { TrainingSet } from "./training-set.ts";
 

@@ -1,9 +1,9 @@
 // The training set: what the network sees at each step, and what the physics got wrong.
 import { InputError } from "../errors.ts";
+import { dampingRatioOf, stiffenedFrequency } from "../material/relaxation.ts";
 import type { Model } from "../model/model.ts";
 import { centred, mean, quantile, rms } from "../numerics/statistics.ts";
 import { CHANNELS, quantityOf } from "../observer/measurement.ts";
-import type { FirstMode } from "../reduction/first-mode.ts";
 import { FEATURE_COUNT, Features } from "../residual/features.ts";
 import type { Residual } from "../residual/format.ts";
 import { normalise } from "../residual/network.ts";
@@ -20,7 +20,8 @@ const LEAST_SPREAD = 0.01;
 
 export interface TrainingSet extends History {
   readonly model: Model;
-  readonly mode: FirstMode;
+  /** The first mode about the rest shape, at the logs' median angle; ω is in rad/s. */
+  readonly mode: { readonly omega: number; readonly dampingRatio: number };
   readonly scaling: Residual["inputs"];
   /** [steps × FEATURE_COUNT] the network's inputs */
   readonly inputs: Float32Array;
@@ -37,14 +38,13 @@ export interface TrainingSet extends History {
 export function prepareTrainingSet(model: Model, history: History): TrainingSet {
   const { steps } = history;
   const features = new Features(model);
-  const { mode } = features;
   const inputs = new Float32Array(steps.length * FEATURE_COUNT);
   const directions = new Float32Array(steps.length * 2);
   const allErrors = errorsOf(features.surrogate, history, (step) => {
     if (steps[step].isReset) features.start();
     else features.update();
     inputs.set(features.values, step * FEATURE_COUNT);
-    directions.set(mode.direction, step * 2);
+    directions.set(features.mode.direction, step * 2);
   });
   const outliers = findOutliers(history.samples, allErrors);
   const samples = history.samples.filter((_, i) => !outliers.has(i));
@@ -59,7 +59,7 @@ export function prepareTrainingSet(model: Model, history: History): TrainingSet 
   const scaling = standardise(inputs, features.ranges);
   return {
     model,
-    mode,
+    mode: usualMode(features, history),
     steps,
     samples,
     scaling,
@@ -70,6 +70,14 @@ export function prepareTrainingSet(model: Model, history: History): TrainingSet 
     peakErrors,
     outlierCount: outliers.size,
   };
+}
+
+function usualMode({ surrogate }: Features, { steps }: History): TrainingSet["mode"] {
+  const { angle, load } = steps.toSorted((a, b) => a.angle - b.angle)[steps.length >> 1];
+  surrogate.tipForce.set(load);
+  surrogate.reset(angle);
+  const mode = surrogate.restMode();
+  return { omega: stiffenedFrequency(mode), dampingRatio: dampingRatioOf(mode) };
 }
 
 /** A tracker that loses its marker for a frame would otherwise outweigh all that there is to learn. */

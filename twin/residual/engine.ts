@@ -7,7 +7,7 @@ import { Features } from "./features.ts";
 import type { Residual } from "./format.ts";
 import { Network } from "./network.ts";
 
-/** The engine, put at rest, with a learned residual on its tip and torque. With no residual it is left as it is. */
+/** An engine that is at rest, with a learned residual on its tip and torque. With no residual it is left as it is. */
 export function withResidual(engine: Engine, residual: Residual | undefined): Engine {
   if (!residual) return engine;
   if (engine.kind === "rigid")
@@ -20,23 +20,30 @@ export class ResidualEngine implements Engine {
   readonly physics: Physics;
   readonly kind: EngineKind;
   readonly model: Model;
-  readonly state: State = createState();
-  readonly ledger: Readonly<Ledger>;
   readonly tipForce: Float64Array;
   readonly correctionForce: Float64Array;
   private readonly features: Features;
   private readonly network: Network;
+  private readonly corrected: State = createState();
+  private started = false;
 
   constructor(physics: Physics, residual: Residual) {
     this.physics = physics;
     this.kind = physics.kind;
     this.model = physics.model;
-    this.ledger = physics.ledger;
     this.tipForce = physics.tipForce;
     this.correctionForce = physics.correctionForce;
     this.features = new Features(physics.model);
     this.network = new Network(residual, physics.model.timeStep);
-    this.reset(physics.state.angle, { time: physics.state.t });
+  }
+
+  get state(): State {
+    this.ensureStarted();
+    return this.corrected;
+  }
+
+  get ledger(): Readonly<Ledger> {
+    return this.physics.ledger;
   }
 
   get inverted(): boolean {
@@ -53,20 +60,18 @@ export class ResidualEngine implements Engine {
 
   limitSubsteps(least: number, most: number): void {
     this.physics.limitSubsteps(least, most);
+    this.features.surrogate.limitSubsteps(least, most);
   }
 
   reset(angle: number, options?: ResetOptions): void {
-    const { features } = this;
     this.physics.reset(angle, options);
-    features.surrogate.tipForce.set(this.tipForce);
-    features.surrogate.reset(angle, options);
-    features.start();
-    this.network.start(features.values);
-    this.report();
+    this.features.surrogate.tipForce.set(this.tipForce);
+    this.start(angle, options);
   }
 
   step(angle: number): void {
     const { features } = this;
+    this.ensureStarted();
     this.physics.step(angle);
     features.surrogate.tipForce.set(this.tipForce);
     features.surrogate.step(angle);
@@ -77,6 +82,7 @@ export class ResidualEngine implements Engine {
 
   /** With the correction of the last step, since that of the next is not yet known. */
   trialTorque(angle: number): number {
+    this.ensureStarted();
     return this.physics.trialTorque(angle) + this.network.correction.torque;
   }
 
@@ -84,8 +90,22 @@ export class ResidualEngine implements Engine {
     this.physics.readField(field);
   }
 
+  /** Not before it is needed: to ask a new engine for its state solves the level arm, which may have no rest shape. */
+  private ensureStarted(): void {
+    if (!this.started) this.start(this.physics.state.angle);
+  }
+
+  private start(angle: number, options?: ResetOptions): void {
+    const { features } = this;
+    features.surrogate.reset(angle, options);
+    features.start();
+    this.network.start(features.values);
+    this.started = true;
+    this.report();
+  }
+
   private report(): void {
-    const { state } = this;
+    const state = this.corrected;
     const { correction } = this.network;
     const { direction } = this.features.mode;
     copyState(this.physics.state, state);

@@ -1,9 +1,8 @@
 // A learned residual as it is stored: plain data.
 import * as z from "zod";
-import { massProperties } from "../analysis/inertia.ts";
 import { InputError } from "../errors.ts";
-import { createEngine } from "../factory/engine.ts";
 import type { Model } from "../model/model.ts";
+import { changesOf, factsOf } from "./facts.ts";
 import { FEATURE_COUNT } from "./features.ts";
 
 export const RESIDUAL_FORMAT = "softarm residual";
@@ -18,8 +17,6 @@ export const TORQUE_PAIR = 2;
 /** Far above any trained value, and small enough that no sum of products overflows. */
 const LARGEST = 1e12;
 const MOST_NEURONS = 256;
-/** Facts that differ by less than this share describe the same arm. */
-const TOLERANCE = 1e-3;
 
 const number = z.number().min(-LARGEST).max(LARGEST);
 const size = z.number().min(0).max(LARGEST);
@@ -30,7 +27,7 @@ const residualSchema = z.strictObject({
   format: z.literal(RESIDUAL_FORMAT),
   version: z.literal(RESIDUAL_VERSION),
   /** `factsOf` the model that it was trained on */
-  model: z.record(z.string(), z.number()),
+  model: z.record(z.string(), z.union([z.number(), z.string()])),
   /** The most that it may add: m, m/s and N·m. */
   limits: z.strictObject({ displacement: size, velocity: size, torque: size }),
   /** The network's input is (feature − centre) × gain. */
@@ -57,33 +54,9 @@ export function checkResidual(content: unknown, model: Model): Residual {
     const [{ path, message }] = error.issues;
     throw new InputError(`The residual is damaged at ${z.core.toDotPath(path) || "its top"}. ${message}.`);
   }
-  const show = (value: number): number => Number(value?.toPrecision(5));
-  const changes = Object.entries(factsOf(model))
-    .filter(([name, value]) => !(Math.abs(data.model[name] - value) <= TOLERANCE * Math.abs(value)))
-    .map(([name, value]) => `${name} was ${show(data.model[name])} and is now ${show(value)}`);
+  const changes = changesOf(data.model, factsOf(model));
   if (changes.length === 0) return data;
   throw new InputError(
     `The residual was trained on another model: ${changes.join("; ")}. Use that model, or run softarm learn again.`,
   );
-}
-
-/** What a residual is tied to, in SI units. The mesh counts only by its effects, so renumbering it does no harm. */
-export function factsOf(model: Model): Record<string, number> {
-  const { material, gravity, tip, pivot } = model;
-  const { mass, inertia } = massProperties(model);
-  return {
-    youngsModulus: material.youngsModulus,
-    retardationTime: material.retardationTime,
-    "creep.stiffnessRatio": material.creep?.stiffnessRatio ?? 0,
-    "creep.relaxationTime": material.creep?.relaxationTime ?? 0,
-    payload: model.payload,
-    timeStep: model.timeStep,
-    "gravity.x": gravity[0],
-    "gravity.y": gravity[1],
-    "tip.x": tip[0] - pivot[0],
-    "tip.y": tip[1] - pivot[1],
-    mass,
-    inertia,
-    frequency: createEngine(model, "surrogate").firstMode.omega / (2 * Math.PI),
-  };
 }
