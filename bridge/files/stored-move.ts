@@ -1,4 +1,4 @@
-import { VALID_STRAIN } from "../../twin/engine/state.ts";
+import { regionsOf } from "../../twin/element/regions.ts";
 import { InputError } from "../../twin/errors.ts";
 import { createEngine } from "../../twin/factory/engine.ts";
 import type { Model } from "../../twin/model/model.ts";
@@ -9,6 +9,8 @@ import { openMotion } from "./plan.ts";
 
 /** s */
 const LONGEST_MOVE = 3600;
+/** The strain that a move may add to an arm that is near the end of its law's range, or past it, at rest. */
+const ADDED_STRAIN = 0.1;
 
 export interface StoredMove extends Trajectory {
   /** s for which a simulation of the table would run on after the move: its last pause, and a little more */
@@ -32,10 +34,13 @@ export async function readMove(
   const arm = createEngine(model, "surrogate");
   arm.reset(angle[0]);
   // With no limit given, a table with a jump in it must still not reach the motor.
-  const strainLimit = maxStrain ?? arm.state.peak_strain + VALID_STRAIN;
+  const strainLimits = regionsOf(model).map(
+    ({ law }, r) => maxStrain ?? Math.max(law.validStrain, arm.regionStrains[r] + ADDED_STRAIN),
+  );
   const torque = angle.map((value, row) => {
     if (row > 0) arm.step(value);
-    if (arm.state.peak_strain <= strainLimit) return arm.state.torque;
+    const strainLimit = strainLimits.find((limit, r) => !(arm.regionStrains[r] <= limit));
+    if (strainLimit === undefined) return arm.state.torque;
     const time = Number((row * timeStep).toPrecision(3));
     throw new InputError(
       `${path}: The arm's strain passes ${percent(strainLimit)} (--max-strain), ${time} s into the move.`,

@@ -1,4 +1,5 @@
 import type { Engine } from "../../twin/engine/engine.ts";
+import type { Model } from "../../twin/model/model.ts";
 import { type Plan, plan } from "../../twin/planning/planner.ts";
 import { ImpossibleMoveError, PLAN_METHODS, type PlanRequest } from "../../twin/planning/request.ts";
 import type { Figure, Panel } from "./figure.ts";
@@ -7,7 +8,7 @@ import type { Figure, Panel } from "./figure.ts";
 const LEAST_SPEED = 1e-6;
 
 /** Every method at the times of `chosen`, without its limits. A shaper whose delay does not fit is left out. */
-export function compareMethods(predictor: Engine, request: PlanRequest, chosen: Plan): Plan[] {
+export function compareMethods(model: Model, request: PlanRequest, chosen: Plan, predictor?: Engine): Plan[] {
   const times = {
     from: request.from,
     ...chosen.waypoints[chosen.waypoints.length - 1],
@@ -15,7 +16,7 @@ export function compareMethods(predictor: Engine, request: PlanRequest, chosen: 
   };
   return PLAN_METHODS.flatMap((method) => {
     try {
-      return method === chosen.method ? [chosen] : [plan(predictor.model, { ...times, method }, { predictor })];
+      return method === chosen.method ? [chosen] : [plan(model, { ...times, method }, { predictor })];
     } catch (error) {
       if (error instanceof ImpossibleMoveError) return [];
       throw error;

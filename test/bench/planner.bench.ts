@@ -1,4 +1,4 @@
-// The time to build a surrogate, and to plan on it. It runs the built library: tsx makes closures slow to create.
+// The time to build a surrogate, and to plan. It runs the built library: tsx makes closures slow to create.
 import { loadModel, type PlanRequest, plan, surrogateError } from "softarm-twin";
 import { DEGREE, slenderArm } from "../support/arms.ts";
 import { medianSeconds, report } from "./measure.ts";
@@ -26,13 +26,13 @@ const requests: [string, PlanRequest][] = [
   ["the shortest 45° within 500 N·m", { to, limits: { maxTorque: 500 } }],
   ["the shortest 45° within 4 rad/s and 30 rad/s²", { to, limits: { maxSpeed: 4, maxAcceleration: 30 } }],
 ];
+// What a user waits for: the plan with its check on the full model, and all that it reports.
 for (const [name, request] of requests) {
-  report(`Planning ${name}`, 1e3 * medianSeconds(() => plan(model, request, { check: false }), 21), "ms", {
-    atMost: 50,
-  });
+  report(`Planning ${name}`, 1e3 * medianSeconds(() => plan(model, request), 3), "ms");
 }
 report(
-  "Planning 45° in 0.3 s, with the check on the full model",
-  1e3 * medianSeconds(() => plan(model, requests[0][1])),
+  "Planning 45° in 0.3 s, with no check on the full model",
+  1e3 * medianSeconds(() => plan(model, requests[0][1], { check: false })),
   "ms",
+  { atMost: 50 },
 );

@@ -5,8 +5,9 @@ import type { Obstacle, RateLimit } from "./limits.ts";
 import type { Response } from "./motion.ts";
 import type { SplineParameterisation } from "./parameterisation.ts";
 import type { ResidualVibration } from "./residual-vibration.ts";
+import type { TrialArm } from "./trial-arm.ts";
 
-/** Control points, and what each of the leg's arms does with them. */
+/** Control points, and what each arm does with them. */
 export interface Candidate {
   readonly points: Float64Array;
   readonly responses: readonly Response[];
@@ -38,14 +39,18 @@ const MARGINS: Readonly<Record<RateLimit, number>> = {
 /** Passing a limit by this share costs 1 at each sample. */
 const PENALTY_SCALE = 1e-4;
 
-export function costTerms(moves: SplineParameterisation, vibration: ResidualVibration): CostTerm[] {
+export function costTerms(
+  moves: SplineParameterisation,
+  vibration: ResidualVibration,
+  arms: readonly TrialArm[],
+): CostTerm[] {
   return [
     jerkTerm(moves),
     endJerkTerm(moves, vibration),
     chatterTerm(moves, vibration),
-    ...vibrationTerms(moves, vibration),
+    ...vibrationTerms(moves, vibration, arms),
     ...angleTerms(moves),
-    ...limitTerms(moves),
+    ...limitTerms(moves, arms),
   ];
 }
 
@@ -67,8 +72,8 @@ function endJerkTerm(moves: SplineParameterisation, { baseline }: ResidualVibrat
 }
 
 /**
- * The clamp's speed, vⁿ⁺¹ = 2v½ − vⁿ, alternates for ever with whatever a move leaves of it. Modes that are too quick
- * for the time step follow that, and in a stiff arm they all are.
+ * With no substeps, the clamp's speed, vⁿ⁺¹ = 2v½ − vⁿ, alternates for ever with whatever a move leaves of it. Modes
+ * that are too quick for the time step follow that, and in a stiff arm they all are.
  */
 function chatterTerm({ leg, angle }: SplineParameterisation, { baseline }: ResidualVibration): CostTerm {
   const { timeStep } = leg.problem.model;
@@ -78,11 +83,15 @@ function chatterTerm({ leg, angle }: SplineParameterisation, { baseline }: Resid
   return { low: 0, high: 0, unit: (VIBRATION_SCALE * baseline) / leg.reach, ...affineTerm(affine) };
 }
 
-function vibrationTerms({ leg }: SplineParameterisation, vibration: ResidualVibration): CostTerm[] {
-  return leg.arms.map((_, arm) => ({
+function vibrationTerms(
+  { leg }: SplineParameterisation,
+  vibration: ResidualVibration,
+  arms: readonly TrialArm[],
+): CostTerm[] {
+  return arms.map((_, arm) => ({
     low: 0,
     high: 0,
-    unit: (arm === 0 ? VIBRATION_SCALE : DETUNED_VIBRATION_SCALE) * vibration.baseline * Math.sqrt(leg.period),
+    unit: (arm === 0 ? VIBRATION_SCALE : DETUNED_VIBRATION_SCALE) * vibration.baseline * Math.sqrt(leg.watched),
     samples: ({ responses }) => vibration.samples(responses[arm]),
   }));
 }
@@ -97,7 +106,7 @@ function angleTerms({ leg, spline: { quintic }, lowestPoint, highestPoint }: Spl
   ];
 }
 
-function limitTerms({ leg, velocity, acceleration }: SplineParameterisation): CostTerm[] {
+function limitTerms({ leg, velocity, acceleration }: SplineParameterisation, arms: readonly TrialArm[]): CostTerm[] {
   const term = (limit: RateLimit, source: Pick<CostTerm, "jacobian" | "samples">): CostTerm[] => {
     const most = leg.problem.limits[limit];
     if (most === undefined) return [];
@@ -109,7 +118,7 @@ function limitTerms({ leg, velocity, acceleration }: SplineParameterisation): Co
   return [
     ...term("maxSpeed", affineTerm(velocity)),
     ...term("maxAcceleration", affineTerm(acceleration)),
-    ...leg.arms.flatMap((_, arm) => [
+    ...arms.flatMap((_, arm) => [
       ...term("maxTorque", { samples: ({ responses }) => responses[arm].torque }),
       ...term("maxStrain", { samples: ({ responses }) => responses[arm].strain }),
     ]),

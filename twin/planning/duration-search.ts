@@ -1,17 +1,19 @@
 // How long a move takes: the time asked for if that works, or else the shortest that does.
 
 import { massProperties } from "../analysis/inertia.ts";
-import type { Engine } from "../engine/engine.ts";
+import { regionsOf } from "../element/regions.ts";
 import { DivergenceError } from "../errors.ts";
+import { SMALL_STRAIN_ADVICE } from "../material/saint-venant-kirchhoff.ts";
 import { degrees } from "../words.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { describeLimit, mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
-import type { Motion } from "./motion.ts";
-import { Optimiser } from "./optimiser.ts";
-import { SplineParameterisation } from "./parameterisation.ts";
-import { ImpossibleMoveError, LONGEST_MOVE, type PlanMethod } from "./request.ts";
+import type { Move } from "./motion.ts";
+import { type AttemptOptions, Optimiser } from "./optimiser.ts";
+import { checkSteps, ImpossibleMoveError, LONGEST_MOVE, type PlanMethod } from "./request.ts";
 import { ResidualVibration } from "./residual-vibration.ts";
 import { shapedMotion, shaperDelay } from "./shapers.ts";
+import type { Simulator } from "./simulator.ts";
+import { firstSubsteps } from "./substeps.ts";
 
 const LEAST_STEPS = 6;
 /** With fewer steps to a period, it is the step that keeps a move from being quicker. */
@@ -22,15 +24,9 @@ const PRECISION = 0.01;
 const DIP_WIDTH = 0.08;
 const DIP_DEPTH = 2.5;
 
-interface AttemptOptions {
-  readonly full?: Engine;
-  readonly acceptsVibration?: boolean;
-  readonly warmStart?: Float64Array;
-}
-
 /** A move, and what keeps it from being quicker. */
 interface Found {
-  readonly motion: Motion;
+  readonly motion: Move;
   readonly obstacle?: Obstacle;
 }
 
@@ -42,11 +38,11 @@ interface Failure {
 export class DurationSearch {
   private readonly leg: Leg;
   private readonly method: PlanMethod;
-  private readonly full?: Engine;
+  private readonly full?: Simulator;
   private readonly timeStep: number;
 
   /** Each move that is returned has kept the limits on `full`, if that is given. */
-  constructor(leg: Leg, method: PlanMethod, full?: Engine) {
+  constructor(leg: Leg, method: PlanMethod, full?: Simulator) {
     this.leg = leg;
     this.method = method;
     this.full = full;
@@ -54,14 +50,14 @@ export class DurationSearch {
   }
 
   /** The move that takes `duration`, rounded down to whole steps. */
-  within(duration: number): Motion {
+  within(duration: number): Move {
     const steps = Math.floor(duration / this.timeStep + 1e-6);
-    const attempt = this.attempt(steps, { full: this.full });
+    const attempt = this.attempt(steps, {});
     if ("motion" in attempt) return attempt.motion;
     let found = this.search(0);
     if (found.motion.angle.length - 1 <= steps) {
       // The allowed vibration is a share of the quintic's, and dips where that does well. That is no reason to refuse.
-      const relaxed = this.attempt(steps, { full: this.full, acceptsVibration: true });
+      const relaxed = this.attempt(steps, { acceptsVibration: true });
       if ("motion" in relaxed) return relaxed.motion;
       found = this.search(steps + 1);
     }
@@ -69,18 +65,18 @@ export class DurationSearch {
     const shortest = tidy((motion.angle.length - 1) * this.timeStep);
     throw new ImpossibleMoveError(
       `${this.describe()} is not possible in ${tidy(duration)} s: ${this.explain(obstacle)}. ` +
-        `The shortest time that works is ${shortest} s.`,
+        `The shortest time that works is ${shortest} s.${this.advise(obstacle)}`,
       obstacle,
       shortest,
     );
   }
 
   /** The quickest move of at least `leastSteps`. */
-  shortest(leastSteps: number): Motion {
+  shortest(leastSteps: number): Move {
     return this.search(leastSteps).motion;
   }
 
-  /** Brackets and bisects on the surrogate, then lengthens the move by as little as the full model asks. */
+  /** Brackets and bisects with drafts, then lengthens the move by as little as the final attempts ask. */
   private search(leastSteps: number): Found {
     const bound = this.kinematicBound();
     const fewest = Math.max(leastSteps, bound.steps);
@@ -90,10 +86,10 @@ export class DurationSearch {
     const failureBelow = (steps: number): Failure =>
       failures.reduce((nearest, each) => (each.steps < steps && each.steps > nearest.steps ? each : nearest));
     let warmStart: Float64Array | undefined;
-    const attemptIn = (steps: number, full?: Engine): Motion | undefined => {
+    const attemptIn = (steps: number, isDraft: boolean): Move | undefined => {
       if (steps * this.timeStep > LONGEST_MOVE) throw this.impossible(failureBelow(steps).obstacle ?? bound.obstacle);
-      // The checked attempt starts afresh, as it will when the user asks for this time.
-      const attempt = this.attempt(steps, full ? { full } : { warmStart });
+      // The final attempt starts afresh, as it will when the user asks for this time.
+      const attempt = this.attempt(steps, isDraft ? { isDraft, warmStart } : {});
       if ("motion" in attempt) {
         warmStart = attempt.points;
         return attempt.motion;
@@ -101,38 +97,36 @@ export class DurationSearch {
       failures.push({ steps, obstacle: attempt.obstacle });
       return undefined;
     };
-    const bisect = (motion: Motion, full?: Engine): Found => {
+    const bisect = (motion: Move, isDraft: boolean): Found => {
       const enough = motion.angle.length - 1;
       const { steps: tooFew, obstacle } = failureBelow(enough);
       if (enough - tooFew > Math.max(PRECISION * enough, 1)) {
         // The guess is seldom far too long, and attempts that are far too short cost the most.
         const steps = Math.max(Math.ceil((tooFew + enough) / 2), Math.floor(0.88 * enough));
-        return bisect(attemptIn(steps, full) ?? motion, full);
+        return bisect(attemptIn(steps, isDraft) ?? motion, isDraft);
       }
       const before = Math.floor((1 - DIP_WIDTH) * tooFew);
-      const quicker = obstacle === "period" && before >= fewest && this.dips(tooFew, before) && attemptIn(before, full);
-      return quicker ? bisect(quicker, full) : { motion, obstacle };
+      const quicker =
+        obstacle === "period" && before >= fewest && this.dips(tooFew, before) && attemptIn(before, isDraft);
+      return quicker ? bisect(quicker, isDraft) : { motion, obstacle };
     };
 
     let steps = leastSteps > bound.steps ? leastSteps : this.guess(bound.steps);
-    let motion = attemptIn(steps);
+    let motion = attemptIn(steps, true);
     while (!motion) {
       steps = Math.ceil(1.4 * steps);
-      motion = attemptIn(steps);
+      motion = attemptIn(steps, true);
     }
-    const found = bisect(motion);
-    if (!this.full) return found;
-    steps = found.motion.angle.length - 1;
+    steps = bisect(motion, true).motion.angle.length - 1;
     for (let growth = PRECISION; ; steps = Math.ceil(steps * (1 + growth)), growth *= 1.5) {
-      const checked = attemptIn(steps, this.full);
-      if (checked) return bisect(checked, this.full);
+      const checked = attemptIn(steps, false);
+      if (checked) return bisect(checked, false);
     }
   }
 
   /** Where the quintic happens to leave little, so must the plan: a failure there rules out nothing quicker. */
   private dips(steps: number, before: number): boolean {
-    const baseline = (each: number): number =>
-      new ResidualVibration(new SplineParameterisation(this.leg, each)).baseline;
+    const baseline = (each: number): number => new ResidualVibration(this.leg, each).baseline;
     try {
       return this.method === "optimal" && baseline(before) > DIP_DEPTH * baseline(steps);
     } catch (error) {
@@ -163,16 +157,21 @@ export class DurationSearch {
     return { steps: Math.ceil(time / this.timeStep - 1e-6), obstacle };
   }
 
-  private attempt(steps: number, { full, acceptsVibration = false, warmStart }: AttemptOptions): Attempt {
+  private attempt(steps: number, options: AttemptOptions): Attempt {
     const { leg, method, timeStep } = this;
+    const full = options.isDraft ? undefined : this.full;
     const bound = this.kinematicBound();
     if (steps < bound.steps) return bound;
+    checkSteps(steps + leg.watched, timeStep);
     try {
-      if (method === "optimal") return new Optimiser(leg, steps, acceptsVibration).attempt(full, warmStart);
+      if (method === "optimal") return new Optimiser(leg, steps, options).attempt(full);
       const motion = shapedMotion(method, leg.vibration, { from: leg.from, to: leg.to, steps, timeStep });
-      const response = full ? leg.respondOn(full, motion.angle) : leg.respond(0, motion.angle);
+      const { angle } = motion;
+      let substeps = firstSubsteps(leg, steps);
+      if (!options.isDraft) substeps = new ResidualVibration(leg, steps).substepsFor(angle, substeps);
+      const response = (full ?? leg.arms[0]).respond(angle, leg.watched, substeps);
       const obstacle = mostExceeded(leg.problem.limits, peaksOf(motion, response));
-      return obstacle ? { obstacle } : { motion };
+      return obstacle ? { obstacle } : { motion: { ...motion, substeps } };
     } catch (error) {
       // A move that tears the model apart is far past the strain limit.
       if (error instanceof DivergenceError) return { obstacle: "maxStrain" };
@@ -185,9 +184,13 @@ export class DurationSearch {
   }
 
   private explain(obstacle: Obstacle): string {
-    const { limits, isStrainAssumed, tolerance } = this.leg.problem;
-    const origin = obstacle === "maxStrain" && isStrainAssumed ? ", which applies unless you set another," : "";
-    if (obstacle !== "period") return `${describeLimit(obstacle, limits)}${origin} binds`;
+    const { limits, isStrainAssumed, strainWeights, tolerance } = this.leg.problem;
+    if (obstacle === "maxStrain" && isStrainAssumed) {
+      const isShared = strainWeights.every((weight) => weight === 1);
+      const limit = isShared ? describeLimit(obstacle, limits) : "the strain limit of one of the materials";
+      return `${limit}, which applies unless you set another, binds`;
+    }
+    if (obstacle !== "period") return `${describeLimit(obstacle, limits)} binds`;
     const period = (2 * Math.PI) / this.leg.vibration.frequency;
     const own = `the arm's own period of ${period.toPrecision(3)} s${tolerance ? ` ± ${tidy(100 * tolerance)} %` : ""}`;
     return this.leg.period < COARSE_PERIOD
@@ -195,8 +198,15 @@ export class DurationSearch {
       : `${own} binds`;
   }
 
+  /** Where the planner's own strain limit binds, another law may lift it. */
+  private advise(obstacle: Obstacle): string {
+    const { model, isStrainAssumed } = this.leg.problem;
+    const isSmallStrain = regionsOf(model).every(({ law }) => !law.series);
+    return obstacle === "maxStrain" && isStrainAssumed && isSmallStrain ? ` ${SMALL_STRAIN_ADVICE}` : "";
+  }
+
   private impossible(obstacle: Obstacle): ImpossibleMoveError {
-    const message = `${this.describe()} is not possible in ${LONGEST_MOVE} s or less: ${this.explain(obstacle)}.`;
+    const message = `${this.describe()} is not possible in ${LONGEST_MOVE} s or less: ${this.explain(obstacle)}.${this.advise(obstacle)}`;
     return new ImpossibleMoveError(message, obstacle);
   }
 }

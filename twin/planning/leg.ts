@@ -1,86 +1,57 @@
-import type { Engine, ModalEngine, Snapshot } from "../engine/engine.ts";
-import { MOST_SUBSTEPS } from "../engine/step-control.ts";
-import { createEngine } from "../factory/engine.ts";
-import { uniformMode, type Vibration, vibrationOf } from "../material/relaxation.ts";
+import { branchesOf } from "../material/material.ts";
+import type { Vibration } from "../material/relaxation.ts";
 import { distance } from "../mesh/geometry.ts";
-import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
 import type { Obstacle } from "./limits.ts";
-import { type Motion, type Response, respond } from "./motion.ts";
-import type { Limits } from "./trajectory.ts";
-
-/** rad, the most by which the first mode may advance in a substep */
-const SUBSTEP_PHASE = 0.11;
+import type { Move } from "./motion.ts";
+import type { Problem } from "./problem.ts";
+import type { RestVibration } from "./rest-states.ts";
+import { TrialArm } from "./trial-arm.ts";
 
 /** A move of a given length, with its control points if it is a spline; or why there is none. */
-export type Attempt = { readonly motion: Motion; readonly points?: Float64Array } | { readonly obstacle: Obstacle };
+export type Attempt = { readonly motion: Move; readonly points?: Float64Array } | { readonly obstacle: Obstacle };
 
-/** The largest torque and strain of the arm at rest, at any angle on its way. */
-export type StaticPeaks = Readonly<Record<"maxTorque" | "maxStrain", number>>;
-
-/** What all the moves of one plan share. */
-export interface Problem {
-  readonly model: Model;
-  readonly limits: Limits;
-  /** Whether the strain limit is the planner's own, for want of the user's. */
-  readonly isStrainAssumed: boolean;
-  readonly staticPeaks: StaticPeaks;
-  readonly tolerance: number;
-  readonly tipForce: Vector;
-}
+/** No model is exact, so even with no tolerance a move is eased for an arm whose frequency is off by this. */
+const SLIGHT_ERROR = -0.002;
 
 /** One rest-to-rest move whose time and shape are yet to be found, with the surrogates on which to try them. */
 export class Leg {
   readonly problem: Problem;
   readonly from: number;
   readonly to: number;
-  readonly vibration: Vibration;
-  /** Steps in a period of the first mode. */
+  /** Halfway, since the frequency changes with the angle where gravity bears on it. */
+  readonly vibration: RestVibration;
+  /** Steps in a period of that. */
   readonly period: number;
+  /** Steps for which the arm is watched after the move: a period there, or two if it creeps at several rates. */
+  readonly watched: number;
   /** m, from the pivot to the tip */
   readonly reach: number;
-  /** The model's arm, then arms whose frequencies span the tolerance. */
-  readonly arms: readonly ModalEngine[];
-  private readonly substeps: number;
-  private readonly starts: readonly Snapshot[];
+  /** The model's arm, then arms whose frequencies span the tolerance, or with none, one that is slightly off. */
+  readonly arms: readonly TrialArm[];
 
   constructor(problem: Problem, from: number, to: number) {
-    const { model, tolerance, tipForce } = problem;
+    const { model, tolerance } = problem;
     this.problem = problem;
     this.from = from;
     this.to = to;
     this.reach = distance(model.pivot, model.tip);
-    const shares = tolerance === 0 ? [0] : tolerance <= 0.15 ? [0, -1, 1] : [0, -1, 1, -0.55, 0.55];
-    this.arms = shares.map((share) => createEngine(detune(model, 1 + share * tolerance), "surrogate"));
-    this.starts = this.arms.map((arm) => {
-      arm.tipForce.set(tipForce);
-      arm.reset(from);
-      const start = arm.createSnapshot();
-      arm.save(start);
-      return start;
-    });
-    this.vibration = vibrationOf(uniformMode(model.material, this.arms[0].firstMode.omega));
-    this.period = Math.max(Math.ceil((2 * Math.PI) / this.vibration.frequency / model.timeStep), 4);
-    // An engine's own choice of substeps jumps with the move, which would spoil the optimiser's differences.
-    this.substeps = Math.min(Math.ceil((this.vibration.frequency * model.timeStep) / SUBSTEP_PHASE), MOST_SUBSTEPS);
-    for (const arm of this.arms) arm.limitSubsteps(this.substeps, this.substeps);
-  }
-
-  /** What one of `arms` does during a move and for a period after it. */
-  respond(arm: number, angle: Float64Array): Response {
-    this.arms[arm].restore(this.starts[arm]);
-    return respond(this.arms[arm], angle, this.period);
-  }
-
-  /** The same for any engine. */
-  respondOn(engine: Engine, angle: Float64Array): Response {
-    engine.limitSubsteps(this.substeps, this.substeps);
-    engine.reset(this.from);
-    return respond(engine, angle, this.period);
+    const shares = tolerance <= 0.15 ? [-1, 1] : [-1, 1, -0.55, 0.55];
+    const errors = tolerance === 0 ? [SLIGHT_ERROR] : shares.map((share) => share * tolerance);
+    this.arms = [0, ...errors].map((error) => new TrialArm(problem, from, 1 + error));
+    this.vibration = problem.rest.tuningFor(from, to);
+    this.period = stepsInPeriod(this.vibration, model.timeStep);
+    const last = stepsInPeriod(problem.rest.vibrationAt(to), model.timeStep);
+    this.watched = (creepTimesOf(model).length > 1 ? 2 : 1) * Math.max(last, this.period);
   }
 }
 
-/** The same arm with its natural frequencies multiplied by a factor. */
-export function detune(model: Model, factor: number): Model {
-  return { ...model, material: { ...model.material, youngsModulus: model.material.youngsModulus * factor ** 2 } };
+export function stepsInPeriod({ frequency }: Vibration, timeStep: number): number {
+  return Math.max(Math.ceil((2 * Math.PI) / frequency / timeStep), 4);
+}
+
+/** s, the times in which the arm creeps into a new sag: one for each branch of each material. */
+export function creepTimesOf({ material, materials = {} }: Model): number[] {
+  const branches = [material, ...Object.values(materials)].flatMap(branchesOf);
+  return [...new Set(branches.map(({ relaxationTime, stiffnessRatio }) => relaxationTime * (1 + stiffnessRatio)))];
 }

@@ -1,32 +1,57 @@
 import type { Engine } from "../engine/engine.ts";
+import { addScaled } from "../numerics/vectors.ts";
 import type { Trajectory } from "./trajectory.ts";
 
 /** A trajectory without its torque. */
 export type Motion = Pick<Trajectory, "angle" | "velocity" | "acceleration">;
 
+/** A motion, with the substeps in which its outcome has converged. */
+export interface Move extends Motion {
+  readonly substeps: number;
+}
+
 /** What an arm does during a motion and after it. Row k holds at k time steps. */
 export interface Response {
   /** [rows] N·m */
   readonly torque: Float64Array;
-  /** [rows] */
+  /** [rows] the largest of the regions' strains, each times its weight */
   readonly strain: Float64Array;
   /** [rows × 2] m/s */
   readonly tipVelocity: Float64Array;
+  /** [regions] the largest strain in each, at any time */
+  readonly peakStrains: Float64Array;
 }
 
 /** Steps an engine from where it stands through `angle`, and holds the last for `after` steps more. */
-export function respond(engine: Engine, angle: Float64Array, after: number): Response {
+export function respond(
+  engine: Engine,
+  angle: Float64Array,
+  after: number,
+  substeps: number,
+  strainWeights: Float64Array,
+): Response {
   const rows = angle.length + after;
   const [torque, strain, tipVelocity] = [new Float64Array(rows), new Float64Array(rows), new Float64Array(2 * rows)];
   const { state } = engine;
+  const { regionStrains } = engine.physics;
+  const peakStrains = new Float64Array(regionStrains.length);
+  engine.limitSubsteps(substeps, substeps);
   for (let k = 0; k < rows; k++) {
     if (k > 0) engine.step(angle[Math.min(k, angle.length - 1)]);
     torque[k] = state.torque;
-    strain[k] = state.peak_strain;
     tipVelocity[2 * k] = state.tip_vx;
     tipVelocity[2 * k + 1] = state.tip_vy;
+    for (let r = 0; r < regionStrains.length; r++) {
+      strain[k] = Math.max(strain[k], strainWeights[r] * regionStrains[r]);
+      peakStrains[r] = Math.max(peakStrains[r], regionStrains[r]);
+    }
   }
-  return { torque, strain, tipVelocity };
+  return { torque, strain, tipVelocity, peakStrains };
+}
+
+export function addResponse(target: Response, factor: number, other: Response): Response {
+  for (const name of ["torque", "strain", "tipVelocity"] as const) addScaled(target[name], factor, other[name]);
+  return target;
 }
 
 /** [rows] m/s */
@@ -43,7 +68,7 @@ export function joinMotions(motions: readonly Motion[]): Motion {
   return { angle: join("angle"), velocity: join("velocity"), acceleration: join("acceleration") };
 }
 
-export function standStill(angle: number, steps: number): Motion {
+export function standStill(angle: number, steps: number): Move {
   const zeros = new Float64Array(steps + 1);
-  return { angle: zeros.map(() => angle), velocity: zeros, acceleration: zeros.slice() };
+  return { angle: zeros.map(() => angle), velocity: zeros, acceleration: zeros.slice(), substeps: 1 };
 }

@@ -1,16 +1,18 @@
 // The move of least jerk that leaves the arm still and keeps the limits: Gauss-Newton on the nonlinear surrogate.
 
 import { discretise } from "../element/discretisation.ts";
-import type { Engine } from "../engine/engine.ts";
 import { DivergenceError } from "../errors.ts";
 import { addScaled, largest, scaled } from "../numerics/vectors.ts";
 import { cost, type Jacobian, minimisePenalties, type Penalty, valuesOf } from "./active-set.ts";
 import { type Candidate, type CostTerm, costTerms, VIBRATION_SCALE } from "./cost-terms.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
-import type { Motion, Response } from "./motion.ts";
+import { addResponse, type Motion, type Response } from "./motion.ts";
 import { SplineParameterisation } from "./parameterisation.ts";
 import { ResidualVibration } from "./residual-vibration.ts";
+import type { Simulator } from "./simulator.ts";
+import { firstSubsteps } from "./substeps.ts";
+import type { TrialArm } from "./trial-arm.ts";
 
 /** The residual vibration, over the quintic's, that counts as still: on the surrogate, the full model, a detuned arm. */
 const TOLERANCE = 3e-3;
@@ -18,17 +20,17 @@ const FULL_MODEL_TOLERANCE = 4.5e-3;
 const DETUNED_TOLERANCE = 0.05;
 /** In this many periods the arm's slowness is no obstacle, and what vibration is left is the least to be had. */
 const AMPLE_PERIODS = 2.5;
+/** And in so many more for each unit of a tolerance that the user did not ask for. */
+const PERIODS_FOR_TOLERANCE = 20;
 /** Fewer steps than this cannot draw a curve that is smooth enough, however quick the arm. */
 const AMPLE_STEPS = 50;
 
 const MOST_ITERATIONS = 12;
 const MOST_CORRECTIONS = 3;
 const MOST_FULL_ITERATIONS = 2;
-/** Steps × nodes of the longest run of the full model that is worth repeating for each control point. */
+/** Substeps × nodes of the longest run of the full model that is worth repeating for each control point. */
 const FULL_MODEL_BUDGET = 3e5;
 const DIFFERENCE_STEP = 1e-6;
-/** The full model's automatic guard rises in jumps, which a difference must be wide enough to span. */
-const FULL_DIFFERENCE_STEP = 1e-3;
 
 interface Trial extends Candidate {
   readonly motion: Motion;
@@ -37,33 +39,44 @@ interface Trial extends Candidate {
   readonly cost: number;
 }
 
+export interface AttemptOptions {
+  /** A draft only tells whether the time is enough. It is neither eased for a slight error nor converged. */
+  readonly isDraft?: boolean;
+  /** A quicker move is known to work. This one is then as still as its limits allow. */
+  readonly acceptsVibration?: boolean;
+  /** The points of a move of nearly the same time. */
+  readonly warmStart?: Float64Array;
+}
+
 export class Optimiser {
   private readonly moves: SplineParameterisation;
   private readonly vibration: ResidualVibration;
   private readonly terms: CostTerm[];
-  private readonly acceptsVibration: boolean;
-  /** What a check on the full model has found the surrogate to miss. It changes little as the move is adjusted. */
+  private readonly arms: readonly TrialArm[];
+  private readonly options: AttemptOptions;
+  private substeps: number;
+  /** The surrogate's response less the full model's. It changes little as the move is adjusted. */
   private defect?: Response;
   /** The full model, once it has taken the surrogate's place altogether. */
-  private exact?: Engine;
+  private exact?: Simulator;
   /** Of each term. It is costly, so it is kept for as long as its steps come close to their predicted reduction. */
   private jacobian?: Jacobian[];
 
-  /** `acceptsVibration` says that a quicker move is known to work. This one is then as still as its limits allow. */
-  constructor(leg: Leg, steps: number, acceptsVibration: boolean) {
-    this.acceptsVibration = acceptsVibration;
+  constructor(leg: Leg, steps: number, options: AttemptOptions) {
+    this.options = options;
+    this.arms = options.isDraft && leg.problem.tolerance === 0 ? leg.arms.slice(0, 1) : leg.arms;
+    this.substeps = firstSubsteps(leg, steps);
     this.moves = new SplineParameterisation(leg, steps);
-    this.vibration = new ResidualVibration(this.moves);
-    this.terms = costTerms(this.moves, this.vibration);
+    this.vibration = new ResidualVibration(leg, steps);
+    this.terms = costTerms(this.moves, this.vibration, this.arms);
   }
 
-  /**
-   * Optimises on the surrogate, from the quintic or the points of a move of nearly the same time. Then, given the full
-   * model, corrects the move for what the surrogate missed.
-   */
-  attempt(full?: Engine, warmStart?: Float64Array): Attempt {
+  /** Optimises on the surrogate. Then, given the full model, corrects the move for what the surrogate missed. */
+  attempt(full?: Simulator): Attempt {
     const { quintic } = this.moves.spline;
+    const { warmStart, isDraft } = this.options;
     let trial = this.gaussNewton(this.evaluate(warmStart?.length === quintic.length ? warmStart : quintic));
+    if (!isDraft) trial = this.converge(trial);
     const first = this.toAttempt(trial, TOLERANCE);
     if (!full || "obstacle" in first) return first;
 
@@ -80,10 +93,20 @@ export class Optimiser {
     return this.toAttempt(stillVibrates ? this.optimiseOnFullModel(best, full) : best, FULL_MODEL_TOLERANCE);
   }
 
+  /** Shortens the substeps and optimises again, until shorter ones would change nothing. */
+  private converge(trial: Trial): Trial {
+    if ("obstacle" in this.toAttempt(trial, TOLERANCE)) return trial;
+    const substeps = this.vibration.substepsFor(trial.motion.angle, this.substeps);
+    if (substeps === this.substeps) return trial;
+    this.substeps = substeps;
+    return this.converge(this.gaussNewton(this.evaluate(trial.points)));
+  }
+
   /** Optimises on the full model itself, where what is left lies in modes that the surrogate lacks. */
-  private optimiseOnFullModel(trial: Trial, full: Engine): Trial {
+  private optimiseOnFullModel(trial: Trial, full: Simulator): Trial {
     const { leg, steps } = this.moves;
-    if ((steps + leg.period) * discretise(full.model).nodeCount > FULL_MODEL_BUDGET) return trial;
+    if ((steps + leg.watched) * this.substeps * discretise(full.engine.model).nodeCount > FULL_MODEL_BUDGET)
+      return trial;
     [this.exact, this.defect, this.jacobian] = [full, undefined, undefined];
     const optimised = this.gaussNewton(this.evaluate(trial.points), MOST_FULL_ITERATIONS);
     const [before, after] = [trial, optimised].map(({ responses }) => this.vibration.peak(responses[0]));
@@ -106,14 +129,13 @@ export class Optimiser {
   }
 
   private linearise(trial: Trial): Jacobian[] {
-    const step = this.exact ? FULL_DIFFERENCE_STEP : DIFFERENCE_STEP;
     const perturbed = this.moves.angle.jacobian.map((column): Candidate => {
-      const angle = addScaled(trial.motion.angle.slice(), step, column);
+      const angle = addScaled(trial.motion.angle.slice(), DIFFERENCE_STEP, column);
       return { points: trial.points, responses: this.respond(angle) };
     });
     return this.terms.map(({ jacobian, samples }) => {
-      const here = scaled(samples(trial), -1 / step);
-      return jacobian ?? perturbed.map((each) => addScaled(here.slice(), 1 / step, samples(each)));
+      const here = scaled(samples(trial), -1 / DIFFERENCE_STEP);
+      return jacobian ?? perturbed.map((each) => addScaled(here.slice(), 1 / DIFFERENCE_STEP, samples(each)));
     });
   }
 
@@ -151,37 +173,43 @@ export class Optimiser {
 
   private respond(angle: Float64Array): Response[] {
     const { leg } = this.moves;
-    const responses = leg.arms.map((_, arm) =>
-      arm === 0 && this.exact ? leg.respondOn(this.exact, angle) : leg.respond(arm, angle),
-    );
-    if (this.defect) addResponse(responses[0], 1, this.defect);
-    return responses;
+    const responses = this.arms.map((arm) => arm.respond(angle, leg.watched, this.substeps));
+    const defect = this.exact ? this.defectOf(this.exact, angle) : this.defect;
+    return defect ? responses.map((response) => addResponse(response, -1, defect)) : responses;
   }
 
   /** The same trial, with the full model's response in the place of the surrogate's. */
-  private correctDefect({ points, motion }: Trial, full: Engine): Trial {
-    const { leg } = this.moves;
-    this.defect = leg.respondOn(full, motion.angle);
-    addResponse(this.defect, -1, leg.respond(0, motion.angle));
+  private correctDefect({ points, motion }: Trial, full: Simulator): Trial {
+    this.defect = this.defectOf(full, motion.angle);
     return this.evaluate(points);
+  }
+
+  private defectOf(full: Simulator, angle: Float64Array): Response {
+    const { leg } = this.moves;
+    const reduced = this.arms[0].respond(angle, leg.watched, this.substeps);
+    return addResponse(reduced, -1, full.respond(angle, leg.watched, this.substeps));
   }
 
   private toAttempt(trial: Trial, share: number): Attempt {
     const works = this.keepsLimits(trial) && (this.isLongEnough(trial) || this.isStill(trial, share));
-    return works ? { motion: trial.motion, points: trial.points } : { obstacle: this.bindingLimit(trial) ?? "period" };
+    if (!works) return { obstacle: this.bindingLimit(trial) ?? "period" };
+    return { motion: { ...trial.motion, substeps: this.substeps }, points: trial.points };
   }
 
   /** Whether the time is so long that the move stands, whatever vibration it leaves. */
   private isLongEnough(trial: Trial): boolean {
     const { leg, steps } = this.moves;
-    const isLong = steps >= Math.max(AMPLE_PERIODS * leg.period, AMPLE_STEPS);
-    return this.acceptsVibration || (isLong && leg.arms.length === 1 && !this.bindingLimit(trial));
+    const { tolerance, isToleranceAssumed } = leg.problem;
+    if (this.options.acceptsVibration) return true;
+    if ((tolerance > 0 && !isToleranceAssumed) || this.bindingLimit(trial)) return false;
+    return steps >= Math.max((AMPLE_PERIODS + PERIODS_FOR_TOLERANCE * tolerance) * leg.period, AMPLE_STEPS);
   }
 
   private isStill({ responses }: Trial, share: number): boolean {
     const { vibration } = this;
     const [own, ...detuned] = responses.map((response) => vibration.peak(response));
-    const isRobust = detuned.every((residual) => residual <= DETUNED_TOLERANCE * vibration.detunedBaseline);
+    const allowed = this.moves.leg.problem.tolerance > 0 ? DETUNED_TOLERANCE * vibration.detunedBaseline : Infinity;
+    const isRobust = detuned.every((residual) => residual <= allowed);
     return isRobust && own <= Math.max(share * vibration.baseline, vibration.negligible);
   }
 
@@ -194,8 +222,4 @@ export class Optimiser {
     const penalties = costs.map((each, t) => (this.terms[t].obstacle ? each : 0));
     return largest(penalties) > 0 ? this.terms[penalties.indexOf(largest(penalties))].obstacle : undefined;
   }
-}
-
-function addResponse(target: Response, factor: number, other: Response): void {
-  for (const name of ["torque", "strain", "tipVelocity"] as const) addScaled(target[name], factor, other[name]);
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../errors.ts";
 import type { Vector } from "../mesh/mesh.ts";
+import { MOST_FREQUENCY_TOLERANCE } from "../model/schema.ts";
 import { describeLimit, describeValue, type Obstacle, RATE_LIMITS } from "./limits.ts";
 import type { Limits } from "./trajectory.ts";
 
@@ -8,7 +9,8 @@ export type PlanMethod = (typeof PLAN_METHODS)[number];
 
 /** s, the longest that a move or a dwell may take */
 export const LONGEST_MOVE = 120;
-const MOST_TOLERANCE = 0.5;
+/** Planning takes a few kB for each step. */
+const MOST_STEPS = 1e6;
 
 /** An angle at which the arm comes to rest. */
 export interface Waypoint {
@@ -27,7 +29,7 @@ export interface PlanRequest extends Waypoint {
   readonly via?: readonly Waypoint[];
   /** `optimal` by default; `quintic` is the plain move, and the others are input shapers. */
   readonly method?: PlanMethod;
-  /** The error in the natural frequency that an optimal plan must bear, such as 0.1. */
+  /** The error in the natural frequency that an optimal plan must bear, such as 0.1; by default, the model's. */
   readonly tolerance?: number;
   readonly limits?: Limits;
   /** N, in the fixed frame: a force that the tip bears throughout */
@@ -51,7 +53,12 @@ export class ImpossibleMoveError extends InputError {
 export function checkRequest(request: PlanRequest): void {
   const { from = 0, via = [], method = "optimal", tolerance = 0, limits = {} } = request;
   demand(PLAN_METHODS.includes(method), "method", method, `one of ${PLAN_METHODS.join(", ")}`);
-  demand(tolerance >= 0 && tolerance <= MOST_TOLERANCE, "tolerance", tolerance, `from 0 to ${MOST_TOLERANCE} (50 %)`);
+  demand(
+    tolerance >= 0 && tolerance <= MOST_FREQUENCY_TOLERANCE,
+    "tolerance",
+    tolerance,
+    `from 0 to ${MOST_FREQUENCY_TOLERANCE} (50 %)`,
+  );
   demand(tolerance === 0 || method === "optimal", "method", method, "optimal, for a tolerance to apply");
   for (const limit of RATE_LIMITS) demand((limits[limit] ?? 1) > 0, limit, limits[limit], "above zero");
   demand((limits.maxStrain ?? 0) <= 1, "maxStrain", limits.maxStrain, "a fraction, such as 0.05 for 5 %");
@@ -61,6 +68,15 @@ export function checkRequest(request: PlanRequest): void {
     demand(duration > 0 && duration <= LONGEST_MOVE, "duration", duration, `above 0 and at most ${LONGEST_MOVE} s`);
     demand(dwell >= 0 && dwell <= LONGEST_MOVE, "dwell", dwell, `from 0 to ${LONGEST_MOVE} s`);
   }
+}
+
+export function checkSteps(steps: number, timeStep: number): void {
+  if (steps <= MOST_STEPS) return;
+  const count = (value: number): string => Math.round(value).toLocaleString("en");
+  throw new InputError(
+    `The plan takes ${count(steps)} steps of ${timeStep} s, and may take ${count(MOST_STEPS)}. ` +
+      "Give the model a longer timeStep: the engine divides it as it needs.",
+  );
 }
 
 function checkAngle(name: string, angle: number, limits: Limits): void {

@@ -1,10 +1,13 @@
-import { addScaled, dot, largest } from "../numerics/vectors.ts";
-import { valuesOf } from "./active-set.ts";
+import { largest, OrthonormalBasis } from "../numerics/vectors.ts";
+import { creepTimesOf, type Leg } from "./leg.ts";
 import { type Response, speedsOf } from "./motion.ts";
-import type { SplineParameterisation } from "./parameterisation.ts";
+import { shapedMotion } from "./shapers.ts";
+import { convergedSubsteps, firstSubsteps } from "./substeps.ts";
 
 /** Of the tip's peak speed: vibration below this is none, however little the quintic leaves. */
 const NEGLIGIBLE = 1e-6;
+/** A creep that differs from the slower ones by less than this share is one of them. */
+const DISTINCT_CREEP = 1e-3;
 
 /** Measures the vibration that a move leaves, against what the quintic leaves in the same time. */
 export class ResidualVibration {
@@ -14,21 +17,26 @@ export class ResidualVibration {
   readonly detunedBaseline: number;
   /** m/s */
   readonly negligible: number;
+  private readonly leg: Leg;
   private readonly steps: number;
-  /** [samples × 2] each, of unit length: the tip's creep along x and y, which no move can prevent */
-  private readonly drifts: Float64Array[];
+  /** [samples × 2] each: the tip's creep along x and y, which no move can prevent */
+  private readonly drifts = new OrthonormalBasis((drift) => drift);
 
-  constructor({ leg, steps, angle, spline }: SplineParameterisation) {
-    const { material, timeStep } = leg.problem.model;
+  constructor(leg: Leg, steps: number) {
+    const { from, to, watched, problem } = leg;
+    const { timeStep } = problem.model;
+    this.leg = leg;
     this.steps = steps;
-    const creepTime = material.creep && material.creep.relaxationTime * (1 + material.creep.stiffnessRatio);
-    this.drifts = (creepTime ? [0, 1] : []).map((axis) => {
-      const at = (i: number): number => (i % 2 === axis ? Math.exp((-(i >> 1) * timeStep) / Number(creepTime)) : 0);
-      const drift = Float64Array.from({ length: 2 * (leg.period + 1) }, (_, i) => at(i));
-      const length = Math.sqrt(dot(drift, drift));
-      return drift.map((value) => value / length);
-    });
-    const plain = leg.arms.map((_, arm) => leg.respond(arm, valuesOf(angle, spline.quintic)));
+    for (const time of creepTimesOf(problem.model).sort((a, b) => b - a)) {
+      for (const axis of [0, 1]) {
+        const at = (i: number): number => (i % 2 === axis ? Math.exp((-(i >> 1) * timeStep) / time) : 0);
+        const drift = new Float64Array(2 * (watched + 1)).map((_, i) => at(i));
+        this.drifts.add(drift, DISTINCT_CREEP);
+      }
+    }
+    const { angle } = shapedMotion("quintic", leg.vibration, { from, to, steps, timeStep });
+    const arms = problem.tolerance > 0 ? leg.arms : leg.arms.slice(0, 1);
+    const plain = arms.map((arm) => arm.respond(angle, watched, firstSubsteps(leg, steps)));
     this.negligible = NEGLIGIBLE * largest(plain[0].tipVelocity);
     this.baseline = Math.max(this.peak(plain[0]), this.negligible);
     this.detunedBaseline = Math.max(...plain.map((response) => this.peak(response)), this.negligible);
@@ -36,13 +44,18 @@ export class ResidualVibration {
 
   /** [samples × 2] m/s, the tip's velocity from the end of the move on, less its creep */
   samples({ tipVelocity }: Response): Float64Array {
-    const velocity = tipVelocity.slice(2 * this.steps);
-    for (const drift of this.drifts) addScaled(velocity, -dot(velocity, drift), drift);
-    return velocity;
+    return this.drifts.remainder(tipVelocity.subarray(2 * this.steps));
   }
 
   /** m/s, its peak */
   peak(response: Response): number {
     return largest(speedsOf(this.samples(response)));
+  }
+
+  /** The substeps, `least` or more, in which that peak has converged for a move. */
+  substepsFor(angle: Float64Array, least: number): number {
+    const { leg } = this;
+    const left = (substeps: number): number => this.peak(leg.arms[0].respond(angle, leg.watched, substeps));
+    return convergedSubsteps(leg, this.steps, least, (substeps) => left(substeps) / this.baseline);
   }
 }

@@ -57,7 +57,11 @@ export function declare(command: Command): void {
     .addOption(
       new Option("--method <method>", "optimal (the default), the plain quintic, or a shaper").choices(PLAN_METHODS),
     )
-    .option("--tolerance <share>", "bear this error in the natural frequency, such as 10%", parseShare)
+    .option(
+      "--tolerance <share>",
+      "bear this error in the natural frequency, such as 10% (default: the model's frequencyTolerance)",
+      parseShare,
+    )
     .addOption(
       new Option("--angles <file>", "run a table of t,angle rows instead, such as a plan or a sweep").conflicts([
         "to",

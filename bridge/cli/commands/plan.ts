@@ -1,17 +1,17 @@
 // `softarm plan`
 
 import { type Command, Option } from "commander";
-import { VALID_STRAIN } from "../../../twin/engine/state.ts";
 import { InputError } from "../../../twin/errors.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { largest } from "../../../twin/numerics/vectors.ts";
-import { type Plan, plan } from "../../../twin/planning/planner.ts";
+import { creepTimesOf } from "../../../twin/planning/leg.ts";
+import { type Plan, plan, REPORTED_ERROR } from "../../../twin/planning/planner.ts";
 import { PLAN_METHODS, type PlanMethod, type PlanRequest, type Waypoint } from "../../../twin/planning/request.ts";
 import type { Limits } from "../../../twin/planning/trajectory.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
-import { STRAIN_LIMIT } from "../../../twin/simulation/validity.ts";
-import { percent } from "../../../twin/words.ts";
+import { describeOverstrain } from "../../../twin/simulation/validity.ts";
+import { degrees, percent } from "../../../twin/words.ts";
 import { loadModel, modelFiles } from "../../files/model.ts";
 import { note } from "../../files/notes.ts";
 import { checkOutputs, writeOutput } from "../../files/output.ts";
@@ -60,7 +60,11 @@ export function declare(command: Command): void {
         .choices(PLAN_METHODS)
         .default("optimal"),
     )
-    .option("--tolerance <share>", "stay still even if the natural frequency is off by this, such as 10%", parseShare)
+    .option(
+      "--tolerance <share>",
+      "stay still even if the natural frequency is off by this, such as 10% (default: the model's frequencyTolerance)",
+      parseShare,
+    )
     .addOption(residualOption())
     .addOption(outputOption())
     .addOption(plotOption("the plan beside the quintic and the shapers", "plan.svg"));
@@ -78,13 +82,13 @@ export async function planMove(modelName: string, options: PlanCommandOptions): 
   const residual = options.residual ? loadResidual(options.residual, model) : undefined;
   const request = requestOf(options);
   prepareSurrogate(model);
-  const predictor = withResidual(createEngine(model), residual);
+  const predictor = residual && withResidual(createEngine(model), residual);
   const result = plan(model, request, { predictor });
   await writeOutput(options.output, formatPlan(result.trajectory));
   console.error(summarise(result));
-  for (const caveat of caveats(model, result)) note(caveat);
+  for (const caveat of caveats(model, request, result)) note(caveat);
   if (options.plot)
-    await writeOutput(options.plot, renderFigure(comparisonFigure(compareMethods(predictor, request, result))));
+    await writeOutput(options.plot, renderFigure(comparisonFigure(compareMethods(model, request, result, predictor))));
 }
 
 function requestOf(options: PlanCommandOptions): PlanRequest {
@@ -109,26 +113,35 @@ function requestOf(options: PlanCommandOptions): PlanRequest {
   };
 }
 
-function summarise({ method, duration, waypoints, trajectory, outcome, plain }: Plan): string {
+function summarise({ method, duration, waypoints, trajectory, outcome, plain, detunedResidual, modes }: Plan): string {
   const figure = (value: number): string => String(Number(value.toPrecision(3)));
   const moves = waypoints.map((each) => `${figure((each.to * 180) / Math.PI)}° in ${each.duration} s`).join(", then ");
-  const share =
-    method === "quintic" || plain.residual < 1e-12
-      ? ""
-      : `, ${figure((100 * outcome.residual) / plain.residual)} % of the quintic's ${figure(plain.residual)} m/s`;
+  const frequencies = new Set(modes.map(({ frequency, angle }) => `${figure(frequency)} Hz at ${degrees(angle)}`));
+  const isCompared = method !== "quintic" && plain.residual >= 1e-12;
+  const share = isCompared
+    ? `, ${percent(outcome.residual / plain.residual)} of the quintic's ${figure(plain.residual)} m/s`
+    : "";
+  const detunedShare = isCompared ? `, ${percent(detunedResidual / plain.residual)} of that quintic's` : "";
   return [
     `Plan (${method}): to ${moves}${waypoints.length > 1 ? `; ${duration} s in all` : ""}.`,
+    `First mode, about the rest shape: ${[...frequencies].join(", ")}.`,
     `Residual vibration on the full model: a tip speed of ${figure(outcome.residual)} m/s${share}.`,
+    `If the frequency is ${percent(REPORTED_ERROR)} off: ${figure(detunedResidual)} m/s${detunedShare}.`,
     `Peaks: speed ${figure(largest(trajectory.velocity))} rad/s, acceleration ${figure(largest(trajectory.acceleration))} rad/s², ` +
       `torque ${figure(outcome.peakTorque)} N·m, strain ${figure(100 * outcome.peakStrain)} %.`,
   ].join("\n");
 }
 
-function* caveats({ material }: Model, { method, outcome, plain }: Plan): Generator<string> {
-  if (outcome.peakStrain > VALID_STRAIN) {
-    yield `Warning: the strain reaches ${percent(outcome.peakStrain)}, past ${STRAIN_LIMIT}. Take the plan as rough.`;
-  }
-  if (method === "optimal" && material.creep && outcome.residual > STILL * plain.residual) {
+function* caveats(model: Model, request: PlanRequest, { method, tolerance, outcome, plain }: Plan): Generator<string> {
+  const overstrain = describeOverstrain(model, outcome.regionStrains, "the strain reaches");
+  if (overstrain) yield `Warning: ${overstrain} Until then, take the plan as rough.`;
+  if (method === "optimal" && outcome.residual > STILL * plain.residual && creepTimesOf(model).length > 0) {
     yield "That tip speed includes the material's slow creep into its new sag, which no move can prevent.";
+  }
+  if (tolerance > 0 && request.tolerance === undefined) {
+    yield `The plan allows for a frequency that is off by ${percent(tolerance)}, the model's frequencyTolerance. --tolerance sets another.`;
+  }
+  if (method !== "quintic" && model.stressGuard !== "auto") {
+    yield 'With a numeric stressGuard, these figures hold only for the model\'s own time step. For a real arm, set it to "auto".';
   }
 }

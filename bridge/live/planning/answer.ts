@@ -12,7 +12,8 @@ export function answer(model: Model, request: PlanRequest): PlanMessage {
   prepareSurrogate(model);
   const residual = request.residual === undefined ? undefined : checkResidual(request.residual, model);
   const predictor = residual && withResidual(createEngine(model), residual);
-  const { method, duration, trajectory, outcome, plain } = planForMotor(model, request, { predictor });
+  const planned = planForMotor(model, request, { predictor });
+  const { method, duration, trajectory, outcome, plain } = planned;
   return {
     method,
     from: request.from,
@@ -27,5 +28,8 @@ export function answer(model: Model, request: PlanRequest): PlanMessage {
     plain_tip_speed: Array.from(plain.tipSpeed),
     residual: outcome.residual,
     plain_residual: plain.residual,
+    detuned_residual: planned.detunedResidual,
+    tolerance: planned.tolerance,
+    frequency: planned.modes[planned.modes.length - 1].frequency,
   };
 }

@@ -34,7 +34,10 @@ export const moveFields = {
   duration,
   via: z.array(waypointSchema).max(MAX_WAYPOINTS).optional().describe("Stops on the way"),
   method: method.optional().describe("optimal (the default) leaves the arm still; quintic is the plain move"),
-  tolerance: quantity("The error in the natural frequency that an optimal move must bear, such as 0.1", "1")
+  tolerance: quantity(
+    "The error in the natural frequency that an optimal move must bear, such as 0.1; without it, the model's frequencyTolerance",
+    "1",
+  )
     .min(0)
     .max(0.5)
     .optional(),
@@ -77,6 +80,9 @@ export const planSchema = z
     plain_tip_speed: series("The same for the quintic move of equal duration", "m/s"),
     residual: quantity("The predicted peak tip speed after the move", "m/s"),
     plain_residual: quantity("The same for the quintic move", "m/s"),
+    detuned_residual: quantity("The residual if the arm's frequency is 2 % off, the worse way", "m/s").optional(),
+    tolerance: quantity("The error in the frequency that it was made to bear", "1").optional(),
+    frequency: quantity("Of the first mode about the rest shape, halfway through the last move", "Hz").optional(),
   })
   .describe("A planned move, with its predicted effect beside the plain move's");
 export type PlanMessage = z.infer<typeof planSchema>;

@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { plan } from "../../../twin/planning/planner.ts";
+import { defaultArm } from "../../support/arms.ts";
 import { softarm } from "../../support/cli.ts";
 import { peak } from "../../support/compare.ts";
 import { parseColumns, ROOT, readColumns, scratchFolder } from "../../support/files.ts";
@@ -20,7 +22,12 @@ test("plan writes rows that simulate follows to a still arm, reports it and draw
   expect(Object.keys(readColumns(join(cwd, "plan.csv")))).toEqual(["t", "angle", "velocity", "acceleration", "torque"]);
   const share = (await residualOf("--angles", join(cwd, "plan.csv"))) / (await residualOf(...MOVE));
   expect(share).toBeLessThan(0.005);
-  expect(Number(/([\d.]+) % of the quintic's/.exec(stderr)?.[1])).toBeCloseTo(100 * share, 2);
+  const { outcome, plain, detunedResidual } = plan(defaultArm(), { to: Math.PI / 4, duration: 0.3 });
+  expect(Number(/([\d.]+) % of the quintic's/.exec(stderr)?.[1])).toBeCloseTo(
+    (100 * outcome.residual) / plain.residual,
+    2,
+  );
+  expect(Number(/2 % off: ([\d.]+) m\/s/.exec(stderr)?.[1]) / detunedResidual).toBeCloseTo(1, 1);
   expect(readFileSync(join(cwd, "plan.svg"), "utf8")).toMatch(/optimal.*quintic.*zv.*zvd.*ei/);
 });
 
@@ -78,6 +85,18 @@ test("a plan warns of a strain past the material's range, and tells creep from v
     JSON.stringify({ geometry: { length: 0.1, height: 0.03 }, thickness: 0.03, payload: 0.052, material }),
   );
   const [soft, usual] = [await softarm(["plan", path, "--to", "90deg"]), await softarm(["plan", "default", ...MOVE])];
-  expect(soft.stderr).toMatch(/Warning: the strain reaches 1\d\.?\d* %.*\n.*slow creep/);
+  expect(soft.stderr).toMatch(/Warning: the strain reaches 1\d\.?\d* %.*"neo-hookean".*\n.*slow creep/);
   expect(usual.stderr).not.toMatch(/Warning|creep/);
+});
+
+test("a hanging arm's shaper is tuned to its swing, and the model's tolerance is announced", async () => {
+  const path = join(scratchFolder(), "hanging.json");
+  const material = { density: 1070, youngsModulus: 70e3, poissonRatio: 0.49, plane: "stress", dampingRatio: 0.05 };
+  const arm = { geometry: { length: 0.3, height: 0.02 }, thickness: 0.02, gravity: [9.81, 0], material };
+  writeFileSync(path, JSON.stringify({ ...arm, mesh: { size: 0.02 }, timeStep: 0.01, frequencyTolerance: 0.03 }));
+  const run = (...flags: string[]) => softarm(["plan", path, "--to", "3deg", "--duration", "2.5", ...flags]);
+  const [shaped, optimal] = [await run("--method", "zv"), await run()];
+  expect(shaped.stderr).toMatch(/First mode, about the rest shape: 1\.1[56] Hz at 1\.5°/);
+  expect(shaped.stderr).not.toContain("frequencyTolerance");
+  expect(optimal.stderr).toContain("off by 3 %, the model's frequencyTolerance");
 });

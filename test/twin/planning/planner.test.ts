@@ -3,28 +3,29 @@ import { loadModel } from "../../../bridge/files/model.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { createModel } from "../../../twin/factory/model.ts";
 import type { Model } from "../../../twin/model/model.ts";
-import { detune } from "../../../twin/planning/leg.ts";
 import { type Plan, plan } from "../../../twin/planning/planner.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { ImpossibleMoveError, type PlanRequest } from "../../../twin/planning/request.ts";
 import type { Limits } from "../../../twin/planning/trajectory.ts";
 import { DEGREE, defaultArm, drive, slenderArm, undamped, withMaterial } from "../../support/arms.ts";
 import { peak, peakError } from "../../support/compare.ts";
+import { stiffer } from "../../support/observed-arm.ts";
 
 const arm = undamped(defaultArm());
 const to = 45 * DEGREE;
 
 /** Runs angles on the full model, with no code of the planner's: the states, and the peak tip speed after `end`. */
-function run(model: Model, angleAt: (t: number) => number, end: number) {
+function run(model: Model, angleAt: (t: number) => number, end: number, substeps?: number) {
   const engine = createEngine(model);
+  if (substeps) engine.limitSubsteps(substeps, substeps);
   engine.reset(angleAt(0));
   const states = drive(engine, angleAt, end + 0.8);
   const speeds = states.tip_vx.map((vx, n) => Math.hypot(vx, states.tip_vy[n]));
   return { states, speeds, residual: peak(speeds.slice(Math.round(end / model.timeStep))) };
 }
 
-function follow(model: Model, { trajectory: { angle, timeStep }, duration }: Plan) {
-  return run(model, (t) => angle[Math.min(Math.round(t / timeStep), angle.length - 1)], duration);
+function follow(model: Model, { trajectory: { angle, timeStep }, duration, substeps }: Plan) {
+  return run(model, (t) => angle[Math.min(Math.round(t / timeStep), angle.length - 1)], duration, substeps);
 }
 
 function refusal(request: PlanRequest, model = arm) {
@@ -49,7 +50,10 @@ describe("a plan leaves under 0.1 % of the quintic's vibration on its model", ()
   ] as const)("%s, case %#", ([, create, fromDegrees, toDegrees, duration]) => {
     const [model, from, to] = [create(), fromDegrees * DEGREE, toDegrees * DEGREE];
     const result = plan(model, { from, to, duration });
-    const [planned, plain] = [follow(model, result), run(model, quintic(from, to, duration), duration)];
+    const [planned, plain] = [
+      follow(model, result),
+      run(model, quintic(from, to, duration), duration, result.substeps),
+    ];
     expect(planned.residual / plain.residual).toBeLessThan(0.001);
     expect(result.duration).toBe(duration);
     expect(result.plain.residual / plain.residual).toBeCloseTo(1, 1);
@@ -81,7 +85,9 @@ test("with a tolerance, it leaves at most 10 % when the frequency is off by 10 %
   const standard = run(arm, quintic(0, to, 0.4), 0.4).residual;
   const worst = (tolerance: number) => {
     const result = plan(arm, { to, duration: 0.4, tolerance });
-    return Math.max(...[0.9, 0.95, 1.05, 1.1].map((factor) => follow(detune(arm, factor), result).residual)) / standard;
+    return (
+      Math.max(...[0.9, 0.95, 1.05, 1.1].map((factor) => follow(stiffer(arm, factor ** 2), result).residual)) / standard
+    );
   };
   expect(worst(0.1)).toBeLessThan(0.1);
   expect(worst(0)).toBeGreaterThan(0.2);
@@ -202,7 +208,7 @@ test("creep is let be, and does not make the plan violent", () => {
 test("the shapers cancel the first mode, each with its own width of notch", () => {
   const left = (method: PlanRequest["method"], factor: number) => {
     const result = plan(defaultArm(), { to: 5 * DEGREE, duration: 0.2, method });
-    return follow(detune(defaultArm(), factor), result).residual / result.plain.residual;
+    return follow(stiffer(defaultArm(), factor ** 2), result).residual / result.plain.residual;
   };
   expect(left("zv", 1)).toBeLessThan(0.03);
   expect(left("zvd", 1)).toBeLessThan(0.1);

@@ -1,12 +1,26 @@
 import { compareMethods, comparisonFigure } from "../../../bridge/plots/plan.ts";
-import { createEngine } from "../../../twin/factory/engine.ts";
-import { detune } from "../../../twin/planning/leg.ts";
-import { respond, speedsOf } from "../../../twin/planning/motion.ts";
 import { type Plan, plan } from "../../../twin/planning/planner.ts";
+import { quintic } from "../../../twin/planning/quintic.ts";
 import { PLAN_METHODS } from "../../../twin/planning/request.ts";
 import { DEGREE, defaultArm, undamped } from "../../support/arms.ts";
-import { peak } from "../../support/compare.ts";
+import { stiffer } from "../../support/observed-arm.ts";
+import { briskMove, PLANNED_ARMS, pathOf, residualOn } from "../../support/planned-arms.ts";
 import { digits, figure, percent, type Section, table } from "../page.ts";
+
+/** What a plan leaves, by its own report and on runs that share no code with it. */
+function heldRow([name, [create, from]]: [string, (typeof PLANNED_ARMS)[string]]) {
+  const model = create();
+  const { to, duration } = briskMove(model, from);
+  const { trajectory, outcome, plain, detunedResidual, substeps } = plan(model, { from, to, duration });
+  const left = (angleAt: (t: number) => number) => residualOn(model, angleAt, duration, duration / 2);
+  const baseline = left(quintic(from, to, duration));
+  const shares = [
+    outcome.residual / plain.residual,
+    left(pathOf(trajectory)) / baseline,
+    detunedResidual / plain.residual,
+  ];
+  return [name, `${digits(duration)} s`, String(substeps), ...shares.map((share) => percent(share, 2))];
+}
 
 export default {
   title: "The planner",
@@ -14,12 +28,10 @@ export default {
     const model = undamped(defaultArm());
     const compare = (degrees: number, duration: number) => {
       const request = { to: degrees * DEGREE, duration };
-      return compareMethods(createEngine(model), request, plan(model, request));
+      return compareMethods(model, request, plan(model, request));
     };
-    const left = ({ trajectory: { angle }, plain }: Plan, factor: number) => {
-      const { tipVelocity } = respond(createEngine(detune(model, factor)), angle, 400);
-      return percent(peak(speedsOf(tipVelocity).subarray(angle.length - 1)) / plain.residual, 3);
-    };
+    const left = ({ trajectory, duration, plain }: Plan, factor: number) =>
+      percent(residualOn(stiffer(model, factor ** 2), pathOf(trajectory), duration, 0.2, 4) / plain.residual, 3);
     const [brisk, wide, slower] = [compare(45, 0.3), compare(90, 0.45), compare(45, 0.4)];
     const robust = plan(model, { to: 45 * DEGREE, duration: 0.4, tolerance: 0.1 });
     const share = ({ outcome, plain }: Plan) => percent(outcome.residual / plain.residual, 3);
@@ -43,6 +55,13 @@ model's arm.`,
           each === robust ? "optimal, `--tolerance 10%`" : each.method,
           ...[0.9, 1, 1.1].map((factor) => left(each, factor)),
         ]),
+      ),
+      `Other arms, each turned by 60° in 2.1 periods, where a slight error of phase shows most. Each share is of the
+quintic's residual. The independent run is the full model with a \`timeStep\` ten times shorter, along the cubic through
+the plan's angles and velocities.`,
+      table(
+        ["Arm", "Time", "Substeps", "As reported", "On an independent run", "Reported for 2 % off"],
+        Object.entries(PLANNED_ARMS).map(heldRow),
       ),
     ];
   },

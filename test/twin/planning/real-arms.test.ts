@@ -1,0 +1,89 @@
+import { describe, expect, test } from "vitest";
+import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
+import type { Model } from "../../../twin/model/model.ts";
+import { type Plan, plan } from "../../../twin/planning/planner.ts";
+import { quintic } from "../../../twin/planning/quintic.ts";
+import { DEGREE } from "../../support/arms.ts";
+import { bar, briskMove, detune, ECOFLEX, pathOf, residualOn } from "../../support/planned-arms.ts";
+
+/** Few elements and long steps, so that the tests are quick and the error in time is large. */
+const coarse = (length: number, height: number, material: object, more = {}) =>
+  bar(length, height, material, { mesh: { size: Math.max(height, length / 8) }, timeStep: 0.008, ...more });
+
+const rubber = coarse(0.2, 0.03, {}, { timeStep: 0.004 });
+const hanging = coarse(0.3, 0.02, ECOFLEX, { gravity: [9.81, 0], timeStep: 0.02 });
+
+const leftOn = (model: Model, { trajectory, duration, modes }: Plan, finer = 10) =>
+  residualOn(model, pathOf(trajectory), duration, 1 / modes[0].frequency, finer);
+
+test.for<[string, Model, number]>([
+  ["undamped rubber", rubber, 0],
+  [
+    "an acrylic strip",
+    coarse(0.35, 0.003, { youngsModulus: 3.2e9, poissonRatio: 0.37, dampingRatio: 0.002 }, { timeStep: 0.002 }),
+    0,
+  ],
+  ["hanging Ecoflex", hanging, -30 * DEGREE],
+])("a plan for %s leaves under 1 % with steps ten times shorter", ([, model, from]) => {
+  const move = briskMove(model, from);
+  const result = plan(model, move);
+  const plain = residualOn(model, quintic(from, move.to, move.duration), move.duration, move.duration / 2, 4);
+  expect(leftOn(model, result) / plain).toBeLessThan(0.01);
+  expect(result.plain.residual / plain).toBeCloseTo(1, 1);
+});
+
+describe("where gravity sets the frequency", () => {
+  const move = { to: 3 * DEGREE, duration: 1.3 };
+
+  test("a shaper is tuned to the swing about the rest shape", () => {
+    const result = plan(hanging, { ...move, method: "zv" });
+    expect(result.modes).toEqual([{ angle: 1.5 * DEGREE, frequency: expect.closeTo(1.15, 1) }]);
+    expect(naturalFrequencies(hanging, 1)[0]).toBeLessThan(0.35);
+    expect(leftOn(hanging, result, 2) / result.plain.residual).toBeLessThan(0.1);
+  });
+
+  test("what is reported for 2 % off is what such an arm does", () => {
+    const result = plan(hanging, { ...move, method: "zv" });
+    const worst = Math.max(...[0.98, 1.02].map((factor) => leftOn(detune(hanging, factor), result, 4)));
+    expect(result.detunedResidual / worst).toBeCloseTo(1, 1);
+    expect(worst).toBeGreaterThan(1.5 * result.outcome.residual);
+  });
+
+  test("a tolerance holds for arms that really swing that much faster or slower", () => {
+    const worst = (tolerance: number) => {
+      const result = plan(hanging, { ...move, duration: 2.2, tolerance });
+      return Math.max(...[0.9, 1.1].map((factor) => leftOn(detune(hanging, factor), result, 2)));
+    };
+    expect(worst(0.1)).toBeLessThan(worst(0) / 4);
+  });
+
+  test("an arm that cannot stand out level is planned where it hangs", () => {
+    const limp = coarse(0.2, 0.02, ECOFLEX, { timeStep: 0.02 });
+    const result = plan(limp, { from: -90 * DEGREE, to: -80 * DEGREE, duration: 1.4 });
+    expect(result.modes[0].frequency / naturalFrequencies(limp, 1, { angle: -85 * DEGREE })[0]).toBeCloseTo(1, 1);
+    expect(leftOn(limp, result) / result.plain.residual).toBeLessThan(0.01);
+  });
+});
+
+describe("the model's frequencyTolerance", () => {
+  const uncertain = { ...rubber, frequencyTolerance: 0.1 };
+  const unchecked = { check: false };
+
+  test("is the default tolerance of an optimal plan, and of no other", () => {
+    const move = { to: 0.3, duration: 0.6 };
+    const result = plan(uncertain, move, unchecked);
+    expect(result.tolerance).toBe(0.1);
+    expect(result.trajectory).toEqual(plan(rubber, { ...move, tolerance: 0.1 }, unchecked).trajectory);
+    expect(plan(uncertain, { ...move, method: "zv" }, unchecked).tolerance).toBe(0);
+  });
+
+  test("refuses no move without saying how to get it", () => {
+    const move = { to: 0.1, duration: 0.24 };
+    expect(() => plan(uncertain, move, unchecked)).toThrow(/shortest time.*frequencyTolerance of 10 %.*--tolerance 0/);
+    expect(plan(uncertain, { ...move, tolerance: 0 }, unchecked).duration).toBe(0.24);
+  });
+});
+
+test("a plan of too many steps is refused at once, with their number", () => {
+  expect(() => plan({ ...rubber, timeStep: 1e-6 }, { to: 0.3, duration: 120 })).toThrow("takes 120,000,000 steps");
+});

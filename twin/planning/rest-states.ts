@@ -1,0 +1,97 @@
+import { naturalModes } from "../analysis/modes.ts";
+import type { ModalEngine, Physics } from "../engine/engine.ts";
+import { InputError } from "../errors.ts";
+import { type Vibration, vibrationOf } from "../material/relaxation.ts";
+
+/** rad between the angles at which the arm is hung, so that its peak torque is missed by 0.1 % at most */
+const INTERVAL = Math.PI / 36;
+const TURN = 2 * Math.PI;
+
+/** The first mode about the rest shape at an angle. */
+export interface RestVibration extends Vibration {
+  /** rad */
+  readonly angle: number;
+}
+
+interface RestState {
+  readonly angle: number;
+  readonly torque: number;
+  /** [regions] */
+  readonly strains: Float64Array;
+}
+
+/** The arm at rest at the angles on its way, and at no others: it may be unable to stand there. */
+export class RestStates {
+  /** N·m, in magnitude */
+  readonly peakTorque: number;
+  /** [regions] */
+  readonly peakStrains: Float64Array;
+  /** By rising angle, over one turn at most. */
+  private readonly samples: readonly RestState[];
+  private readonly surrogate: ModalEngine;
+  private readonly usesFullModel: boolean;
+  /** By their angles. */
+  private readonly tunings = new Map<number, RestVibration>();
+
+  /** The surrogate finds the worst angles, and `full`, if it is given, measures there. Both bear the tip's load. */
+  constructor(surrogate: ModalEngine, full: Physics | undefined, angles: readonly number[]) {
+    this.surrogate = surrogate;
+    this.usesFullModel = full !== undefined;
+    const lowest = Math.min(...angles);
+    const highest = Math.min(Math.max(...angles), lowest + TURN);
+    const count = Math.max(Math.ceil((highest - lowest) / INTERVAL), 1);
+    this.samples = Array.from({ length: count + 1 }, (_, k) =>
+      hang(surrogate, lowest + (k / count) * (highest - lowest)),
+    );
+    const measured = new Map<number, RestState>();
+    const peakOf = (size: (rest: RestState) => number): number => {
+      const { angle } = this.samples.reduce((most, each) => (size(each) > size(most) ? each : most));
+      const rest = measured.get(angle) ?? hang(full ?? surrogate, angle);
+      measured.set(angle, rest);
+      return size(rest);
+    };
+    this.peakTorque = peakOf(({ torque }) => Math.abs(torque));
+    this.peakStrains = this.samples[0].strains.map((_, region) => peakOf(({ strains }) => strains[region]));
+  }
+
+  /** By the surrogate. */
+  vibrationAt(angle: number): RestVibration {
+    this.surrogate.reset(angle);
+    return { ...vibrationOf(this.surrogate.restMode()), angle };
+  }
+
+  /** The vibration to which a move is tuned: halfway, unless the arm is upright there and has no mode. */
+  tuningFor(from: number, to: number): RestVibration {
+    try {
+      return this.tuningAt((from + to) / 2);
+    } catch (error) {
+      if (error instanceof InputError) return this.tuningAt(to);
+      throw error;
+    }
+  }
+
+  /** N·m, about what holds the arm at an angle on its way. */
+  torqueAt(angle: number): number {
+    const { samples } = this;
+    const last = samples.length - 1;
+    const [beyond, span] = [angle - samples[0].angle, samples[last].angle - samples[0].angle];
+    const share = (span > TURN - INTERVAL ? beyond % TURN : beyond) / span || 0;
+    const place = Math.min(Math.max(share, 0), 1) * last;
+    const k = Math.min(Math.floor(place), last - 1);
+    return samples[k].torque + (place - k) * (samples[k + 1].torque - samples[k].torque);
+  }
+
+  private tuningAt(angle: number): RestVibration {
+    if (!this.usesFullModel) return this.vibrationAt(angle);
+    const { model, tipForce } = this.surrogate;
+    const rest = { angle, tipForce: [tipForce[0], tipForce[1]] as const };
+    const tuning = this.tunings.get(angle) ?? { ...vibrationOf(naturalModes(model, 1, rest)[0]), angle };
+    this.tunings.set(angle, tuning);
+    return tuning;
+  }
+}
+
+function hang(engine: Physics, angle: number): RestState {
+  engine.reset(angle);
+  return { angle, torque: engine.state.torque, strains: engine.regionStrains.slice() };
+}

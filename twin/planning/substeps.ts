@@ -1,0 +1,35 @@
+// How finely a move is stepped. An engine's own choice jumps with the move, which would spoil the optimiser's
+// differences, and is too coarse besides: a plan cancels a vibration, so a slight error of phase undoes it.
+import { MOST_SUBSTEPS } from "../engine/step-control.ts";
+import type { Leg } from "./leg.ts";
+
+/** rad, by which the first mode advances in a substep at first */
+const FIRST_PHASE = 0.11;
+/** The most substeps in one run of a move. Only a move of many periods meets it, and that relies on no phase. */
+const BUDGET = 4e4;
+/** A move is converged if this many times the substeps change what it leaves by less than either share. */
+const FINER = 4;
+const SHARE_OF_QUINTIC = 4e-4;
+const SHARE_OF_ITSELF = 0.02;
+
+/** The substeps with which a move of so many steps is first tried. */
+export function firstSubsteps(leg: Leg, steps: number): number {
+  const wanted = Math.ceil((leg.vibration.frequency * leg.problem.model.timeStep) / FIRST_PHASE);
+  return Math.min(wanted, mostSubsteps(leg, steps));
+}
+
+/** Doubles `substeps` until they are enough. `left` is the vibration that a move leaves, over the quintic's. */
+export function convergedSubsteps(leg: Leg, steps: number, least: number, left: (substeps: number) => number): number {
+  const most = mostSubsteps(leg, steps);
+  let substeps = least;
+  for (; substeps < most; substeps = Math.min(2 * substeps, most)) {
+    const fine = left(FINER * substeps);
+    if (Math.abs(left(substeps) - fine) <= Math.max(SHARE_OF_QUINTIC, SHARE_OF_ITSELF * fine)) break;
+  }
+  return substeps;
+}
+
+function mostSubsteps({ problem, watched }: Leg, steps: number): number {
+  if (problem.model.stressGuard !== "auto") return 1;
+  return Math.min(Math.ceil(BUDGET / (steps + watched)), MOST_SUBSTEPS);
+}
