@@ -5,7 +5,23 @@ import { Splitter } from "../serial/splitter.ts";
 export const NATIVE_VERSION = 1;
 export const MESSAGE = { sample: 0x01, info: 0x02, engage: 0x10, setpoints: 0x11 } as const;
 export const MODE = { idle: 0, holding: 1, following: 2, braking: 3 } as const;
-export const FAULT = { none: 0, watchdog: 1, underrun: 2, limit: 3, following: 4, runaway: 5 } as const;
+export const FAULT = {
+  none: 0,
+  watchdog: 1,
+  underrun: 2,
+  limit: 3,
+  following: 4,
+  runaway: 5,
+  holding: 6,
+  overload: 7,
+  lostHold: 8,
+  noSensor: 9,
+  noMagnet: 10,
+  uncalibrated: 11,
+  outOfRange: 12,
+} as const;
+/** The byte that follows an info's limits. The first release's firmware sends none. */
+export const BUILD = { first: 0, gearmotor: 1, servo: 2 } as const;
 
 /** ms between samples, and between setpoints */
 export const TICK_MS = 2;

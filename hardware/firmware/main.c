@@ -1,8 +1,7 @@
-// Reference firmware for an ATmega328P at 16 MHz, a quadrature encoder and an H-bridge: see docs/firmware.md.
+// Reference firmware for an ATmega328P at 16 MHz, with a gearmotor or a hobby servo: see docs/firmware.md.
 #include "config.h"
-#include "encoder.h"
+#include "drive.h"
 #include "frame.h"
-#include "hbridge.h"
 #include "motion.h"
 #include "uart.h"
 #include <avr/interrupt.h>
@@ -30,10 +29,9 @@ static void timer_start(void) {
 }
 
 static void tick(void) {
-  static const Info info = {PROTOCOL_VERSION, MIN_ANGLE, MAX_ANGLE, MAX_SPEED, MAX_TORQUE};
-  if (now % INFO_PERIOD_MS == 0) frame_send(MESSAGE_INFO, &info, sizeof info);
+  if (now % INFO_PERIOD_MS == 0) frame_send(MESSAGE_INFO, &drive_info, sizeof drive_info);
   now += TICK_MS;
-  Sample sample = motion_tick(now, encoder_angle());
+  Sample sample = motion_tick(now);
   frame_send(MESSAGE_SAMPLE, &sample, sizeof sample);
   wdt_reset();
 }
@@ -56,22 +54,22 @@ static void wait_for_work(void) {
 }
 
 int main(void) {
-  // If the loop ever hangs, the chip resets, which switches the bridge off.
+  // If the loop ever hangs, the chip resets, which switches the motor off.
   MCUSR = 0;
   wdt_enable(WDTO_120MS);
-  hbridge_start();
-  encoder_start();
+  drive_start();
   uart_start();
   timer_start();
   sleep_enable();
   for (;;) {
-    Frame frame;
     wait_for_work();
+    while (ticks_served == ticks_raised && uart_has_input()) {
+      Frame frame;
+      if (frame_receive(uart_read(), &frame)) obey(&frame);
+    }
     if (ticks_served != ticks_raised) {
       ticks_served++;
       tick();
-    } else if (uart_has_input() && frame_receive(uart_read(), &frame)) {
-      obey(&frame);
     }
   }
 }

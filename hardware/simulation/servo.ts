@@ -50,6 +50,11 @@ export class Servo {
     this.target = { ...this.target, torque };
   }
 
+  /** Empties the integral, which would go on pushing when the error has gone. */
+  relax(): void {
+    this.integral = 0;
+  }
+
   /** Takes a step that ends where `target` holds. */
   step(): void {
     if (this.power === "parked") this.plant.stepLocked();

@@ -1,49 +1,23 @@
 // The compiled firmware, in avr8js, turning the simulated plant.
-import { expect, type TestContext, test } from "vitest";
-import { encodeFrame, splitFrames } from "../../../hardware/drivers/native-frame.ts";
+import { expect, test } from "vitest";
+import { encodeFrame } from "../../../hardware/drivers/native-frame.ts";
 import { buildFirmware } from "../../support/board.ts";
 import { seededRandom } from "../../support/encoder.ts";
-import { startFirmware } from "../../support/firmware-rig.ts";
+import {
+  FOLLOWING,
+  HOLDING,
+  IDLE,
+  LIMIT,
+  RUNAWAY,
+  startGearmotor,
+  UNDERRUN,
+  WATCHDOG,
+} from "../../support/firmware-rig.ts";
 import { DEGREE, quinticMove } from "../../support/motor-arm.ts";
 import { largestStep, risesStrictly } from "../../support/rig.ts";
 
-// As docs/firmware.md gives them, not from the code.
-const [IDLE, HOLDING] = [0, 1];
-const [WATCHDOG, UNDERRUN, LIMIT, FOLLOWING, RUNAWAY] = [1, 2, 3, 4, 5];
-
-let flash: Uint16Array | undefined;
-
-async function start(
-  context: TestContext,
-  ...rest: Parameters<typeof startFirmware> extends [unknown, ...infer R] ? R : never
-) {
-  flash ??= buildFirmware(context);
-  const rig = await startFirmware(flash, ...rest);
-  const status = { time: 0, mode: IDLE, fault: 0 };
-  const frames = splitFrames(
-    ({ type, body }) =>
-      type === 1 && Object.assign(status, { time: body.readUInt32LE(0), mode: body[8], fault: body[9] }),
-    () => {},
-  );
-  /** Listens in, and passes the bytes on or not. */
-  const tap = (pass: boolean) => (bytes: Uint8Array) => {
-    frames.push(bytes);
-    return pass ? bytes : new Uint8Array();
-  };
-  rig.cable.toHost = tap(true);
-  /** Setpoints straight to the board, past the host's own checks. */
-  const inject = (rows: readonly (readonly number[])[]) => {
-    const body = Buffer.concat([
-      Buffer.from(Uint32Array.of(status.time + 20).buffer),
-      Buffer.from(Float32Array.from(rows.flat()).buffer),
-    ]);
-    rig.board.receive(encodeFrame({ type: 0x11, sequence: 0, body }));
-  };
-  return { ...rig, status, tap, inject };
-}
-
 test("it streams at 500 Hz and 500000 baud, tells its limits, and leaves the bridge off for a listener", async (context) => {
-  const { board, motor, samples, run, written, inject } = await start(context);
+  const { board, motor, samples, run, written, inject } = await startGearmotor(context);
   inject([[0.01, 0, 0]]);
   await run(0.3);
   expect(board.usart.baudRate).toBe(500_000);
@@ -55,21 +29,23 @@ test("it streams at 500 Hz and 500000 baud, tells its limits, and leaves the bri
 });
 
 test("the watchdog stops a move when the link is cut, holds the arm up, and takes no old setpoint", async (pty) => {
-  const { cable, motor, controller, plant, status, tap, run, until, begin, move, finish } = await start(pty, { pty });
+  const { cable, motor, controller, plant, status, run, until, begin, move, finish } = await startGearmotor(pty, {
+    pty,
+  });
   const cut = await begin(quinticMove(0, 90 * DEGREE, 1));
   await run(0.4);
   const cutAt = plant.angle;
   const late: Uint8Array[] = [];
-  cable.toHost = tap(false);
+  cable.toHost = () => new Uint8Array();
   cable.toDevice = (bytes) => new Uint8Array(0 * late.push(bytes));
   await run(0.25);
   expect(status).toMatchObject({ mode: HOLDING, fault: WATCHDOG });
   expect(await finish(cut.done)).toMatchObject({ outcome: "fault" });
+  await until(() => motor.link.state === "lost");
   const heldAt = plant.angle;
   expect((heldAt - cutAt) / DEGREE).toBeLessThan(20);
   expect(heldAt / DEGREE).toBeLessThan(50);
 
-  await until(() => motor.link.state === "lost");
   cable.mend();
   for (const bytes of late) cable.onDeviceData(bytes);
   await until(() => motor.link.state === "up");
@@ -79,7 +55,7 @@ test("the watchdog stops a move when the link is cut, holds the arm up, and take
 });
 
 test("a move comes through damaged frames, and leaves the chip time to spare", async (context) => {
-  const { board, cable, plant, run, move } = await start(context);
+  const { board, cable, plant, run, move } = await startGearmotor(context);
   const random = seededRandom(3);
   let damaged = 0;
   cable.toDevice = (bytes) => (bytes.length > 20 ? bytes.with(Math.floor(random() * 20), ++damaged) : bytes);
@@ -94,7 +70,7 @@ test("a move comes through damaged frames, and leaves the chip time to spare", a
 });
 
 test("a stop takes the place of the setpoints that are queued, and moves may follow at any moment", async (context) => {
-  const { controller, plant, status, run, begin, move, finish } = await start(context);
+  const { controller, plant, status, run, begin, move, finish } = await startGearmotor(context);
   await begin(quinticMove(0, 90 * DEGREE, 1));
   await run(0.3);
   await finish(controller.stop());
@@ -115,7 +91,7 @@ test.for([
   ["a NaN torque", [[0, 0, NaN]], LIMIT],
   ["a stream that ends at speed", [[0.001, 0.5, 0]], UNDERRUN],
 ] as const)("the firmware itself refuses %s, and goes on holding", async ([, rows, fault], context) => {
-  const { controller, plant, status, run, finish, inject } = await start(context);
+  const { controller, plant, status, run, finish, inject } = await startGearmotor(context);
   await finish(controller.hold());
   inject(rows);
   await run(0.2);
@@ -125,7 +101,9 @@ test.for([
 });
 
 test("the firmware keeps its own range of angles, whatever the host allows", async (context) => {
-  const { motor, plant, begin, finish, run } = await startFirmware(buildFirmware(context, "-DMAX_ANGLE=0.3"));
+  const { motor, plant, begin, finish, run } = await startGearmotor(context, {
+    flash: buildFirmware(context, "-DMAX_ANGLE=0.3"),
+  });
   Object.defineProperty(motor.drive, "limits", { value: {} });
   const move = await begin(quinticMove(0, 1, 1));
   expect((await finish(move.done)).reason).toMatch(/beyond its limits/);
@@ -134,23 +112,23 @@ test("the firmware keeps its own range of angles, whatever the host allows", asy
 });
 
 test("a blocked motor is given up on: by the host first, and by the firmware if the host sees nothing", async (context) => {
-  const { board, cable, controller, plant, status, tap, run, begin, finish } = await start(context);
+  const { cable, controller, plant, status, run, begin, finish } = await startGearmotor(context);
   const first = await begin(quinticMove(0, 1, 1));
-  board.blocked = true;
+  plant.blocked = true;
   expect((await finish(first.done)).reason).toMatch(/^The motor was 10.*blocked/);
-  board.blocked = false;
+  plant.blocked = false;
   await run(0.5);
   expect([status.fault, Math.abs(plant.angle) < 0.02]).toEqual([0, true]);
 
   await begin(quinticMove(controller.startAngle, 1, 0.4));
-  board.blocked = true;
-  cable.toHost = tap(false);
+  plant.blocked = true;
+  cable.toHost = () => new Uint8Array();
   await run(0.24);
   expect(status).toMatchObject({ mode: HOLDING, fault: FOLLOWING });
 });
 
 test("a motor that is wired backwards is switched off", async (context) => {
-  const { board, controller, status, finish } = await start(context);
+  const { board, controller, status, finish } = await startGearmotor(context);
   board.reversed = true;
   await expect(finish(controller.hold())).rejects.toThrow(/ran away.*Swap/);
   expect(status).toMatchObject({ mode: IDLE, fault: RUNAWAY });
@@ -158,7 +136,7 @@ test("a motor that is wired backwards is switched off", async (context) => {
 });
 
 test("a board that restarts has lost its zero, and is not moved until it has one", async (context) => {
-  const { motor, controller, samples, run, until, move, switchOff, switchOn } = await start(context);
+  const { motor, controller, samples, run, until, move, switchOff, switchOn } = await startGearmotor(context);
   await move(quinticMove(0, 0.5, 0.4));
   switchOff();
   await run(1);
@@ -172,7 +150,9 @@ test("a board that restarts has lost its zero, and is not moved until it has one
 });
 
 test("a move runs across the wrap of the board's clock", async (context) => {
-  const { motor, samples, move } = await startFirmware(buildFirmware(context, "-DFIRST_TIME=0xFFFFFF00UL"));
+  const { motor, samples, move } = await startGearmotor(context, {
+    flash: buildFirmware(context, "-DFIRST_TIME=0xFFFFFF00UL"),
+  });
   const result = await move(quinticMove(0, 0.5, 0.5));
   expect([result.outcome, motor.link.counters.restarts]).toEqual(["completed", 0]);
   expect(result.peakTrackingError / DEGREE).toBeLessThan(0.6);
@@ -180,7 +160,7 @@ test("a move runs across the wrap of the board's clock", async (context) => {
 });
 
 test("no stream of random bytes or of random good frames upsets an idle board", async (context) => {
-  const { board, motor, run } = await start(context);
+  const { board, motor, run } = await startGearmotor(context);
   const random = seededRandom(11);
   const bytes = (count: number) => Buffer.from(Array.from({ length: count }, () => 256 * random()));
   for (let round = 0; round < 40; round++) {
@@ -197,12 +177,14 @@ test("no stream of random bytes or of random good frames upsets an idle board", 
 
 test("the pins carry the duty that the other tests read from the timer's registers", async (context) => {
   let measure = () => NaN;
-  const { controller, run, finish, inject } = await start(context, {}, (board) => {
-    board.blocked = true;
-    measure = board.watchPins();
+  const { controller, plant, run, finish, inject } = await startGearmotor(context, {
+    prepare: (board) => {
+      measure = board.watchPins();
+    },
   });
+  plant.blocked = true;
   await finish(controller.hold());
-  for (const angle of [0.02, -0.02]) {
+  for (const angle of [0.01, -0.01]) {
     inject([
       [0, 0, 0],
       [angle, 0, 0],

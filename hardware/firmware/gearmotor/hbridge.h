@@ -5,3 +5,5 @@
 void hbridge_start(void);
 // Switches the bridge on. `duty` is from -1 to 1; at 0 the motor's terminals are shorted, which brakes it.
 void hbridge_drive(float duty);
+// Shorts the motor if the bridge is on, and leaves it off if it is off.
+void hbridge_short(void);

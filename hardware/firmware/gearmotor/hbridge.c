@@ -19,3 +19,7 @@ void hbridge_drive(float duty) {
   OCR1B = duty < 0 ? TOP : TOP - pulse;
   PORTB |= _BV(PB0);
 }
+
+void hbridge_short(void) {
+  if (PORTB & _BV(PB0)) hbridge_drive(0);
+}
