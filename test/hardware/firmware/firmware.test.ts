@@ -42,15 +42,20 @@ test("the watchdog stops a move when the link is cut, holds the arm up, and take
   expect(status).toMatchObject({ mode: HOLDING, fault: WATCHDOG });
   expect(await finish(cut.done)).toMatchObject({ outcome: "fault" });
   await until(() => motor.link.state === "lost");
-  const heldAt = plant.angle;
+  // The stop leaves the arm swinging, and that rocks the pivot a little.
+  const meanAngle = async () => {
+    let sum = 0;
+    for (let count = 0; count < 40; count++) sum += await run(0.01).then(() => plant.angle);
+    return sum / 40;
+  };
+  const heldAt = await meanAngle();
   expect((heldAt - cutAt) / DEGREE).toBeLessThan(20);
   expect(heldAt / DEGREE).toBeLessThan(50);
 
   cable.mend();
   for (const bytes of late) cable.onDeviceData(bytes);
   await until(() => motor.link.state === "up");
-  await run(0.3);
-  expect(plant.angle).toBeCloseTo(heldAt, 2);
+  expect(await meanAngle()).toBeCloseTo(heldAt, 2);
   expect(await move(quinticMove(controller.startAngle, 0, 0.5))).toMatchObject({ outcome: "completed" });
 });
 
