@@ -51,7 +51,9 @@ test("the search finds a cycle between siblings, with a parent, across subfolder
 
 test("no two folders import each other, at any level", () => {
   expect(imports.length).toBeGreaterThan(500);
-  expect(onCycles(imports)).toEqual([]);
+  // A package's entry stands above all its folders, so it counts as a folder of its own, which none of them may import.
+  const apart = (path: string) => path.replace(/^(\w+)\/index\.ts$/, "$1/index/index.ts");
+  expect(onCycles(imports.map(([from, to]) => [apart(from), apart(to)]))).toEqual([]);
 });
 
 test("flows, bridge, hardware and twin import only in that order, and nothing imports the command line", () => {
