@@ -3,6 +3,7 @@ import fc from "fast-check";
 import type { Engine } from "../../twin/engine/engine.ts";
 import { STATE_COLUMNS } from "../../twin/engine/state.ts";
 import { createModel } from "../../twin/factory/model.ts";
+import type { LawName } from "../../twin/material/laws.ts";
 import type { ElementOrder, Mesh } from "../../twin/mesh/mesh.ts";
 import { gridMesh } from "../../twin/mesh/slotted.ts";
 import { BUILT_IN_MODELS } from "../../twin/model/built-in.ts";
@@ -95,12 +96,14 @@ export const anyArm = fc
     timeStep: between(0.0005, 0.004),
     stressGuard: fc.constantFrom<Model["stressGuard"]>("auto", "auto", 2e5),
     material: fc.record({
+      law: fc.constantFrom<LawName>("svk", "svk", "neo-hookean", "mooney-rivlin"),
       density: between(800, 1500),
       youngsModulus: between(1e6, 2e7),
       poissonRatio: between(0, 0.495),
       plane: fc.constantFrom("strain" as const, "stress" as const),
       retardationTime: fc.constantFrom(0, 0.001),
       creep: fc.constantFrom(undefined, { stiffnessRatio: 0.4, relaxationTime: 0.03 }),
+      spectrum: fc.constantFrom(undefined, undefined, [{ stiffnessRatio: 0.2, relaxationTime: 0.002 }]),
     }),
   })
   .map(({ order, amount, ...changes }) => tinyArm(order, changes, amount));

@@ -8,6 +8,9 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 /** A file of the independent FEniCS reference. */
 export const referenceFile = (name: string) => join(ROOT, "test/fixtures/reference", name);
 
+/** An input on which a release has failed. */
+export const inputFile = (name: string) => join(ROOT, "test/fixtures/inputs", name);
+
 /** Other people's data, which is not ours to ship: its path in a `shared` folder beside the checkout, if there. */
 export function sharedFile(name: string) {
   const path = join(ROOT, "../shared", name);

@@ -17,30 +17,40 @@ import { createOracle } from "./oracle.ts";
 const PAPER_MOVE = quintic(0, 45 * DEGREE, 0.5);
 
 describe("against independent answers", () => {
-  test.for([1, 2, 3] as const)("order %i follows the uncondensed system, with all three ports in use", (order) => {
-    const model = tinyArm(order, { stressGuard: 8e4 });
-    const bodyForce = (x: number, y: number): [number, number] => [4e4 * y, 2e4 * x * x];
-    const oracle = createOracle(model, bodyForce, [3000, -2000]);
-    const { grid } = bodyOf(model);
-    const faceLength = multiply(
-      grid.pattern,
-      edgeMass(grid, grid.tipEdges),
-      grid.nodes.map((_, i) => i % 2),
-    );
-    const faceArea = model.thickness * faceLength.reduce((sum, length) => sum + length);
-    const engine = new FiniteElementEngine(model);
-    engine.setBodyForce(bodyForce);
-    engine.tipForce.set([3000 * faceArea, -2000 * faceArea]);
-    engine.reset(0, { start: "unloaded" });
-    for (let n = 1; n <= 8; n++) {
-      engine.step(4e-4 * n ** 2);
-      oracle.step(4e-4 * n ** 2);
-    }
-    expect(peakError(engine.data.displacement, oracle.state.u.to1DArray())).toBeLessThan(1e-9);
-    expect(peakError(engine.data.velocity, oracle.state.v.to1DArray())).toBeLessThan(1e-9);
-    expect(peakError(engine.totalStress(), oracle.state.S.to1DArray())).toBeLessThan(1e-9);
-    expect(peakError(engine.clampTraction().traction, oracle.state.lambda.to1DArray())).toBeLessThan(1e-9);
-  });
+  test.for([
+    [1, 8e4],
+    [2, 8e4],
+    [3, 8e4],
+    [1, "auto"],
+    [2, "auto"],
+  ] as const)(
+    "order %i with the guard %s follows the uncondensed system, with all three ports in use",
+    ([order, stressGuard]) => {
+      const model = tinyArm(order, { stressGuard });
+      const bodyForce = (x: number, y: number): [number, number] => [4e4 * y, 2e4 * x * x];
+      const oracle = createOracle(model, bodyForce, [3000, -2000]);
+      const { grid } = bodyOf(model);
+      const faceLength = multiply(
+        grid.pattern,
+        edgeMass(grid, grid.tipEdges),
+        grid.nodes.map((_, i) => i % 2),
+      );
+      const faceArea = model.thickness * faceLength.reduce((sum, length) => sum + length);
+      const engine = new FiniteElementEngine(model);
+      engine.limitSubsteps(1, 1);
+      engine.setBodyForce(bodyForce);
+      engine.tipForce.set([3000 * faceArea, -2000 * faceArea]);
+      engine.reset(0, { start: "unloaded" });
+      for (let n = 1; n <= 8; n++) {
+        engine.step(4e-4 * n ** 2);
+        oracle.step(4e-4 * n ** 2);
+      }
+      expect(peakError(engine.data.displacement, oracle.state.u.to1DArray())).toBeLessThan(1e-9);
+      expect(peakError(engine.data.velocity, oracle.state.v.to1DArray())).toBeLessThan(1e-9);
+      expect(peakError(engine.totalStress(), oracle.state.S.to1DArray())).toBeLessThan(1e-9);
+      expect(peakError(engine.clampTraction().traction, oracle.state.lambda.to1DArray())).toBeLessThan(1e-9);
+    },
+  );
 
   test.for([2, 3] as const)("order %i gives FEniCS's motion for another arm and move", (order) => {
     const model = createModel({
@@ -163,13 +173,13 @@ describe("the stress guard", () => {
     expect(tipVelocityError(states, fine)).toBeGreaterThan(0.3);
   });
 
-  test("the automatic one is within 1 % of the time-converged answer, and leaves the energy constant", () => {
+  test('"auto" is within 1 % of the time-converged answer, and leaves the energy constant', () => {
     const states = drive(new FiniteElementEngine(paper), PAPER_MOVE, 1);
     expect(tipVelocityError(states, fine)).toBeLessThan(0.01);
     expect(peak(states.energy.slice(251).map((energy) => energy - states.energy[251]))).toBeLessThan(1e-7);
   });
 
-  test("it rises with a violent move, where a fixed one fails", () => {
+  test('"auto" follows a violent move, where a fixed guard fails', () => {
     const move = quintic(0, 90 * DEGREE, 0.25);
     const short = drive(new FiniteElementEngine({ ...paper, stressGuard: 0, timeStep: 1e-4 }), move, 0.5);
     const every = (values: number[]) => values.filter((_, n) => n % 20 === 0);
