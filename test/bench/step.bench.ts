@@ -9,6 +9,7 @@ import { createEngine } from "../../twin/factory/engine.ts";
 import { createModel } from "../../twin/factory/model.ts";
 import { BUILT_IN_MODELS } from "../../twin/model/built-in.ts";
 import { quintic } from "../../twin/planning/quintic.ts";
+import { withMaterial } from "../support/arms.ts";
 import { referenceFile } from "../support/files.ts";
 import { medianSeconds, quantile, report } from "./measure.ts";
 
@@ -100,6 +101,14 @@ const accurateStep = stepSeconds(accurate);
 report("A step on default", 1e6 * accurateStep, "µs");
 report("  over one on paper.msh", accurateStep / paperStep, "", { atMost: 1 });
 reportStages("default", accurate);
+for (const plane of ["strain", "stress"] as const) {
+  const [linear, rubber] = (["svk", "neo-hookean"] as const).map((law) =>
+    stepSeconds(createEngine(withMaterial(accurate.model, { law, plane }))),
+  );
+  report(`  neo-Hookean over St. Venant-Kirchhoff, in plane ${plane}`, rubber / linear, "", { atMost: 3 });
+}
+const guarded = stepSeconds(createEngine({ ...accurate.model, stressGuard: 5e4 }));
+report("  with error control, over one step of the paper's scheme", accurateStep / guarded, "", { atMost: 1.5 });
 
 const surrogate = createEngine(paper.model, "surrogate");
 stepSeconds(surrogate, 200);

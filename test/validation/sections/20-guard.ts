@@ -14,7 +14,6 @@ const SETTINGS: [guard: Model["stressGuard"], timeStep: number][] = [
   [5e4, 0.002],
   [1e5, 0.002],
   ["auto", 0.002],
-  ["auto", 0.001],
 ];
 
 export default {
@@ -50,7 +49,8 @@ export default {
       ],
     });
     return [
-      `Without a guard, the scheme can go wrong while it conserves energy. The errors are the relative RMS of the tip's
+      `Without a guard, the published scheme can go wrong while it conserves energy. \`"auto"\` needs none.
+The errors are the relative RMS of the tip's
 velocity over 1 s, on the paper's mesh, against the unguarded scheme with very short steps: FEniCS at 0.1 ms for the
 paper's move, and the twin at 0.05 ms for the fast one. They hold for our reading of the paper's geometry, and say
 nothing of its authors' own runs.`,
@@ -59,8 +59,8 @@ nothing of its authors' own runs.`,
         rows,
       ),
       figure("guard", {
-        title: "The paper's move, without and with the stress guard",
-        panels: [[panel("No guard", run(0, 0.002)), panel("Automatic guard", run("auto", 0.002))]],
+        title: "The paper's move, by the published scheme and by default",
+        panels: [[panel("No guard", run(0, 0.002)), panel('"auto"', run("auto", 0.002))]],
       }),
     ];
   },
