@@ -55,6 +55,10 @@ export abstract class BaseEngine implements Physics {
     return 0;
   }
 
+  get outOfRange(): boolean {
+    return false;
+  }
+
   limitSubsteps(least: number, most: number): void {
     if (!(Number.isInteger(least) && Number.isInteger(most) && least >= 1 && most >= least)) {
       throw new InputError(

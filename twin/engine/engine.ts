@@ -73,6 +73,8 @@ export interface Physics extends Engine {
   /** [regions of the body] the peak strain in each, which `state.peak_strain` is the largest of */
   readonly regionStrains: Float64Array;
   substepListener?: SubstepListener;
+  /** Whether the arm is now bent beyond what a surrogate was built for, so that its state is rough. False for the others. */
+  readonly outOfRange: boolean;
   /** Room for `save`. */
   createSnapshot(): Snapshot;
   /** Copies the whole state, so that `restore` can come back to it. The input forces are no part of it. */

@@ -4,6 +4,7 @@ import { type Discretisation, elementNodes } from "../element/discretisation.ts"
 import { strainGauges } from "../element/gauges.ts";
 import type { RegionLayout } from "../element/pairing.ts";
 import { RESPONSE_SIZE } from "../element/response.ts";
+import { zeros } from "../kernels/workspace.ts";
 import { BLOCK_BYTES, entryOf } from "../solver/pattern.ts";
 import { NODE_BYTES, type SolverLayout, solverLayout } from "../solver/sparse.ts";
 import { guardedMass } from "./guard.ts";
@@ -87,13 +88,6 @@ export function stepLayout(body: Body): StepLayout {
     branchStress: atPoints(3 * pairing.layout.branchRoom),
     lastStress: atPoints(3),
   };
-}
-
-function zeros<Name extends string>(names: readonly Name[], length: number): Record<Name, Float64Array> {
-  return Object.fromEntries(names.map((name) => [name, new Float64Array(length)])) as Record<
-    Name,
-    Float64Array<ArrayBuffer>
-  >;
 }
 
 /** Each element's node offsets in rising order, with its block offsets and gradients to match. */

@@ -12,7 +12,8 @@ export interface Kernels {
   assembleElements(): void;
   advanceStress(): void;
   evaluateLaws(): void;
-  stepReduced(): void;
+  stepReduced(): number;
+  respondReduced(): void;
   measureReduced(): void;
 }
 
@@ -56,4 +57,12 @@ export function spanOf(arrays: readonly Float64Array[]): Float64Array {
   const [first, last] = [arrays[0], arrays[arrays.length - 1]];
   const bytes = last.byteOffset + last.byteLength - first.byteOffset;
   return new Float64Array(first.buffer, first.byteOffset, bytes / Float64Array.BYTES_PER_ELEMENT);
+}
+
+/** Part of a layout: arrays of one length, by their names. */
+export function zeros<Name extends string>(names: readonly Name[], length: number): Record<Name, Float64Array> {
+  return Object.fromEntries(names.map((name) => [name, new Float64Array(length)])) as Record<
+    Name,
+    Float64Array<ArrayBuffer>
+  >;
 }

@@ -26,6 +26,16 @@ export interface Model {
   readonly timeStep: number;
   /** "auto" controls the error with substeps. A stress in Pa takes one step of the paper's scheme; 0 is as published. */
   readonly stressGuard: number | "auto";
+  /** @internal Set by `pinReduction`. Left out, the surrogate is the one that suits this very arm. */
+  readonly surrogateScope?: SurrogateScope;
   /** The fraction by which the real arm's first frequency may differ from the model's. Calibration sets it. */
   readonly frequencyTolerance?: number;
+}
+
+/** @internal What a surrogate is built for. */
+export interface SurrogateScope {
+  /** 0 for a stiff arm, and one more for each doubling of its sag */
+  readonly sagClass: number;
+  /** [regions] each one's modulus over the first's */
+  readonly modulusRatios: readonly number[];
 }

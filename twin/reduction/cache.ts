@@ -1,9 +1,11 @@
+import { regionsOf } from "../element/regions.ts";
 import type { Mesh } from "../mesh/mesh.ts";
-import type { Model } from "../model/model.ts";
+import type { Model, SurrogateScope } from "../model/model.ts";
 import { buildReduction, type Reduction } from "./reduction.ts";
+import { flexibilityOf, modulusRatios, referenceModel, sagClassOf } from "./scope.ts";
 
 /** Raise this whenever a reduction would come out differently, so that stored ones are built again. */
-const REDUCTION_VERSION = 4;
+const REDUCTION_VERSION = 5;
 const MOST_KEPT = 8;
 
 /** Somewhere to keep results between runs, by keys that are safe as file names. */
@@ -11,28 +13,64 @@ export interface Store {
   remember<Value>(key: string, make: () => Value): Value;
 }
 
-const kept = new Map<string, Reduction>();
+const reductions = new Map<string, Reduction>();
+const flexibilities = new Map<string, number>();
 const meshPrints = new WeakMap<Mesh, string>();
 
-/** A model's reduction: from memory, else from the store, else built. Equal content gives the very same numbers. */
+/**
+ * A model's reduction: from memory, else from the store, else built. Equal content gives the very same numbers.
+ * One serves all stiff arms of a shape, and one each class of sag beyond them, which spans a factor of 2 in modulus.
+ */
 export function reductionOf(model: Model, store?: Store): Reduction {
-  const { order, thickness, payload, pivot, tip } = model;
-  const { density, poissonRatio, plane } = model.material;
-  const key = `reduction-${contentKey(model.mesh, [order, thickness, payload, pivot, tip, density, poissonRatio, plane])}`;
-  const build = (): Reduction => buildReduction(model);
-  const reduction = kept.get(key) ?? store?.remember(key, build) ?? build();
+  const scope = model.surrogateScope ?? scopeOf(model, 1, store);
+  return recall(reductions, `reduction-${armKey(model, scope)}`, () => buildReduction(model, scope), store);
+}
+
+/**
+ * The same arm, with its reduction pinned: every `{ ...pinned, material, materials }` has the same one, whatever its
+ * moduli, damping and gravity. A fit needs that, since a change of reduction costs a build and makes the misfit jump.
+ * Pin once before the fit, and derive every trial from the result. The reduction serves arms down to `softening` times
+ * as soft as this one, and all stiffer ones; a larger `softening` makes each step dearer. If the fit ends far from where
+ * it began, pin again there and refine. `unpinReduction` frees the fitted model.
+ */
+export function pinReduction(model: Model, softening = 2, store?: Store): Model {
+  return { ...model, surrogateScope: scopeOf(model, softening, store) };
+}
+
+export function unpinReduction({ surrogateScope: _, ...model }: Model): Model {
+  return model;
+}
+
+function scopeOf(model: Model, softening: number, store?: Store): SurrogateScope {
+  const ratios = modulusRatios(model);
+  const measure = (): number => flexibilityOf(referenceModel(model, ratios));
+  const flexibility = recall(flexibilities, `flexibility-${armKey(model, ratios)}`, measure, store);
+  return { sagClass: sagClassOf(model, flexibility, softening), modulusRatios: ratios };
+}
+
+/** A name for all that a reduction depends on: the arm without its moduli, damping and gravity, and `more`. */
+function armKey(model: Model, more: unknown): string {
+  const { mesh, order, thickness, payload, pivot, tip } = model;
+  const materials = regionsOf(model).map(({ name, law, material }) => {
+    return [name, law.series?.(material), material.density, material.poissonRatio, material.plane];
+  });
+  return contentKey(mesh, [order, thickness, payload, pivot, tip, materials, more]);
+}
+
+function recall<Value>(kept: Map<string, Value>, key: string, make: () => Value, store?: Store): Value {
+  const value = kept.get(key) ?? store?.remember(key, make) ?? make();
   // A map keeps its order, so the least recently used comes first.
   kept.delete(key);
-  kept.set(key, reduction);
+  kept.set(key, value);
   for (const old of [...kept.keys()].slice(0, -MOST_KEPT)) kept.delete(old);
-  return reduction;
+  return value;
 }
 
 /** A name for a mesh's content together with other plain data. */
 export function contentKey(mesh: Mesh, rest: unknown): string {
-  const { vertices, triangles, midsides = new Float64Array(), clampEdges, tipEdges } = mesh;
-  const arrays = [vertices, triangles, midsides, clampEdges, tipEdges];
-  const print = meshPrints.get(mesh) ?? arrays.map((array) => fingerprint(array)).join();
+  const { vertices, triangles, midsides = new Float64Array(), clampEdges, tipEdges, groups = {} } = mesh;
+  const arrays = [vertices, triangles, midsides, clampEdges, tipEdges, ...Object.values(groups)];
+  const print = meshPrints.get(mesh) ?? [...arrays.map((array) => fingerprint(array)), ...Object.keys(groups)].join();
   meshPrints.set(mesh, print);
   return fingerprint(new TextEncoder().encode(JSON.stringify([REDUCTION_VERSION, print, rest])));
 }

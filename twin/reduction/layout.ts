@@ -1,57 +1,82 @@
-// Lays a reduction out in the kernels' memory. twin/kernels/assembly/reduced.ts gives each variable's meaning.
-
+// Lays a reduction out in the kernels' memory. twin/kernels/assembly/reduced*.ts give each variable's meaning.
+import { Pairing, type RegionLayout } from "../element/pairing.ts";
+import type { Region } from "../element/regions.ts";
+import { zeros } from "../kernels/workspace.ts";
 import type { Model } from "../model/model.ts";
 import { scaled } from "../numerics/vectors.ts";
-import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
-import { REFERENCE_MODULUS, type Reduction } from "./reduction.ts";
+import { MARK_COUNT, type Reduction } from "./reduction.ts";
 
-type Tensor = "linearStrain" | "quadraticStrain" | "turnCoupling" | "gyroscopic" | "centrifugal" | "markShapes";
-type Coordinates = "bend" | "bendMomentum" | "bendRate" | "guardRate" | "turnMomentum" | "bendStress" | "bendCreep";
-type Other = "gaugeStrains" | "guardTurn" | "guardMass" | "frameInputs" | "marks" | "reducedTotals";
-export type ReducedLayout = Readonly<
-  Record<"retardationTime" | "creepRatio" | "creepTime", number> &
-    Record<Tensor | Coordinates | Other | "stepLength", Float64Array>
->;
+/** Values for each point in the kernels' `sampleRecords`. */
+const RECORD_SIZE = 10;
 
-/** Stress coordinates have unit energy, so the strain that each stands for is smaller by this in a stiffer arm. */
-export function stiffnessScale(model: Model): number {
-  return Math.sqrt(model.material.youngsModulus / REFERENCE_MODULUS);
-}
+const SHAPE_STATE = [
+  "bend",
+  "bendMomentum",
+  "bendRate",
+  "guardRate",
+  "turnMomentum",
+  "lastBendRate",
+  "lastBendAcceleration",
+] as const;
+const STRAIN_STATE = ["bendStrain", "bendStress", "lastBendStress"] as const;
+const SAMPLED_STATE = ["sampledTangents", "sampledRates"] as const;
+const SCALAR_STATE = ["lawEnergy", "lastStepLength"] as const;
+const SCALARS = [
+  "stepLength",
+  "frameSpeed",
+  "shapeKineticEnergy",
+  "shapeAngularMomentum",
+  "addedInertia",
+  "guardTorque",
+  "elasticEnergy",
+  "dissipation",
+  "defect",
+] as const;
+const MARKS = ["bendMarks", "momentumMarks", "turnMarks"] as const;
+const COUPLINGS = ["coupling", "weightedCoupling"] as const;
+const STRAIN_SCRATCH = ["knownStress", "strainRate", "nextStrain"] as const;
 
-export function reducedLayout(model: Model, reduction: Reduction): ReducedLayout {
-  const { turnCoupling, gyroscopic, centrifugal, markShapes, uniformGuard } = reduction;
-  const scale = stiffnessScale(model);
-  const coordinates = (): Float64Array => new Float64Array(SHAPE_COUNT);
+type State = (typeof SHAPE_STATE | typeof STRAIN_STATE | typeof SAMPLED_STATE | typeof SCALAR_STATE)[number];
+type Listed = (typeof SCALARS | typeof MARKS | typeof COUPLINGS | typeof STRAIN_SCRATCH)[number];
+type Scratch = "reducedSystem" | "predictedRate" | "shapeScratch" | "regionScratch" | "sampleField" | "sampleRecords";
+type Other = "stiffnessScales" | "guardMass" | "guardTurn" | "frameLoads" | "bendCreep" | "regionStrains";
+
+export type ReducedLayout = Reduction["tensors"] &
+  RegionLayout &
+  Readonly<Record<State | Listed | Scratch | Other, Float64Array> & { implicitGeometry: number }>;
+
+export function reducedLayout(model: Model, regions: readonly Region[], reduction: Reduction): ReducedLayout {
+  const { stressGuard, timeStep } = model;
+  const { tensors, moduli, uniformGuard } = reduction;
+  const { shapeCount: n, strainsPerRegion: m, sampledCount, sampleCount } = tensors;
+  const { layout: materials } = new Pairing(regions);
+  const strains = regions.length * m;
   return {
-    stepLength: new Float64Array(1),
-    retardationTime: model.material.retardationTime,
-    creepRatio: model.material.creep?.stiffnessRatio ?? 0,
-    creepTime: model.material.creep?.relaxationTime ?? Infinity,
-    linearStrain: scaled(reduction.linearStrain, scale),
-    quadraticStrain: scaled(reduction.quadraticStrain, scale),
-    gaugeStrains: scaled(reduction.gaugeStrains, 1 / scale),
-    turnCoupling,
-    gyroscopic,
-    centrifugal,
-    markShapes,
+    ...tensors,
+    ...materials,
+    implicitGeometry: Number(stressGuard === "auto"),
+    stiffnessScales: Float64Array.from(regions, ({ material }, r) => material.youngsModulus / moduli[r]),
+    guardMass: scaled(uniformGuard.mass, stressGuard === "auto" ? 0 : (stressGuard * timeStep ** 2) / 4),
     guardTurn: uniformGuard.turn,
-    frameInputs: new Float64Array(5),
-    marks: new Float64Array(3 * SHAPE_COUNT),
-    reducedTotals: new Float64Array(9),
-    // All that a step changes comes last, from `bend` to `bendCreep`, so that one copy saves it.
-    bend: coordinates(),
-    bendMomentum: coordinates(),
-    bendRate: coordinates(),
-    guardRate: coordinates(),
-    guardMass: coordinates(),
-    turnMomentum: coordinates(),
-    bendStress: new Float64Array(STRAIN_COUNT),
-    bendCreep: new Float64Array(STRAIN_COUNT),
-  };
-}
+    frameLoads: new Float64Array(4),
+    ...zeros(SCALARS, 1),
+    ...zeros(MARKS, MARK_COUNT),
 
-/** One view of all that a step changes. */
-export function changingPart({ bend, bendCreep }: ReducedLayout): Float64Array {
-  const end = bendCreep.byteOffset + bendCreep.byteLength;
-  return new Float64Array(bend.buffer, bend.byteOffset, (end - bend.byteOffset) / Float64Array.BYTES_PER_ELEMENT);
+    ...zeros(COUPLINGS, strains * n),
+    ...zeros(STRAIN_SCRATCH, strains),
+    reducedSystem: new Float64Array((n + 1) * n),
+    predictedRate: new Float64Array(n),
+    shapeScratch: new Float64Array((n * (n + 3)) / 2),
+    regionScratch: new Float64Array(3 * m),
+    sampleField: new Float64Array(3 * sampleCount),
+    sampleRecords: new Float64Array(RECORD_SIZE * sampleCount),
+
+    // All that a step changes comes last, from `bend` to `regionStrains`, so that one copy saves it.
+    ...zeros(SHAPE_STATE, n),
+    ...zeros(STRAIN_STATE, strains),
+    ...zeros(SAMPLED_STATE, regions.length * sampledCount ** 2),
+    ...zeros(SCALAR_STATE, 1),
+    bendCreep: new Float64Array(materials.branchRoom * strains),
+    regionStrains: new Float64Array(regions.length),
+  };
 }

@@ -1,85 +1,172 @@
 import { stepLoad } from "../analysis/statics.ts";
+import type { Region } from "../element/regions.ts";
 import { DivergenceError, InputError } from "../errors.ts";
+import type { Workspace } from "../kernels/workspace.ts";
+import type { ViscoelasticMode } from "../material/relaxation.ts";
+import { SMALL_STRAIN_ADVICE } from "../material/saint-venant-kirchhoff.ts";
 import { factorDense } from "../numerics/cholesky.ts";
 import { symmetricEigenpairs } from "../numerics/eigen.ts";
 import { addScaled, combine, dot, largest, scaled } from "../numerics/vectors.ts";
 import { percent } from "../words.ts";
-import { SHAPE_COUNT, STRAIN_COUNT } from "./basis.ts";
+import type { ReducedLayout } from "./layout.ts";
 import type { Reduction } from "./reduction.ts";
-
-type Tensors = Pick<Reduction, "linearStrain" | "quadraticStrain">;
 
 const MOST_ITERATIONS = 60;
 const TOLERANCE = 1e-11;
+/** One iteration may turn the arm by about this much, in rad. */
+const MOST_TURN = 0.3;
 
-/** The coordinates q [8] and s [12] at which the surrogate bears a load [8]: twin/analysis/statics.ts in small. */
-export function solveReducedStatic(tensors: Tensors, load: Float64Array): { bend: Float64Array; stress: Float64Array } {
-  const B = rowsOf(tensors.linearStrain, STRAIN_COUNT);
-  const T = rowsOf(tensors.quadraticStrain, SHAPE_COUNT * STRAIN_COUNT).map((slice) => rowsOf(slice, STRAIN_COUNT));
-  const coupling = (q: Float64Array, share: number): Float64Array[] =>
-    B.map((row, i) => addScaled(row.slice(), share, combine(T[i], q)));
-  const stressAt = (q: Float64Array): Float64Array => combine(coupling(q, 0.5), q);
+/** A mode of the surrogate. Its shape [shapes] has unit length, and so unit mass. */
+export interface ReducedMode extends ViscoelasticMode {
+  readonly shape: Float64Array;
+}
 
-  const { shape: bend, borne } = stepLoad(load, (part, start) => {
-    const q = start.slice();
-    let s = stressAt(q);
-    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-      const [D, exact] = [coupling(q, 1), stressAt(q)];
-      const tangent = (i: number, j: number): number => dot(D[i], D[j]) + dot(T[i][j], s);
-      const change = solveStable(
-        tangent,
-        D.map((Di, i) => part[i] - dot(Di, exact)),
-        dot(B[0], B[0]),
+/** The surrogate at rest, and its modes there: twin/analysis in small. It works on the kernels' own state and laws. */
+export class ReducedStatics {
+  private readonly workspace: Workspace<ReducedLayout>;
+  private readonly regions: readonly Region[];
+  private readonly reduction: Reduction;
+  /** The kernels' T_j [strains × shapes], and its `pairStiffness` by strain. */
+  private readonly slices: Float64Array[];
+  private readonly pairs: Float64Array[];
+  /** The first mode of the unloaded arm, which is the first shape. */
+  readonly unloadedMode: ReducedMode;
+
+  constructor(workspace: Workspace<ReducedLayout>, regions: readonly Region[], reduction: Reduction) {
+    const { quadraticStrain, pairStiffness, linearStrain, bend, bendStrain, stiffnessScales } = workspace.data;
+    this.workspace = workspace;
+    this.regions = regions;
+    this.reduction = reduction;
+    this.slices = rowsOf(quadraticStrain, bend.length);
+    this.pairs = rowsOf(pairStiffness, bendStrain.length);
+    const rates = rowsOf(bendStrain.map((_, a) => linearStrain[a * bend.length]), regions.length);
+    const parts = regions.map(({ material }, r) => ({ material, stiffness: stiffnessScales[r] * dot(rates[r], rates[r]) }));
+    const omega = Math.sqrt(parts.reduce((sum, { stiffness }) => sum + stiffness, 0));
+    this.unloadedMode = { omega, parts, shape: bend.map((_, i) => Number(i === 0)) };
+  }
+
+  /** Sets q, e and the stresses to those at which the surrogate bears a load [shapes]. */
+  settle(load: Float64Array): void {
+    const { data, kernels } = this.workspace;
+    const { shape, borne } = stepLoad(load, (part, start) => this.newton(part, start));
+    data.bend.set(shape);
+    data.lastBendStress.set(this.respond(this.strainAt(shape)));
+    if (borne === 1) return;
+    kernels.measureReduced();
+    throw new DivergenceError(explainCollapse(this.regions, data.regionStrains, borne));
+  }
+
+  /** The lowest mode about the present state. */
+  lowestMode(): ReducedMode {
+    const { bend, sampledRates, stiffnessScales } = this.workspace.data;
+    const D = this.couplingAt(bend);
+    const count = this.reduction.shapes.length;
+    const { value, vector } = symmetricEigenpairs(count, this.tangent(D))[count - 1];
+    if (!(value > 0)) {
+      throw new InputError(
+        "At this angle the arm is balanced upright and would buckle, so it has no modes there. Take an angle a little to one side.",
       );
+    }
+    const shape = bend.map((_, i) => (vector[0] < 0 ? -1 : 1) * (vector[i] ?? 0));
+    const rates = rowsOf(this.applySampled(sampledRates, combine(D, shape)), this.regions.length);
+    const parts = this.regions.map(({ material }, r) => ({ material, stiffness: stiffnessScales[r] * dot(rates[r], rates[r]) }));
+    return { omega: Math.sqrt(value), parts, shape };
+  }
+
+  /** Newton's method in q and e together, with the laws linearised about the linearly updated e. */
+  private newton(load: Float64Array, start: Float64Array): Float64Array | undefined {
+    const q = start.slice();
+    const e = this.strainAt(q);
+    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+      const D = this.couplingAt(q);
+      const gap = addScaled(this.strainAt(q), -1, e);
+      const stress = addScaled(this.respond(e).slice(), 1, this.stressRise(gap));
+      const change = this.solveStable(this.tangent(D), D.map((Di, i) => load[i] - dot(Di, stress)));
       if (!change) return undefined;
-      s = addScaled(exact, 1, combine(D, change));
-      if (largest(change) <= TOLERANCE * largest(addScaled(q, 1, change))) return q;
+      const share = Math.min(MOST_TURN * Math.sqrt(this.reduction.inertia / dot(change, change)), 1);
+      addScaled(addScaled(e, 1, gap), share, combine(D, change));
+      if (largest(change) <= TOLERANCE * largest(addScaled(q, share, change))) return q;
     }
     return undefined;
-  });
-  if (borne < 1) {
-    throw new DivergenceError(
-      `The surrogate has no rest shape: it collapses under ${percent(borne)} of its weight and load.`,
-    );
   }
-  return { bend, stress: stressAt(bend) };
+
+  /** Adds inertia where the arm would buckle, or where a row is empty. */
+  private solveStable(tangent: (i: number, j: number) => number, residual: number[]): Float64Array | undefined {
+    const scale = this.unloadedMode.omega ** 2;
+    for (let shift = 1e-9 * scale; shift < 1e4 * scale; shift = Math.max(2 * shift, 1e-2 * scale)) {
+      const factor = factorDense(residual.length, (i, j) => tangent(i, j) + (i === j ? shift : 0));
+      if (factor) return factor.solve(residual);
+    }
+    return undefined;
+  }
+
+  /** The lower triangle of DᵀK D + T σ, at the strain that the laws last had. */
+  private tangent(D: Float64Array[]): (i: number, j: number) => number {
+    const KD = D.map((Di) => this.stressRise(Di));
+    const geometric = combine(this.pairs, this.workspace.data.bendStress);
+    return (i, j) => dot(D[i], KD[j]) + geometric[(i * (i + 1)) / 2 + j];
+  }
+
+  /** The columns [strains] of D(q). */
+  private couplingAt(q: Float64Array): Float64Array[] {
+    const D = addScaled(combine(this.slices, q), 1, this.workspace.data.linearStrain);
+    return Array.from(q, (_, i) => {
+      const column = new Float64Array(D.length / q.length);
+      for (let a = 0; a < column.length; a++) column[a] = D[a * q.length + i];
+      return column;
+    });
+  }
+
+  /** e(q) = D(q/2) q */
+  private strainAt(q: Float64Array): Float64Array {
+    return combine(this.couplingAt(scaled(q, 0.5)), q);
+  }
+
+  private respond(e: Float64Array): Float64Array {
+    const { data, kernels } = this.workspace;
+    data.bendStrain.set(e);
+    kernels.respondReduced();
+    return data.bendStress;
+  }
+
+  /** K times a change of e. */
+  private stressRise(change: Float64Array): Float64Array {
+    const { stiffnessScales, strainsPerRegion, sampledTangents } = this.workspace.data;
+    const linear = change.slice();
+    for (let a = 0; a < linear.length; a++) linear[a] *= stiffnessScales[Math.floor(a / strainsPerRegion)];
+    return this.applySampled(sampledTangents, change, linear);
+  }
+
+  /** Replaces the sampled coordinates of `out` by their matrix times x. */
+  private applySampled(matrices: Float64Array, x: Float64Array, out = x.slice()): Float64Array {
+    const { sampledCount: k, strainsPerRegion: m } = this.workspace.data;
+    for (const [r, { law }] of this.regions.entries()) {
+      if (!law.series) continue;
+      out.fill(0, r * m, r * m + k);
+      for (let c = 0, at = r * k * k; c < k; c++) for (let a = 0; a < k; a++) out[r * m + a] += matrices[at++] * x[r * m + c];
+    }
+    return out;
+  }
 }
 
-/** The lowest mode about q [8], in its first `count` shapes, and the part of ω² that is the material's stiffness. */
-export function lowestReducedMode(
-  tensors: Tensors,
-  q: Float64Array,
-  count: number,
-): { omega: number; shape: Float64Array; stiffness: number } {
-  const B = rowsOf(tensors.linearStrain, STRAIN_COUNT);
-  const T = rowsOf(tensors.quadraticStrain, SHAPE_COUNT * STRAIN_COUNT).map((slice) => rowsOf(slice, STRAIN_COUNT));
-  const coupling = (share: number): Float64Array[] =>
-    B.map((row, i) => addScaled(row.slice(), share, combine(T[i], q)));
-  const [D, s] = [coupling(1), combine(coupling(0.5), q)];
-  const { value, vector } = symmetricEigenpairs(count, (i, j) => dot(D[i], D[j]) + dot(T[i][j], s))[count - 1];
-  if (!(value > 0)) {
-    throw new InputError(
-      "At this angle the arm is balanced upright and would buckle, so it has no modes there. Take an angle a little to one side.",
-    );
-  }
-  const shape = scaled(Float64Array.from(vector), vector[0] < 0 ? -1 : 1);
-  const rate = combine(D.slice(0, count), shape);
-  return { omega: Math.sqrt(value), shape, stiffness: dot(rate, rate) };
+/** Views of a matrix's `count` rows. */
+function rowsOf(values: Float64Array, count: number): Float64Array[] {
+  const width = values.length / count;
+  return Array.from({ length: count }, (_, i) => values.subarray(i * width, (i + 1) * width));
 }
 
-/** Adds inertia where the arm would buckle, or where a row is empty. `scale` is the first mode's ω². */
-function solveStable(
-  tangent: (i: number, j: number) => number,
-  residual: number[],
-  scale: number,
-): Float64Array | undefined {
-  for (let shift = 1e-9 * scale; shift < 1e2 * scale; shift = Math.max(2 * shift, 1e-2 * scale)) {
-    const factor = factorDense(SHAPE_COUNT, (i, j) => tangent(i, j) + (i === j ? shift : 0));
-    if (factor) return factor.solve(residual);
+function explainCollapse(regions: readonly Region[], strains: Float64Array, borne: number): string {
+  const start = "The surrogate has no rest shape:";
+  if (borne === 0) {
+    const modulus = Math.min(...regions.map(({ material }) => material.youngsModulus));
+    return `${start} it collapses at once. A youngsModulus of ${modulus} Pa is far too soft for its weight and load.`;
   }
-  return undefined;
-}
-
-function rowsOf(values: Float64Array, width: number): Float64Array[] {
-  return Array.from({ length: values.length / width }, (_, i) => values.subarray(i * width, (i + 1) * width));
+  const use = regions.map(({ law }, r) => strains[r] / law.validStrain);
+  const worst = use.indexOf(Math.max(...use));
+  const { law } = regions[worst];
+  const cure =
+    law.series || use[worst] < 1
+      ? "That is more bending than it was built for. Lighten the load, or use the engine fe."
+      : SMALL_STRAIN_ADVICE;
+  return `${start} it collapses under ${percent(borne)} of its weight and load, at a strain of ${percent(strains[worst], 2)}. ${cure}`;
 }

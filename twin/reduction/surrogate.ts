@@ -1,27 +1,20 @@
-import { type Body, bodyOf } from "../element/body.ts";
-import { linearStress } from "../element/tensors.ts";
+import { bodyOf } from "../element/body.ts";
+import { regionsOf } from "../element/regions.ts";
+import { lawsOf, type Response } from "../element/response.ts";
 import { ElasticEngine } from "../engine/elastic.ts";
 import type { Field, ModalEngine, ModeSummary, Snapshot } from "../engine/engine.ts";
 import { averageAtNodes, placeInWorld } from "../engine/field.ts";
-import { InputError } from "../errors.ts";
-import { createWorkspace, type Kernels } from "../kernels/workspace.ts";
-import { lawOf } from "../material/laws.ts";
+import { createWorkspace, type Kernels, spanOf } from "../kernels/workspace.ts";
 import type { ViscoelasticMode } from "../material/relaxation.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
-import { addScaled, combine, dot, rotated, scaled } from "../numerics/vectors.ts";
-import { SHAPE_COUNT } from "./basis.ts";
+import { addScaled, combine, dot, rotated } from "../numerics/vectors.ts";
 import { reductionOf } from "./cache.ts";
-import { changingPart, type ReducedLayout, reducedLayout, stiffnessScale } from "./layout.ts";
-import type { Reduction } from "./reduction.ts";
-import { lowestReducedMode, solveReducedStatic } from "./statics.ts";
-
-// Where the x of each mark lies among the marks; its y follows. Then where the marks' parts from p and w start.
-const MOMENT = 0;
-const FACE = 2;
-const TIP = 4;
-const FROM_P = SHAPE_COUNT;
-const FROM_W = 2 * SHAPE_COUNT;
+import { type ReducedLayout, reducedLayout } from "./layout.ts";
+import { isWithin } from "./range.ts";
+import { FACE, MARK_COUNT, MOMENT, type Reduction, TIP } from "./reduction.ts";
+import { type ReducedMode, ReducedStatics } from "./statics.ts";
+import { stressField } from "./stress-field.ts";
 
 // What the engine carries from step to step beside the kernel's coordinates. Vectors take two places.
 /** rad/s, the pivot's mean speed over the last step, and its speed at the step's end */
@@ -38,10 +31,10 @@ const WORLD_MOMENT = 8;
 const WORLD_FACE = 10;
 const CARRIED_COUNT = 12;
 
-/** The finite-element model projected on 8 shapes and 12 stresses, in the frame that turns with the pivot. */
+/** The finite-element model projected on a few shapes and strains, in the frame that turns with the pivot. */
 export class SurrogateEngine extends ElasticEngine implements ModalEngine {
   readonly kind = "surrogate";
-  readonly regionStrains = new Float64Array(1);
+  readonly regionStrains: Float64Array;
   readonly firstMode: ViscoelasticMode & ModeSummary;
   readonly modalState = { amplitude: NaN, rate: NaN };
   private readonly data: ReducedLayout;
@@ -51,39 +44,30 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
   private readonly carried = new Float64Array(CARRIED_COUNT);
   /** The same, as they were before the step in hand. */
   private readonly before = new Float64Array(CARRIED_COUNT);
-  private body?: Body;
+  private readonly statics: ReducedStatics;
+  private laws?: (strain: Float64Array) => Response;
 
   constructor(model: Model) {
     super(model);
+    const regions = regionsOf(model);
     this.reduction = reductionOf(model);
-    ({ kernels: this.kernels, data: this.data } = createWorkspace(reducedLayout(model, this.reduction)));
-    this.coordinates = changingPart(this.data);
-    this.changing.push(this.coordinates, this.carried, this.regionStrains);
-    const omega = Math.abs(this.data.linearStrain[0]);
-    this.firstMode = this.summarise(Float64Array.of(1), omega, omega * omega);
-    if (model.materials || model.material.spectrum || lawOf(model.material).series) {
-      throw new InputError("The surrogate takes one St. Venant-Kirchhoff material with at most one Maxwell branch.");
-    }
+    const workspace = createWorkspace(reducedLayout(model, regions, this.reduction));
+    this.kernels = workspace.kernels;
+    this.data = workspace.data;
+    this.regionStrains = this.data.regionStrains;
+    this.coordinates = spanOf([this.data.bend, this.data.regionStrains]);
+    this.changing.push(this.coordinates, this.carried);
+    this.statics = new ReducedStatics(workspace, regions, this.reduction);
+    this.firstMode = this.summarise(this.statics.unloadedMode, this.data.turnCoupling);
+  }
+
+  override get outOfRange(): boolean {
+    return !isWithin(this.reduction.range, this.data.bend, this.regionStrains);
   }
 
   restMode(): ViscoelasticMode & ModeSummary {
     this.ensureStarted();
-    const { omega, shape, stiffness } = lowestReducedMode(this.data, this.data.bend, this.reduction.shapes.length);
-    return this.summarise(shape, omega, stiffness);
-  }
-
-  private summarise(shape: Float64Array, omega: number, stiffness: number): ViscoelasticMode & ModeSummary {
-    const { markShapes, turnCoupling, turnMomentum } = this.data;
-    const part = (at: number): number => shape.reduce((sum, q, i) => sum + q * markShapes[i * SHAPE_COUNT + at], 0);
-    const mark = (at: number): Vector => [part(at), part(at + 1)];
-    return {
-      omega,
-      parts: [{ material: this.model.material, stiffness }],
-      tip: mark(TIP),
-      tipFace: mark(FACE),
-      massMoment: mark(MOMENT),
-      angularMomentum: dot(shape, this.firstMode ? turnMomentum : turnCoupling),
-    };
+    return this.summarise(this.statics.lowestMode(), this.data.turnMomentum);
   }
 
   override restore(snapshot: Snapshot): void {
@@ -105,9 +89,9 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     const omega = carried[SPEED];
     let vx = -omega * this.reduction.restMarks[FACE + 1];
     let vy = omega * this.reduction.restMarks[FACE];
-    for (let i = 0; i < SHAPE_COUNT; i++) {
-      const x = data.markShapes[i * SHAPE_COUNT + FACE];
-      const y = data.markShapes[i * SHAPE_COUNT + FACE + 1];
+    for (let i = 0; i < data.shapeCount; i++) {
+      const x = data.markShapes[i * MARK_COUNT + FACE];
+      const y = data.markShapes[i * MARK_COUNT + FACE + 1];
       const rate = data.bendMomentum[i] - omega * data.turnMomentum[i];
       vx += x * rate - omega * y * data.bend[i];
       vy += y * rate + omega * x * data.bend[i];
@@ -117,22 +101,25 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
   }
 
   readField(field: Field): void {
-    this.body ??= bodyOf(this.model);
-    const { body, data, state } = this;
-    const { shapes, strains } = this.reduction;
+    this.ensureStarted();
+    const { data, state, reduction } = this;
+    const body = bodyOf(this.model);
+    this.laws ??= lawsOf(body);
     const speed = this.carried[SPEED];
-    const bend = combine(shapes, data.bend);
+    const bend = combine(reduction.shapes, data.bend);
     const turning = rotated(addScaled(bend.slice(), 1, body.levers), Math.PI / 2);
-    const bending = combine(shapes, addScaled(data.bendMomentum.slice(), -speed, data.turnMomentum));
-    const stress = scaled(addScaled(data.bendStress.slice(), 1, data.bendCreep), 1 / stiffnessScale(this.model));
+    const bending = combine(reduction.shapes, addScaled(data.bendMomentum.slice(), -speed, data.turnMomentum));
     field.displacement.set(placeInWorld(body, bend, state.angle));
     field.velocity.set(rotated(addScaled(bending, speed, turning), state.angle));
-    field.stress.set(averageAtNodes(body.grid, linearStress(body, combine(strains, stress))));
+    field.stress.set(averageAtNodes(body.grid, stressField(body, this.laws, reduction, data)));
   }
 
   protected takeSubstep(): boolean {
     this.turnFrame();
-    this.kernels.stepReduced();
+    if (this.kernels.stepReduced() === 0) {
+      this.carried.set(this.before);
+      return false;
+    }
     this.measure();
     this.reportReaction();
     this.bookWork();
@@ -141,23 +128,17 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
 
   protected comeToRest(start: "static" | "unloaded"): void {
     const { data, carried, state } = this;
+    const { shapeCount: n, frameLoads } = data;
     this.coordinates.fill(0);
+    data.lastStepLength[0] = this.substep.length;
+    data.guardTorque[0] = 0;
     carried.fill(0);
     carried.set([Math.cos(this.substep.to), Math.sin(this.substep.to)], COS);
     this.turnFrame();
-    if (start === "static") {
-      const loads = data.frameInputs.subarray(1);
-      const load = data.bend.map((_, i) => dot(loads, data.markShapes.subarray(i * SHAPE_COUNT)));
-      const { bend, stress } = solveReducedStatic(data, load);
-      data.bend.set(bend);
-      data.bendStress.set(stress);
-    }
-    const columns = Array.from(data.bend, (_, j) => data.gyroscopic.subarray(j * SHAPE_COUNT, (j + 1) * SHAPE_COUNT));
+    if (start === "static") this.statics.settle(data.bend.map((_, i) => dot(frameLoads, data.markShapes.subarray(i * MARK_COUNT))));
+    else this.kernels.respondReduced();
+    const columns = Array.from(data.bend, (_, j) => data.gyroscopic.subarray(j * n, (j + 1) * n));
     data.turnMomentum.set(addScaled(combine(columns, data.bend), 1, data.turnCoupling));
-    const { stressGuard, timeStep } = this.model;
-    if (stressGuard !== "auto")
-      data.guardMass.set(scaled(this.reduction.uniformGuard.mass, (stressGuard * timeStep ** 2) / 4));
-    data.reducedTotals.fill(0);
 
     this.measure();
     this.before.set(carried);
@@ -165,10 +146,17 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     if (start === "unloaded") state.force_x = state.force_y = state.torque = 0;
   }
 
+  /** `turning` is w, for the shape that the mode is about. */
+  private summarise({ shape, ...mode }: ReducedMode, turning: Float64Array): ViscoelasticMode & ModeSummary {
+    const part = (at: number): number => shape.reduce((sum, q, i) => sum + q * this.data.markShapes[i * MARK_COUNT + at], 0);
+    const mark = (at: number): Vector => [part(at), part(at + 1)];
+    return { ...mode, tip: mark(TIP), tipFace: mark(FACE), massMoment: mark(MOMENT), angularMomentum: dot(shape, turning) };
+  }
+
   /** The pivot's speed, and the loads as the mean of the step's two frames sees them. */
   private turnFrame(): void {
     const { carried, before, tipForce, correctionForce } = this;
-    const { frameInputs } = this.data;
+    const { frameSpeed, frameLoads, lastStepLength } = this.data;
     const { gravity } = this.model;
     const h = this.substep.length;
     this.data.stepLength[0] = h;
@@ -176,34 +164,34 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     carried[COS] = Math.cos(this.substep.to);
     carried[SIN] = Math.sin(this.substep.to);
     carried[MEAN_SPEED] = (this.substep.to - this.substep.from) / h;
-    carried[SPEED] = 1.5 * carried[MEAN_SPEED] - 0.5 * before[MEAN_SPEED];
+    carried[SPEED] = carried[MEAN_SPEED] + ((carried[MEAN_SPEED] - before[MEAN_SPEED]) * h) / (h + lastStepLength[0]);
     const cos = (before[COS] + carried[COS]) / 2;
     const sin = (before[SIN] + carried[SIN]) / 2;
     const forceX = tipForce[0] + correctionForce[0];
     const forceY = tipForce[1] + correctionForce[1];
-    frameInputs[0] = carried[MEAN_SPEED];
-    frameInputs[1] = cos * gravity[0] + sin * gravity[1];
-    frameInputs[2] = cos * gravity[1] - sin * gravity[0];
-    frameInputs[3] = cos * forceX + sin * forceY;
-    frameInputs[4] = cos * forceY - sin * forceX;
+    frameSpeed[0] = carried[MEAN_SPEED];
+    frameLoads[MOMENT] = cos * gravity[0] + sin * gravity[1];
+    frameLoads[MOMENT + 1] = cos * gravity[1] - sin * gravity[0];
+    frameLoads[FACE] = cos * forceX + sin * forceY;
+    frameLoads[FACE + 1] = cos * forceY - sin * forceX;
   }
 
   /** From the coordinates to the tip, the momenta and the energies. */
   private measure(): void {
     this.kernels.measureReduced();
-    const { carried, state, ledger } = this;
-    const { marks, reducedTotals: totals } = this.data;
+    const { carried, state, ledger, data } = this;
+    const { bendMarks, momentumMarks, turnMarks } = data;
     const { restMarks, inertia } = this.reduction;
     const { gravity } = this.model;
     const cos = carried[COS];
     const sin = carried[SIN];
     const speed = carried[SPEED];
     for (let mark = MOMENT; mark <= TIP; mark += 2) {
-      const x = restMarks[mark] + marks[mark];
-      const y = restMarks[mark + 1] + marks[mark + 1];
+      const x = restMarks[mark] + bendMarks[mark];
+      const y = restMarks[mark + 1] + bendMarks[mark + 1];
       // Φ q̇ + ω J x, with q̇ = p − ω w
-      const vx = marks[FROM_P + mark] - speed * (marks[FROM_W + mark] + y);
-      const vy = marks[FROM_P + mark + 1] - speed * (marks[FROM_W + mark + 1] - x);
+      const vx = momentumMarks[mark] - speed * (turnMarks[mark] + y);
+      const vy = momentumMarks[mark + 1] - speed * (turnMarks[mark + 1] - x);
       if (mark === TIP) {
         state.tip_ux = cos * x - sin * y - restMarks[TIP];
         state.tip_uy = sin * x + cos * y - restMarks[TIP + 1];
@@ -218,14 +206,13 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
         carried[MOMENTUM + 1] = sin * vx + cos * vy;
       }
     }
-    carried[REST_INERTIA] = inertia + totals[4] - totals[3];
-    carried[ANGULAR_MOMENTUM] = totals[2] + carried[MEAN_SPEED] * carried[REST_INERTIA];
-    ledger.kinetic = totals[0] + totals[1] + (carried[REST_INERTIA] * carried[MEAN_SPEED] * carried[MEAN_SPEED]) / 2;
-    ledger.elastic = totals[5];
+    carried[REST_INERTIA] = inertia + data.addedInertia[0];
+    carried[ANGULAR_MOMENTUM] = data.shapeAngularMomentum[0] + carried[MEAN_SPEED] * carried[REST_INERTIA];
+    ledger.kinetic = data.shapeKineticEnergy[0] + (carried[REST_INERTIA] * carried[MEAN_SPEED] * carried[MEAN_SPEED]) / 2;
+    ledger.elastic = data.elasticEnergy[0];
     ledger.potential =
       gravity[0] * (restMarks[MOMENT] - carried[WORLD_MOMENT]) +
       gravity[1] * (restMarks[MOMENT + 1] - carried[WORLD_MOMENT + 1]);
-    this.regionStrains[0] = totals[6];
     this.readMode();
   }
 
@@ -239,7 +226,7 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     const { carried, before, state, tipForce, correctionForce } = this;
     const { gravity } = this.model;
     const h = this.substep.length;
-    const { frameInputs: loads, reducedTotals } = this.data;
+    const { frameLoads, guardTorque } = this.data;
     const { mass } = this.reduction;
     state.force_x = (carried[MOMENTUM] - before[MOMENTUM]) / h - mass * gravity[0] - tipForce[0] - correctionForce[0];
     state.force_y =
@@ -258,12 +245,12 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
         before[SIN] * before[at] +
         carried[COS] * carried[at + 1] -
         carried[SIN] * carried[at];
-      moment += (x * loads[2 + mark] - y * loads[1 + mark]) / 2;
+      moment += (x * frameLoads[mark + 1] - y * frameLoads[mark]) / 2;
     }
     // Rⁿ⁺¹ − Rⁿ = 2 tan(Δφ/2) J (Rⁿ + Rⁿ⁺¹)/2, so with this factor the torque's work is exactly torque × Δφ.
     const half = (carried[MEAN_SPEED] * h) / 2;
     const chord = half === 0 ? 1 : Math.tan(half) / half;
-    state.torque = (carried[ANGULAR_MOMENTUM] - before[ANGULAR_MOMENTUM]) / h + reducedTotals[8] - chord * moment;
+    state.torque = (carried[ANGULAR_MOMENTUM] - before[ANGULAR_MOMENTUM]) / h + guardTorque[0] - chord * moment;
   }
 
   private bookWork(): void {
@@ -274,7 +261,8 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     ledger.pivotWork += this.state.torque * (this.substep.to - this.substep.from);
     ledger.loadWork += tipForce[0] * dx + tipForce[1] * dy;
     ledger.correctionWork += correctionForce[0] * dx + correctionForce[1] * dy;
+    ledger.guardWork += this.data.defect[0];
     // The little mass that the shapes do not carry takes each new speed at once, as in a plastic impact.
-    ledger.dissipated += this.data.reducedTotals[7] + (before[REST_INERTIA] * jump * jump) / 2;
+    ledger.dissipated += this.data.dissipation[0] + (before[REST_INERTIA] * jump * jump) / 2;
   }
 }

@@ -6,4 +6,32 @@ export { branches, branchRoom, regionCount, regions } from "./material";
 export * from "./nodal";
 export * from "./pairs";
 export * from "./reduced";
+export {
+  bendStrain,
+  bendStress,
+  gaugeStrains,
+  lawEnergy,
+  respondReduced,
+  sampleCount,
+  sampledCount,
+  sampledRates,
+  sampledTangents,
+  sampleField,
+  sampleRecords,
+  sampleStrains,
+  sampleTests,
+  sampleVolumes,
+  stiffnessScales,
+  strainsPerRegion,
+} from "./reduced-law";
+export {
+  bendCreep,
+  coupling,
+  knownStress,
+  lastBendStress,
+  nextStrain,
+  regionScratch,
+  strainRate,
+  weightedCoupling,
+} from "./reduced-stress";
 export * from "./stress";

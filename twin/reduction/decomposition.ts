@@ -1,0 +1,47 @@
+import { symmetricEigenpairs } from "../numerics/eigen.ts";
+import { addCombination, combine, dot, type OrthonormalBasis, scaled } from "../numerics/vectors.ts";
+
+/** The samples' Gram matrix is factorised to this many columns more than there are directions to find. */
+const SPARE_COLUMNS = 20;
+
+/**
+ * Proper orthogonal decomposition: adds the directions that hold most of what the basis misses of the samples, until
+ * it has `size` vectors, or misses less than `tolerance` of them, RMS, with a multiple of four.
+ */
+export function extendBasis(basis: OrthonormalBasis, samples: Float64Array[], size: number, tolerance = 0): void {
+  if (samples.length === 0 || basis.vectors.length >= size) return;
+  const missed = samples.map((sample) => basis.remainder(sample));
+  const whole = samples.reduce((sum, sample) => sum + dot(sample, basis.weigh(sample)), 0);
+  const squares = Float64Array.from(missed, (each) => dot(each, basis.weigh(each)));
+  let left = squares.reduce((sum, square) => sum + square);
+  const L = factoriseGram(basis, missed, squares, size - basis.vectors.length + SPARE_COLUMNS);
+  if (L.length === 0) return;
+  for (const { value, vector } of symmetricEigenpairs(L.length, (i, j) => dot(L[i], L[j]))) {
+    const count = basis.vectors.length;
+    if (count >= size || value <= 1e-16 * whole || (count % 4 === 0 && left < tolerance ** 2 * whole)) return;
+    basis.add(combine(missed, combine(L, vector)), 1e-3);
+    left -= value;
+  }
+}
+
+/** Up to `rank` columns [samples] of L, where L Lᵀ is the samples' Gram matrix: Cholesky's method, with pivoting. */
+function factoriseGram(
+  { weigh }: OrthonormalBasis,
+  samples: Float64Array[],
+  diagonal: Float64Array,
+  rank: number,
+): Float64Array[] {
+  const negligible = 1e-14 * Math.max(...diagonal);
+  const L: Float64Array[] = [];
+  while (L.length < rank) {
+    const pivot = diagonal.indexOf(Math.max(...diagonal));
+    if (!(diagonal[pivot] > negligible)) break;
+    const image = weigh(samples[pivot]);
+    const products = Float64Array.from(samples, (sample) => dot(sample, image));
+    const shares = L.map((earlier) => -earlier[pivot]);
+    const column = scaled(addCombination(products, L, shares), 1 / Math.sqrt(diagonal[pivot]));
+    for (const [k, entry] of column.entries()) diagonal[k] -= entry * entry;
+    L.push(column);
+  }
+  return L;
+}
