@@ -90,7 +90,14 @@ function floppyBasis(body: Body, modes: readonly Mode[], sag: number): Basis {
     for (const shape of shapes.vectors) basis.add(within(linearPart(gradientOf(grid, shape))), 1e-6);
     return basis;
   });
-  return { shapes: shapes.vectors, strains, leadingCount: LEADING_STRAINS, pointCount: FLOPPY_POINTS, snapshots, samples };
+  return {
+    shapes: shapes.vectors,
+    strains,
+    leadingCount: LEADING_STRAINS,
+    pointCount: FLOPPY_POINTS,
+    snapshots,
+    samples,
+  };
 }
 
 /** Samples of about equal length, so that a gentle motion is followed as well as a wild one. */

@@ -49,7 +49,12 @@ export function chooseCubature(body: Body, { strains, leadingCount, pointCount, 
   );
   const root = (a: number, b: number): number =>
     pairs.reduce((sum, { value, vector }) => sum + (vector[a] * vector[b]) / Math.sqrt(value), 0);
-  const mixed = leading.map((_, a) => combine(leading, Array.from(leading.keys(), (b) => root(a, b))));
+  const mixed = leading.map((_, a) =>
+    combine(
+      leading,
+      Array.from(leading.keys(), (b) => root(a, b)),
+    ),
+  );
   return { points, volumes, strains: mixed };
 }
 
@@ -82,7 +87,10 @@ function fitWeights(columns: Float64Array[], target: Float64Array, most: number)
     const best = gains.reduce((top, gain, k) => (gain > gains[top] ? k : top), 0);
     if (!(gains[best] > 1e-9 * largest(target))) break;
     for (let trial = [...chosen, best]; trial.length > 0; ) {
-      const factor = factorDense(trial.length, (i, j) => (i === j ? 1 + 1e-12 : 1) * dot(columns[trial[i]], columns[trial[j]]));
+      const factor = factorDense(
+        trial.length,
+        (i, j) => (i === j ? 1 + 1e-12 : 1) * dot(columns[trial[i]], columns[trial[j]]),
+      );
       const solved = factor?.solve(trial.map((k) => dot(columns[k], target)));
       if (!solved) break;
       const kept = trial.filter((_, i) => solved[i] > 0);
@@ -92,7 +100,14 @@ function fitWeights(columns: Float64Array[], target: Float64Array, most: number)
       }
       trial = kept;
     }
-    residual = addScaled(target.slice(), -1, combine(chosen.map((k) => columns[k]), weights));
+    residual = addScaled(
+      target.slice(),
+      -1,
+      combine(
+        chosen.map((k) => columns[k]),
+        weights,
+      ),
+    );
   }
   return new Map(chosen.map((k, i) => [k, weights[i]]));
 }

@@ -26,13 +26,13 @@ export interface GuardForm {
 }
 
 /** The points at which the hyperelastic regions' laws are taken. */
-interface Sampling {
+type Sampling = {
   readonly sampledCount: number;
   readonly sampleCount: number;
   readonly sampleStrains: Float64Array;
   readonly sampleTests: Float64Array;
   readonly sampleVolumes: Float64Array;
-}
+};
 
 /**
  * The Galerkin projection of an arm: plain data. The kernels, twin/kernels/assembly/reduced*.ts, describe each tensor.
@@ -47,7 +47,9 @@ export interface Reduction {
   readonly tensors: Sampling & {
     readonly shapeCount: number;
     readonly strainsPerRegion: number;
-  } & Readonly<Record<StrainTensor | "turnCoupling" | "gyroscopic" | "centrifugal" | "markShapes" | "gaugeStrains", Float64Array>>;
+  } & Readonly<
+      Record<StrainTensor | "turnCoupling" | "gyroscopic" | "centrifugal" | "markShapes" | "gaugeStrains", Float64Array>
+    >;
   readonly range: Range;
   /** [8] the marks of the unloaded arm */
   readonly restMarks: Float64Array;
@@ -151,16 +153,34 @@ function sampling(body: Body, basis: Basis): Sampling {
   return {
     sampledCount,
     sampleCount,
-    sampleStrains: table(fields(false).map((rows) => table(rows, sampledCount, 3 * sampleCount)), rules.length, size),
-    sampleTests: table(fields(true).map((rows) => transposed(rows, 3 * sampleCount, sampledCount)), rules.length, size),
-    sampleVolumes: table(rules.map((rule) => rule?.volumes ?? []), rules.length, sampleCount),
+    sampleStrains: table(
+      fields(false).map((rows) => table(rows, sampledCount, 3 * sampleCount)),
+      rules.length,
+      size,
+    ),
+    sampleTests: table(
+      fields(true).map((rows) => transposed(rows, 3 * sampleCount, sampledCount)),
+      rules.length,
+      size,
+    ),
+    sampleVolumes: table(
+      rules.map((rule) => rule?.volumes ?? []),
+      rules.length,
+      sampleCount,
+    ),
   };
 }
 
 function gaugeTable(body: Body, { strains, samples }: Basis, m: number): Float64Array {
   const blocks = strains.map(({ vectors }, r) => {
     const points = chooseGauges(body, samples, r);
-    const rows = vectors.map((E) => transposed(points.map((p) => partsAt(E, p)), 3, GAUGE_COUNT));
+    const rows = vectors.map((E) =>
+      transposed(
+        points.map((p) => partsAt(E, p)),
+        3,
+        GAUGE_COUNT,
+      ),
+    );
     return table(rows, m, 3 * GAUGE_COUNT);
   });
   return table(blocks, blocks.length, m * 3 * GAUGE_COUNT);
@@ -173,7 +193,8 @@ function inFours(count: number): number {
 /** Columns side by side, padded with zeros. */
 function transposed(columns: ArrayLike<number>[], height: number, width: number): Float64Array {
   const values = new Float64Array(height * width);
-  for (const [j, column] of columns.entries()) for (let i = 0; i < column.length; i++) values[i * width + j] = column[i];
+  for (const [j, column] of columns.entries())
+    for (let i = 0; i < column.length; i++) values[i * width + j] = column[i];
   return values;
 }
 

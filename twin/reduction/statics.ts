@@ -39,8 +39,14 @@ export class ReducedStatics {
     this.reduction = reduction;
     this.slices = rowsOf(quadraticStrain, bend.length);
     this.pairs = rowsOf(pairStiffness, bendStrain.length);
-    const rates = rowsOf(bendStrain.map((_, a) => linearStrain[a * bend.length]), regions.length);
-    const parts = regions.map(({ material }, r) => ({ material, stiffness: stiffnessScales[r] * dot(rates[r], rates[r]) }));
+    const rates = rowsOf(
+      bendStrain.map((_, a) => linearStrain[a * bend.length]),
+      regions.length,
+    );
+    const parts = regions.map(({ material }, r) => ({
+      material,
+      stiffness: stiffnessScales[r] * dot(rates[r], rates[r]),
+    }));
     const omega = Math.sqrt(parts.reduce((sum, { stiffness }) => sum + stiffness, 0));
     this.unloadedMode = { omega, parts, shape: bend.map((_, i) => Number(i === 0)) };
   }
@@ -69,7 +75,10 @@ export class ReducedStatics {
     }
     const shape = bend.map((_, i) => (vector[0] < 0 ? -1 : 1) * (vector[i] ?? 0));
     const rates = rowsOf(this.applySampled(sampledRates, combine(D, shape)), this.regions.length);
-    const parts = this.regions.map(({ material }, r) => ({ material, stiffness: stiffnessScales[r] * dot(rates[r], rates[r]) }));
+    const parts = this.regions.map(({ material }, r) => ({
+      material,
+      stiffness: stiffnessScales[r] * dot(rates[r], rates[r]),
+    }));
     return { omega: Math.sqrt(value), parts, shape };
   }
 
@@ -81,7 +90,10 @@ export class ReducedStatics {
       const D = this.couplingAt(q);
       const gap = addScaled(this.strainAt(q), -1, e);
       const stress = addScaled(this.respond(e).slice(), 1, this.stressRise(gap));
-      const change = this.solveStable(this.tangent(D), D.map((Di, i) => load[i] - dot(Di, stress)));
+      const change = this.solveStable(
+        this.tangent(D),
+        D.map((Di, i) => load[i] - dot(Di, stress)),
+      );
       if (!change) return undefined;
       const share = Math.min(MOST_TURN * Math.sqrt(this.reduction.inertia / dot(change, change)), 1);
       addScaled(addScaled(e, 1, gap), share, combine(D, change));
@@ -143,7 +155,8 @@ export class ReducedStatics {
     for (const [r, { law }] of this.regions.entries()) {
       if (!law.series) continue;
       out.fill(0, r * m, r * m + k);
-      for (let c = 0, at = r * k * k; c < k; c++) for (let a = 0; a < k; a++) out[r * m + a] += matrices[at++] * x[r * m + c];
+      for (let c = 0, at = r * k * k; c < k; c++)
+        for (let a = 0; a < k; a++) out[r * m + a] += matrices[at++] * x[r * m + c];
     }
     return out;
   }

@@ -135,7 +135,8 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     carried.fill(0);
     carried.set([Math.cos(this.substep.to), Math.sin(this.substep.to)], COS);
     this.turnFrame();
-    if (start === "static") this.statics.settle(data.bend.map((_, i) => dot(frameLoads, data.markShapes.subarray(i * MARK_COUNT))));
+    if (start === "static")
+      this.statics.settle(data.bend.map((_, i) => dot(frameLoads, data.markShapes.subarray(i * MARK_COUNT))));
     else this.kernels.respondReduced();
     const columns = Array.from(data.bend, (_, j) => data.gyroscopic.subarray(j * n, (j + 1) * n));
     data.turnMomentum.set(addScaled(combine(columns, data.bend), 1, data.turnCoupling));
@@ -148,9 +149,16 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
 
   /** `turning` is w, for the shape that the mode is about. */
   private summarise({ shape, ...mode }: ReducedMode, turning: Float64Array): ViscoelasticMode & ModeSummary {
-    const part = (at: number): number => shape.reduce((sum, q, i) => sum + q * this.data.markShapes[i * MARK_COUNT + at], 0);
+    const part = (at: number): number =>
+      shape.reduce((sum, q, i) => sum + q * this.data.markShapes[i * MARK_COUNT + at], 0);
     const mark = (at: number): Vector => [part(at), part(at + 1)];
-    return { ...mode, tip: mark(TIP), tipFace: mark(FACE), massMoment: mark(MOMENT), angularMomentum: dot(shape, turning) };
+    return {
+      ...mode,
+      tip: mark(TIP),
+      tipFace: mark(FACE),
+      massMoment: mark(MOMENT),
+      angularMomentum: dot(shape, turning),
+    };
   }
 
   /** The pivot's speed, and the loads as the mean of the step's two frames sees them. */
@@ -208,7 +216,8 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     }
     carried[REST_INERTIA] = inertia + data.addedInertia[0];
     carried[ANGULAR_MOMENTUM] = data.shapeAngularMomentum[0] + carried[MEAN_SPEED] * carried[REST_INERTIA];
-    ledger.kinetic = data.shapeKineticEnergy[0] + (carried[REST_INERTIA] * carried[MEAN_SPEED] * carried[MEAN_SPEED]) / 2;
+    ledger.kinetic =
+      data.shapeKineticEnergy[0] + (carried[REST_INERTIA] * carried[MEAN_SPEED] * carried[MEAN_SPEED]) / 2;
     ledger.elastic = data.elasticEnergy[0];
     ledger.potential =
       gravity[0] * (restMarks[MOMENT] - carried[WORLD_MOMENT]) +

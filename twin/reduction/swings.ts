@@ -80,7 +80,12 @@ function swing(engine: FiniteElementEngine, reach: number, force: number, seed: 
       const strength = move === MOVES - 1 ? force * Math.sin((Math.PI * n) / length) ** 2 : 0;
       engine.tipForce.set(rotated(Float64Array.of(strength, 0), 2 * Math.PI * pull));
       engine.step(from + turn * (z - Math.sin(2 * Math.PI * z) / (2 * Math.PI)));
-      if (engine.inverted || engine.substeps > MOST_SUBSTEPS || limits.some((limit, r) => engine.regionStrains[r] > limit)) return;
+      if (
+        engine.inverted ||
+        engine.substeps > MOST_SUBSTEPS ||
+        limits.some((limit, r) => engine.regionStrains[r] > limit)
+      )
+        return;
       if (++steps % STEPS_BETWEEN_SNAPSHOTS > 0) continue;
       const places = rotated(addScaled(levers.slice(), 1, engine.data.displacement), -engine.state.angle);
       into.push(addScaled(places, -1, levers).fill(0, 2 * grid.freeCount));

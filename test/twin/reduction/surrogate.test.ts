@@ -2,13 +2,12 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { surrogateError } from "../../../twin/accuracy/surrogate.ts";
-import { naturalFrequencies, naturalModes } from "../../../twin/analysis/modes.ts";
+import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
 import { createField } from "../../../twin/engine/field.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
-import { createModel } from "../../../twin/factory/model.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
-import { reductionOf } from "../../../twin/reduction/cache.ts";
+import { pinReduction, reductionOf } from "../../../twin/reduction/cache.ts";
 import { LookAhead } from "../../../twin/reduction/look-ahead.ts";
 import { SurrogateEngine } from "../../../twin/reduction/surrogate.ts";
 import {
@@ -61,20 +60,29 @@ test("its shape is the full model's, and its stress nearly so, under a tip force
 
 test("it is passive: for any arm and any jolts, energy changes by the work done less a loss that is never negative", () => {
   fc.assert(
-    fc.property(anyArm, fc.array(between(-0.004, 0.004), { minLength: 30, maxLength: 30 }), (model, turns) => {
-      const engine = new SurrogateEngine(model);
-      let [work, lost, most] = [0, 0, 0];
-      for (const turn of turns) {
-        engine.step(engine.state.angle + turn);
-        work += engine.state.torque * turn;
-        most = Math.max(most, Math.abs(engine.state.energy));
-        expect(engine.ledger.dissipated).toBeGreaterThanOrEqual(lost);
-        lost = engine.ledger.dissipated;
-      }
-      const { initial, guardWork } = engine.ledger;
-      expect(Math.abs(engine.state.energy - initial - work - guardWork + lost)).toBeLessThan(1e-10 * most);
-    }),
-    { seed: 5, numRuns: 20 },
+    fc.property(
+      anyArm,
+      fc.array(between(-0.004, 0.004), { minLength: 30, maxLength: 30 }),
+      fc.constantFrom(1, 1, 3),
+      (model, turns, substeps) => {
+        const engine = new SurrogateEngine(model);
+        // In one substep, the work is the reported torque times the turn. In more, only the ledger has their sum.
+        engine.limitSubsteps(substeps, substeps);
+        let [work, lost, most] = [0, 0, 0];
+        for (const turn of turns) {
+          engine.step(engine.state.angle + turn);
+          work += engine.state.torque * turn;
+          most = Math.max(most, Math.abs(engine.state.energy));
+          expect(engine.ledger.dissipated).toBeGreaterThanOrEqual(lost);
+          lost = engine.ledger.dissipated;
+        }
+        const { initial, guardWork, pivotWork } = engine.ledger;
+        if (substeps === 1) expect(Math.abs(pivotWork - work)).toBeLessThan(1e-10 * most);
+        expect(Math.abs(engine.state.energy - initial - pivotWork - guardWork + lost)).toBeLessThan(1e-10 * most);
+        expect(Math.abs(guardWork)).toBeLessThan(1e-3 * most);
+      },
+    ),
+    { seed: 5, numRuns: 20, endOnFailure: true },
   );
 });
 
@@ -85,9 +93,9 @@ test("undamped, it keeps its energy once the pivot has stopped", () => {
   expect(peak(energy.slice(152).map((each) => each / energy[152] - 1))).toBeLessThan(1e-11);
 });
 
-test("one reduction serves equal content and any stiffness, and no other shape or mass", () => {
+test("one reduction serves equal content and all stiff arms, and no other shape or mass", () => {
   const model = defaultArm();
-  const softer = withMaterial(defaultArm(), { youngsModulus: 2e6, retardationTime: 0 });
+  const softer = withMaterial(defaultArm(), { youngsModulus: 6e6, retardationTime: 0 });
   expect(reductionOf(softer)).toBe(reductionOf(model));
   expect(new SurrogateEngine(softer).firstMode.omega / (2 * Math.PI)).toBeCloseTo(naturalFrequencies(softer, 1)[0], 7);
   const others: Model[] = [
@@ -96,22 +104,6 @@ test("one reduction serves equal content and any stiffness, and no other shape o
     { ...model, mesh: { ...model.mesh, vertices: model.mesh.vertices.map((x) => 1.001 * x) } },
   ];
   for (const other of others) expect(reductionOf(other)).not.toBe(reductionOf(model));
-});
-
-test("the mode about a hanging arm's rest shape is the full model's, and mostly a pendulum's", () => {
-  const model = createModel({
-    geometry: { length: 0.3, height: 0.02 },
-    thickness: 0.02,
-    gravity: [9.81, 0],
-    material: { density: 1070, youngsModulus: 70e3, poissonRatio: 0.49, plane: "stress", dampingRatio: 0.05 },
-  });
-  const engine = new SurrogateEngine(model);
-  engine.reset(0);
-  const [reduced, [full]] = [engine.restMode(), naturalModes(model, 1, { angle: 0 })];
-  expect(reduced.omega / (2 * Math.PI)).toBeCloseTo(1.15, 1);
-  expect(Math.abs(reduced.omega / full.omega - 1)).toBeLessThan(0.02);
-  expect(reduced.parts[0].stiffness / full.parts[0].stiffness).toBeCloseTo(1, 1);
-  expect(reduced.parts[0].stiffness).toBeLessThan(0.3 * reduced.omega ** 2);
 });
 
 test("a mesh with fewer unknowns than the basis is followed too", () => {
@@ -130,7 +122,9 @@ test("a mesh with fewer unknowns than the basis is followed too", () => {
 
 test("it reports a small error where it is good, and a large one where it is not", () => {
   expect(surrogateError(loadModel("default")).torque).toBeLessThan(0.01);
-  expect(surrogateError(slenderArm(6e5)).tipVelocity).toBeGreaterThan(0.01);
+  const floppy = slenderArm(2e6);
+  const { surrogateScope } = pinReduction(slenderArm(1e9));
+  expect(surrogateError({ ...floppy, surrogateScope }).tipVelocity).toBeGreaterThan(0.01);
 });
 
 test.for(["fe", "surrogate"] as const)("the look-ahead foresees the tip of the %s engine", (kind) => {

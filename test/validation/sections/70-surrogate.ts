@@ -1,26 +1,32 @@
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
+import { reductionOf } from "../../../twin/reduction/cache.ts";
 import { DEGREE, drive } from "../../support/arms.ts";
 import { peakError, rmsError, tipVelocityError } from "../../support/compare.ts";
 import { percent, type Section, table } from "../page.ts";
-import { SURROGATE_CASES } from "../surrogate-cases.ts";
+import { REAL_ARM_CASES, SURROGATE_CASES } from "../surrogate-cases.ts";
 
 export default {
   title: "The surrogate",
   write() {
-    const rows = SURROGATE_CASES.map(({ name, model, from, to, duration, until }) => {
+    const rows = [...SURROGATE_CASES, ...REAL_ARM_CASES].map(({ name, model, from, to, duration, until }) => {
       const [reduced, full] = (["surrogate", "fe"] as const).map((kind) => {
         const engine = createEngine(model(), kind);
         engine.reset(from * DEGREE);
         return drive(engine, quintic(from * DEGREE, to * DEGREE, duration), until);
       });
       const errors = [tipVelocityError(reduced, full), rmsError(reduced.torque, full.torque)];
-      return [name, ...[...errors, peakError(reduced.peak_strain, full.peak_strain)].map((error) => percent(error))];
+      return [
+        name,
+        `${reductionOf(model()).shapes.length}`,
+        ...[...errors, peakError(reduced.peak_strain, full.peak_strain)].map((error) => percent(error)),
+      ];
     });
     return [
-      `The surrogate against the full model, over a quintic move and the second after it. It is built from static
-shapes alone, so it has seen none of these moves. The errors are relative RMS; that of the peak strain is the largest.`,
-      table(["Arm and move", "Tip velocity", "Torque", "Peak strain"], rows),
+      `The surrogate against the full model, over a quintic move and the second after it. It was built from none of
+these moves. An arm that is named by its modulus is a bar of silicone, neo-Hookean unless another law is named. The errors
+are relative RMS; that of the peak strain is the largest.`,
+      table(["Arm and move", "Shapes", "Tip velocity", "Torque", "Peak strain"], rows),
     ];
   },
 } satisfies Section;
