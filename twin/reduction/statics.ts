@@ -10,11 +10,14 @@ import { addScaled, combine, dot, largest, scaled } from "../numerics/vectors.ts
 import { percent } from "../words.ts";
 import type { ReducedLayout } from "./layout.ts";
 import type { Reduction } from "./reduction.ts";
+import { mostStrain } from "./scope.ts";
 
 const MOST_ITERATIONS = 60;
 const TOLERANCE = 1e-11;
 /** One iteration may turn the arm by about this much, in rad. */
 const MOST_TURN = 0.3;
+/** Times the strain that a surrogate is built for. */
+const ABSURD = 3;
 
 /** A mode of the surrogate. Its shape [shapes] has unit length, and so unit mass. */
 export interface ReducedMode extends ViscoelasticMode {
@@ -97,9 +100,16 @@ export class ReducedStatics {
       if (!change) return undefined;
       const share = Math.min(MOST_TURN * Math.sqrt(this.reduction.inertia / dot(change, change)), 1);
       addScaled(addScaled(e, 1, gap), share, combine(D, change));
-      if (largest(change) <= TOLERANCE * largest(addScaled(q, share, change))) return q;
+      if (largest(change) <= TOLERANCE * largest(addScaled(q, share, change))) return this.isCrushed() ? undefined : q;
     }
     return undefined;
+  }
+
+  /** The surrogate has no elements to turn inside out, and would bear any load at some absurd strain. */
+  private isCrushed(): boolean {
+    const { data, kernels } = this.workspace;
+    kernels.measureReduced();
+    return this.regions.some(({ law }, r) => data.regionStrains[r] > ABSURD * mostStrain(law));
   }
 
   /** Adds inertia where the arm would buckle, or where a row is empty. */

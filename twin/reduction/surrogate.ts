@@ -31,6 +31,11 @@ const WORLD_MOMENT = 8;
 const WORLD_FACE = 10;
 const CARRIED_COUNT = 12;
 
+/** Of the arm's energy. A substep with a larger defect is taken again in halves. Ordinary moves stay far below it. */
+const MOST_DEFECT = 1e-3;
+/** Of modulus × volume: rounding moves a hyperelastic energy by less. */
+const ENERGY_NOISE = 1e-13;
+
 /** The finite-element model projected on a few shapes and strains, in the frame that turns with the pivot. */
 export class SurrogateEngine extends ElasticEngine implements ModalEngine {
   readonly kind = "surrogate";
@@ -41,6 +46,10 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
   private readonly kernels: Kernels;
   private readonly reduction: Reduction;
   private readonly coordinates: Float64Array;
+  /** Room for a copy of those. The paper's scheme takes nothing back. */
+  private readonly backup?: Float64Array;
+  /** J */
+  private readonly energyNoise: number;
   private readonly carried = new Float64Array(CARRIED_COUNT);
   /** The same, as they were before the step in hand. */
   private readonly before = new Float64Array(CARRIED_COUNT);
@@ -56,6 +65,10 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     this.data = workspace.data;
     this.regionStrains = this.data.regionStrains;
     this.coordinates = spanOf([this.data.bend, this.data.regionStrains]);
+    if (model.stressGuard === "auto") this.backup = this.coordinates.slice();
+    const { sampleVolumes, sampleCount } = this.data;
+    this.energyNoise =
+      ENERGY_NOISE * sampleVolumes.reduce((sum, w, p) => sum + w * regions[Math.floor(p / sampleCount)].mu, 0);
     this.changing.push(this.coordinates, this.carried);
     this.statics = new ReducedStatics(workspace, regions, this.reduction);
     this.firstMode = this.summarise(this.statics.unloadedMode, this.data.turnCoupling);
@@ -116,7 +129,7 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
 
   protected takeSubstep(): boolean {
     this.turnFrame();
-    if (this.kernels.stepReduced() === 0) {
+    if (!this.advanceCoordinates()) {
       this.carried.set(this.before);
       return false;
     }
@@ -145,6 +158,17 @@ export class SurrogateEngine extends ElasticEngine implements ModalEngine {
     this.before.set(carried);
     this.reportReaction();
     if (start === "unloaded") state.force_x = state.force_y = state.torque = 0;
+  }
+
+  /** Changes nothing, and returns false, if the system is not definite or its linearisation makes too much energy. */
+  private advanceCoordinates(): boolean {
+    const { data, coordinates, backup } = this;
+    backup?.set(coordinates);
+    if (this.kernels.stepReduced() === 0) return false;
+    const energy = this.ledger.kinetic + data.elasticEnergy[0] + data.lawEnergy[0];
+    if (!backup || Math.abs(data.defect[0]) <= MOST_DEFECT * energy + this.energyNoise) return true;
+    coordinates.set(backup);
+    return false;
   }
 
   /** `turning` is w, for the shape that the mode is about. */
