@@ -69,9 +69,9 @@ export class NativeEmulator implements Device {
     this.splitter.push(bytes);
   }
 
-  tick(): void {
+  tick(time: number): void {
     if (this.now % INFO_PERIOD === 0) this.sendInfo();
-    this.now += TICK_MS;
+    this.now = Math.round(1000 * time);
     if (this.mode === MODE.holding || this.mode === MODE.following) this.follow();
     if (this.mode === MODE.braking) this.slowDown();
     this.shaft.advance(this.mode === MODE.idle ? undefined : this.withinReach());

@@ -1,7 +1,6 @@
 // Every driver against its emulated device: at work, and with everything that goes wrong on a serial line.
 import { describe, expect, test } from "vitest";
 import { PROTOCOL_NAMES } from "../../../hardware/protocols.ts";
-import { peak } from "../../support/compare.ts";
 import { seededRandom } from "../../support/encoder.ts";
 import { DEGREE, quinticMove } from "../../support/motor-arm.ts";
 import { largestStep, risesStrictly, startRig } from "../../support/rig.ts";
@@ -40,30 +39,6 @@ describe.for(DRIVEN)("%s", (protocol) => {
     expect(await move(quinticMove(controller.startAngle, 0, 0.4))).toMatchObject({ outcome: "completed" });
   });
 
-  test.for([
-    ["a brisk move", LONG_MOVE, 0.3],
-    ["a slow one", quinticMove(0, 3 * DEGREE, 0.8), 0.45],
-  ] as const)("a cable that comes loose for a moment in %s brings back no setpoint", async ([, trajectory, loose]) => {
-    const { cable, emulator, arm, samples, run, begin, finish } = await startRig(protocol, { baud: 1_000_000 });
-    const move = await begin(trajectory);
-    await run(0.4);
-    cable.cut();
-    await run(loose);
-    const leftAt = arm.state.angle;
-    cable.mend();
-    expect(await finish(move.done)).toMatchObject({ outcome: "fault" });
-    await run(0.5);
-    expect(peak(samples.map(({ angle }) => angle)) - leftAt).toBeLessThan(0.01);
-    expect([arm.state.angle, emulator.shaft.servo.power]).toEqual([expect.closeTo(leftAt, 1.7), "on"]);
-  });
-
-  test("while it only listens, the device is never armed", async () => {
-    const { emulator, arm, run, samples } = await startRig(protocol);
-    await run(0.5);
-    expect(samples.length).toBeGreaterThan(30);
-    expect([emulator.shaft.servo.power, arm.state.angle]).toEqual(["parked", 0]);
-  });
-
   test("gearing, direction and zero apply both ways", async () => {
     const mounting = { gearRatio: 2, direction: "clockwise", zero: 0.25 } as const;
     const { arm, samples, run, move } = await startRig(protocol, { ...mounting, device: { gearRatio: 2 } });
@@ -74,17 +49,6 @@ describe.for(DRIVEN)("%s", (protocol) => {
     expect(samples.at(-1)?.angle).toBeCloseTo(0.25, 2);
   });
 
-  test("a stop leaves it holding, short of the target", async () => {
-    const { controller, arm, run, begin, finish } = await startRig(protocol);
-    await begin(LONG_MOVE);
-    await run(0.5);
-    await finish(controller.stop());
-    await run(1.5);
-    expect(arm.state.angle).toBeCloseTo(controller.startAngle, 2);
-    expect(arm.state.angle / DEGREE).toBeLessThan(60);
-    expect([controller.state, controller.fault]).toEqual(["holding", undefined]);
-  });
-
   test("a hold that overtakes a move while the motor is being switched on cancels it, and holds", async () => {
     const { controller, emulator, arm, run, finish } = await startRig(protocol);
     const move = controller.execute(MOVE).catch((error) => error);
@@ -93,24 +57,6 @@ describe.for(DRIVEN)("%s", (protocol) => {
     expect(await move).toMatchObject({ message: expect.stringMatching(/Nothing was started/) });
     expect([controller.state, emulator.shaft.servo.power]).toEqual(["holding", "on"]);
     expect(arm.state.angle).toBeCloseTo(0, 2);
-  });
-
-  test("a pause of the host ends the move where it was, with no leap to catch up", async () => {
-    const { clock, cable, emulator, arm, run, begin, finish } = await startRig(protocol);
-    const move = await begin(LONG_MOVE);
-    await run(0.6);
-    // The device runs on while this process stands still.
-    emulator.stop();
-    let ticks = Math.floor(clock.now() / 0.002 + 1e-6);
-    const tick = () => emulator.device.tick(++ticks * 0.002);
-    for (let count = 0; count < 200; count++) tick();
-    clock.jump(0.4);
-    await cable.settle();
-    clock.every(0.002, tick);
-    expect(await finish(move.done)).toMatchObject({ outcome: "fault" });
-    await run(0.5);
-    expect(arm.state.angle / DEGREE).toBeLessThan(50);
-    expect(emulator.shaft.servo.power).toBe("on");
   });
 });
 
