@@ -15,7 +15,7 @@ import { checkNewRecording } from "./output.ts";
 const VERSION = 1;
 export const TITLE = "softarm recording";
 
-/** What the twin was, by name: its `engine`, and the fingerprints of its `model` and `residual`. */
+/** What the twin was, by name: its `engine`, the most `substeps` that it took, and the fingerprints of its `model` and `residual`. */
 export type Provenance = Readonly<Record<string, string | undefined>>;
 
 export function formatHead(provenance: Provenance): string {
@@ -31,7 +31,11 @@ export function parseHead(comments: readonly string[]): Provenance | undefined {
   if (Number.parseInt(version, 10) !== VERSION) {
     throw new InputError(`It is a recording of version ${version}, and this softarm reads ${VERSION}. Upgrade it.`);
   }
-  return Object.fromEntries(comments.map(words));
+  const provenance: Provenance = Object.fromEntries(comments.map(words));
+  if ("substeps" in provenance && !/^[1-9]\d{0,2}$/.test(provenance.substeps ?? "")) {
+    throw new InputError('Its substeps must be a whole number from 1 to 999, such as "# substeps 4".');
+  }
+  return provenance;
 }
 
 const NO_MEASUREMENT = ",".repeat(CHANNELS.length);

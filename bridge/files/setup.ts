@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import type { Engine, EngineKind } from "../../twin/engine/engine.ts";
 import { DivergenceError } from "../../twin/errors.ts";
 import { createEngine } from "../../twin/factory/engine.ts";
+import type { Economy } from "../../twin/lockstep/accuracy.ts";
 import { Lockstep, type LockstepListener } from "../../twin/lockstep/lockstep.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { Observer } from "../../twin/observer/observer.ts";
@@ -13,7 +14,7 @@ import { loadResidual } from "./residual.ts";
 import { describeSurrogate, prepareSurrogate } from "./surrogate.ts";
 
 /** Plain data: it can be posted to a thread. */
-export interface Setup {
+export interface Setup extends Economy {
   readonly model: Model;
   readonly engine: EngineKind;
   readonly residual?: Residual;
@@ -35,7 +36,7 @@ export function loadSetup(
 export function createLockstep(setup: Setup, listener: LockstepListener, observes: boolean): Lockstep {
   if (setup.engine === "surrogate" || setup.residual) prepareSurrogate(setup.model);
   const engine = withResidual(createEngine(setup.model, setup.engine), setup.residual);
-  return new Lockstep(engine, listener, observes ? onSurrogate(engine, () => new Observer(engine)) : undefined);
+  return new Lockstep(engine, listener, observes ? onSurrogate(engine, () => new Observer(engine)) : undefined, setup);
 }
 
 /** Makes an extra that stands on the surrogate. A rigid arm, or one too soft to be reduced, goes without. */
@@ -51,8 +52,13 @@ export function onSurrogate<Extra>(engine: Engine, create: () => Extra): Extra |
 }
 
 /** What a recording says of its twin. */
-export function provenanceOf({ model, engine, residual }: Setup): Record<string, string | undefined> {
-  return { engine, model: fingerprint(model), residual: residual && fingerprint(residual) };
+export function provenanceOf({ model, engine, maxSubsteps, residual }: Setup): Record<string, string | undefined> {
+  return {
+    engine,
+    substeps: maxSubsteps?.toString(),
+    model: fingerprint(model),
+    residual: residual && fingerprint(residual),
+  };
 }
 
 function fingerprint(data: Model | Residual): string {

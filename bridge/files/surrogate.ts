@@ -1,6 +1,7 @@
-import { surrogateError } from "../../twin/accuracy/surrogate.ts";
+import { type SurrogateError, surrogateError } from "../../twin/accuracy/surrogate.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { contentKey, reductionOf } from "../../twin/reduction/cache.ts";
+import { homeAngle } from "../../twin/simulation/home.ts";
 import { percent } from "../../twin/words.ts";
 import { diskStore } from "./cache.ts";
 
@@ -11,11 +12,25 @@ export function prepareSurrogate(model: Model): void {
   reductionOf(model, diskStore());
 }
 
+/** `homeAngle`, from the disk cache if it is there: it takes a static solve of the full model. */
+export function knownHomeAngle(model: Model): number {
+  return remember("home", model, homeAngle);
+}
+
+/** Prepares the surrogate, and compares it with the full model, unless that is in the disk cache. */
+export function knownSurrogateError(model: Model): SurrogateError {
+  prepareSurrogate(model);
+  return remember("error", model, surrogateError);
+}
+
+function remember<Value>(name: string, model: Model, find: (model: Model) => Value): Value {
+  const { mesh, ...rest } = model;
+  return diskStore().remember(`${name}-${contentKey(mesh, rest)}`, () => find(model));
+}
+
 /** Prepares the surrogate, and says in a sentence how near it is to the full model. */
 export function describeSurrogate(model: Model): string {
-  prepareSurrogate(model);
-  const { mesh, ...rest } = model;
-  const error = diskStore().remember(`error-${contentKey(mesh, rest)}`, () => surrogateError(model));
+  const error = knownSurrogateError(model);
   const move = `${Number(((error.angle * 180) / Math.PI).toPrecision(3))}° in ${error.duration.toPrecision(2)} s`;
   const trusted = Math.max(error.tipVelocity, error.torque) <= TRUSTED_ERROR;
   return (

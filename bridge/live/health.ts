@@ -81,6 +81,11 @@ export class Health {
       instance: this.instance,
       source: parts.source,
       engine: settings.engine,
+      engine_reason: settings.reason,
+      substeps: report.substeps,
+      max_substeps: settings.maxSubsteps ?? 1,
+      time_error: report.timeError,
+      estimated_error: report.timeError + (settings.surrogateError ?? 0),
       time: Date.now() / 1000,
       uptime: now - this.started,
       t: report.state?.t,
@@ -92,6 +97,8 @@ export class Health {
       estimator_delay: report.delay,
       energy_balance: report.imbalance,
       peak_strain: report.peakStrain,
+      critical_strain: report.criticalStrain,
+      valid_strain: report.validStrain,
       correcting: report.correcting,
       recording: recorder ? (recorder.failure ? "failed" : "on") : "off",
       counters: this.counters(parts, report),
@@ -104,7 +111,7 @@ export class Health {
         max_torque: limits.maxTorque,
         max_strain: limits.maxStrain,
       },
-      alarm_limits: settings.alarmLimits,
+      alarm_limits: { ...settings.alarmLimits, strain: settings.alarmLimits.strain ?? report.validStrain },
       alarms: report.alarms,
     };
   }
@@ -134,7 +141,8 @@ function lastingProblem({ link, recorder, queue, settings }: Parts, report: Repo
     return "The samples all have the same t. Give each its own time in seconds, or send bare angles.";
   }
   if (queue.lag > OVERLOADED && report.stepTime > settings.model.timeStep && report.longestStep < PAUSED_STEP) {
-    return "The twin cannot keep up: a step takes longer than the time step. Try --engine surrogate.";
+    const cure = settings.engine === "fe" ? "Try --engine surrogate." : "Lengthen timeStep, or run fewer arms here.";
+    return `The twin cannot keep up: a step takes longer than the time step. ${cure}`;
   }
   return recorder?.failure ?? link.warning;
 }

@@ -6,7 +6,7 @@ import { Connection } from "../mqtt/connection.ts";
 import type { Payload } from "../mqtt/messages/catalogue.ts";
 import { decode } from "../mqtt/messages/decode.ts";
 import { angleSchema, loadSchema, measurementSchema } from "../mqtt/messages/inputs.ts";
-import { statusSchema } from "../mqtt/messages/status.ts";
+import { livingTwinSchema } from "../mqtt/messages/status.ts";
 import { type TopicName, topicOf } from "../mqtt/messages/topics.ts";
 import type { Arm } from "./arm.ts";
 import { Commands } from "./motion/commands.ts";
@@ -116,8 +116,7 @@ export class MqttAdapter {
   private async watchForDuplicateId({ health }: Arm): Promise<void> {
     const subscribed = this.listen("status", (payload, retained) => {
       if (retained || payload.includes(health.instance)) return;
-      const theirs = decode(statusSchema, payload);
-      if (!theirs.ok || theirs.value.state === "offline") return;
+      if (!decode(livingTwinSchema, payload).ok) return;
       health.noteProblem(
         `Another twin on this broker has the id "${this.id}". Their states are mixed, and both take each command. Give each its own --id.`,
       );

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Clock } from "../../hardware/clock/clock.ts";
 import { PROTOCOL_NAMES } from "../../hardware/protocols.ts";
 import { ENGINE_KINDS, type EngineKind } from "../../twin/engine/engine.ts";
+import { MOST_SUBSTEPS } from "../../twin/engine/step-control.ts";
 import { InputError } from "../../twin/errors.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { checkAccess } from "../mqtt/access.ts";
@@ -19,7 +20,10 @@ export interface TwinOptions extends BrokerOptions, Partial<MotorOptions>, Motio
   readonly model: Model | string;
   /** the arm's name in its topics; `arm` by default */
   readonly id?: string;
+  /** By default `fe`, or `surrogate` where this machine is too slow for that. */
   readonly engine?: EngineKind;
+  /** The most that a step may take; by default as many as this machine has time for. */
+  readonly maxSubsteps?: number;
   /** a file from `softarm learn` */
   readonly residual?: string;
   /** Starts a broker, unless `broker` names one. A source on MQTT, a dashboard and `brokerPort` imply it. */
@@ -78,6 +82,7 @@ const optionsSchema = z
     model,
     id: z.array(text),
     engine: z.enum(ENGINE_KINDS),
+    maxSubsteps: z.int().min(1).max(MOST_SUBSTEPS),
     residual: text,
     record: text,
     stateRate: positive,

@@ -1,9 +1,8 @@
 // Starts the solvers, the broker, the arms and the dashboard, and closes them in reverse.
 import { format, parse } from "node:path";
 import { systemClock } from "../../hardware/clock/clock.ts";
-import { VALID_STRAIN } from "../../twin/engine/state.ts";
 import { Recorder } from "../files/recording.ts";
-import { loadSetup, provenanceOf } from "../files/setup.ts";
+import { loadSetup, provenanceOf, type Setup } from "../files/setup.ts";
 import { type BrokerAddress, resolveAddress } from "../mqtt/address.ts";
 import { topicOf } from "../mqtt/messages/topics.ts";
 import { Arm } from "./arm.ts";
@@ -14,6 +13,7 @@ import { LocalPlanner } from "./planning/local.ts";
 import type { Planner } from "./planning/request.ts";
 import { DisposableStack } from "./runtime/disposable-stack.ts";
 import { type Service, startService } from "./runtime/service.ts";
+import type { Pace } from "./solver/pace.ts";
 import { SolverPool } from "./solver/pool.ts";
 import type { SolverSettings } from "./solver/protocol.ts";
 import { Twin } from "./twin.ts";
@@ -52,9 +52,12 @@ export async function startTwin(options: TwinOptions): Promise<RunningTwin> {
 export function startTwins(given: TwinGroupOptions): Promise<TwinGroup> {
   return startService(async (stack, fail) => {
     const options = resolveOptions(given);
-    const settings = settingsOf(options);
+    const setup = loadSetup(options.model, options.engine ?? "fe", options.residual, options.onNotice);
     const pool = stack.add(new SolverPool(options.id.length));
     pool.failure.catch(fail);
+    // The solver's thread times the engines while this one starts the broker.
+    const pace = pool.choosePace({ model: setup.model, engine: options.engine, maxSubsteps: options.maxSubsteps });
+    pace.catch(() => {});
     const address = await openBroker(options, stack);
     const planner = stack.add(await openPlanner(options, address));
     // The arms close first and all at once, so that no motor waits for a page or for another motor to stop.
@@ -62,6 +65,8 @@ export function startTwins(given: TwinGroupOptions): Promise<TwinGroup> {
     const arms = options.id.map(() => new DisposableStack());
     stack.add({ close: () => Promise.all(arms.map((arm) => arm.close())) });
 
+    const settings = settingsOf(options, setup, await pace);
+    options.onNotice(settings.reason);
     const shared = { options, settings, address, pool, planner };
     const twins: Twin[] = [];
     for (const [index, id] of options.id.entries()) twins.push(await startArm(id, shared, arms[index]));
@@ -73,14 +78,14 @@ export function startTwins(given: TwinGroupOptions): Promise<TwinGroup> {
   });
 }
 
-function settingsOf(options: Options): SolverSettings {
-  const { model, engine = "fe", residual, stateRate, shapeRate, lookAhead, onNotice } = options;
+function settingsOf(options: Options, setup: Setup, pace: Pace): SolverSettings {
+  const { stateRate, shapeRate, lookAhead } = options;
   const alarmLimits = {
-    strain: options.alarmStrain ?? options.maxStrain ?? VALID_STRAIN,
+    strain: options.alarmStrain ?? options.maxStrain,
     torque: options.alarmTorque ?? options.maxTorque,
     tip_speed: options.alarmTipSpeed,
   };
-  return { ...loadSetup(model, engine, residual, onNotice), alarmLimits, stateRate, shapeRate, lookAhead };
+  return { ...setup, ...pace, alarmLimits, stateRate, shapeRate, lookAhead };
 }
 
 /** Here and below, MQTT and Node-RED are loaded only by a twin that uses them. */

@@ -67,6 +67,9 @@ export abstract class BaseEngine implements Physics {
     }
   }
 
+  /** @internal */
+  forgetTimeError(): void {}
+
   reset(angle: number, { start = "static", time = 0 }: ResetOptions = {}): void {
     if (start !== "static" && start !== "unloaded") {
       throw new InputError(`start is ${JSON.stringify(start)}; it must be "static" or "unloaded".`);

@@ -52,6 +52,10 @@ export abstract class ElasticEngine extends BaseEngine {
     this.mostSubsteps = most;
   }
 
+  override forgetTimeError(): void {
+    this.control.forget();
+  }
+
   trialTorque(angle: number): number {
     this.trial ??= this.createSnapshot();
     this.save(this.trial);

@@ -75,6 +75,8 @@ export interface Physics extends Engine {
   substepListener?: SubstepListener;
   /** Whether the arm is now bent beyond what a surrogate was built for, so that its state is rough. False for the others. */
   readonly outOfRange: boolean;
+  /** For motion that is only noise: drops the error so far, so that the next step takes the fewest substeps. */
+  forgetTimeError(): void;
   /** Room for `save`. */
   createSnapshot(): Snapshot;
   /** Copies the whole state, so that `restore` can come back to it. The input forces are no part of it. */

@@ -36,9 +36,6 @@ export const STATE_COLUMNS = [
   "peak_strain",
 ] as const satisfies readonly (keyof State)[];
 
-/** Past this strain St. Venant-Kirchhoff no longer describes rubber: in tension it is a quarter above neo-Hooke. */
-export const VALID_STRAIN = 0.1;
-
 /** A state that is all NaN, so that use before `reset` shows. */
 export function createState(): State {
   return {

@@ -17,9 +17,9 @@ const HORIZON = 1;
 /** Steps are lengthened only if the error stays under this share of the tolerance, so that they do not hunt. */
 const HYSTERESIS = 0.7;
 /** s, over which mean squares are taken */
-const MEMORY = 0.5;
+export const MEMORY = 0.5;
 /** rad/s. Slower motion is judged as if it were this fast, so that an arm at rest needs no substeps. */
-const LEAST_SPEED = 0.02;
+export const LEAST_SPEED = 0.02;
 /** s. No real arm keeps its phase for longer, so older drift is forgotten even where nothing damps it. */
 const LONGEST_DRIFT = 5;
 /** Three equal poles have a soft corner. Placed this much higher, they follow 2 sin(lag/2) best. */
@@ -92,6 +92,13 @@ export class StepControl {
   /** For an arm at rest. */
   start(): void {
     this.memory.fill(0);
+  }
+
+  /** Drops the error so far, and goes back to whole steps. The filters still follow the motion. */
+  forget(): void {
+    const { memory: m } = this;
+    m[LEVEL] = m[DRIFT] = 0;
+    for (let k = 0; k < FILTER_COUNT; k++) m[FILTERS + k * FILTER_SIZE] = 0;
   }
 
   /** Call it after each substep. */

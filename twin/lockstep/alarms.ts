@@ -1,8 +1,19 @@
 // Watches the states for values past their limits.
-import { VALID_STRAIN } from "../engine/state.ts";
+import { describeInstability } from "../simulation/guard.ts";
+import { criticalRegion, describeOverstrain, EXTRAPOLATION } from "../simulation/validity.ts";
+import { percent } from "../words.ts";
 import type { Lockstep } from "./lockstep.ts";
 
-export const ALARM_NAMES = ["strain", "torque", "tip_speed", "inverted", "mismatch"] as const;
+export const ALARM_NAMES = [
+  "strain",
+  "torque",
+  "tip_speed",
+  "inverted",
+  "mismatch",
+  "accuracy",
+  "extrapolation",
+  "instability",
+] as const;
 export type AlarmName = (typeof ALARM_NAMES)[number];
 
 /** An alarm was raised, or has cleared. `value` is the worst since it was raised, and `t` is sensor time. */
@@ -15,38 +26,45 @@ export interface Alarm {
   message: string;
 }
 
-/** Strain, N·m and m/s. */
+/** Strain, N·m and m/s. With no limit on the strain, each region has that of its law. */
 export interface AlarmLimits {
-  strain: number;
+  strain?: number;
   torque?: number;
   tip_speed?: number;
 }
 
 /** s within its limit before an alarm clears, so that a swinging arm raises one alarm and not one a swing */
 const QUIET_TIME = 1;
+/** s, likewise for the twin's doubts of itself, which would otherwise come and go with each move */
+const DOUBT_TIME = 5;
 
 const show = (value: number): number => Number(value.toPrecision(3));
 
-const WORDING: Readonly<Record<AlarmName, (value: number, limit: number) => string>> = {
-  strain: (value, limit) =>
-    `The strain reached ${show(100 * value)} %, above the limit of ${show(100 * limit)} %.` +
-    (value > VALID_STRAIN ? " The material law does not hold that far." : ""),
+const WORDING: Readonly<Record<AlarmName, (value: number, limit: number, twin: Lockstep) => string>> = {
+  strain(value, limit, { engine: { model, physics }, regions }): string {
+    const passed = `The strain reached ${percent(value)}, above the limit of ${percent(limit)}.`;
+    const opening = regions.some(({ law }) => law.validStrain === limit) ? "The strain reached" : `${passed} It is`;
+    return describeOverstrain(model, physics.regionStrains, opening) ?? passed;
+  },
   torque: (value, limit) => `The torque reached ${show(value)} N·m, above the limit of ${show(limit)} N·m.`,
   tip_speed: (value, limit) => `The tip reached ${show(value)} m/s, above the limit of ${show(limit)} m/s.`,
   inverted: () => "An element turned inside out, so the state cannot be trusted.",
   mismatch: (value) =>
     `The measurements show ${show(value)} N at the tip that the model lacks. Has the payload changed, or does the arm touch something?`,
+  accuracy: (value, _, { accuracy }) => `The tip's velocity may be ${percent(value, 2)} off. ${accuracy.explain()}`,
+  extrapolation: () => `The arm is ${EXTRAPOLATION}`,
+  instability: () => `The model's ${describeInstability()}`,
 };
 
 export class Alarms {
   private readonly limits: AlarmLimits;
-  private readonly quietSteps: number;
+  private readonly timeStep: number;
   private readonly announce: (alarm: Alarm) => void;
   private readonly raised = new Map<AlarmName, { alarm: Alarm; quiet: number }>();
 
   constructor(limits: AlarmLimits, timeStep: number, announce: (alarm: Alarm) => void) {
     this.limits = limits;
-    this.quietSteps = Math.ceil(QUIET_TIME / timeStep);
+    this.timeStep = timeStep;
     this.announce = announce;
   }
 
@@ -55,24 +73,32 @@ export class Alarms {
   }
 
   /** Call it once for each step. */
-  check({ state, engine, observer }: Lockstep): void {
-    const { t } = state;
-    this.watch("strain", t, state.peak_strain, this.limits.strain);
-    this.watch("torque", t, Math.abs(state.torque), this.limits.torque);
-    this.watch("tip_speed", t, Math.hypot(state.tip_vx, state.tip_vy), this.limits.tip_speed);
-    this.watch("inverted", t, engine.inverted ? 1 : 0, 0);
-    if (observer) this.watch("mismatch", t, observer.mismatch, observer.mismatchLimit);
+  check(twin: Lockstep): void {
+    const { state, engine, observer, regions, accuracy, guard } = twin;
+    const { regionStrains } = engine.physics;
+    const r = criticalRegion(regions, regionStrains);
+    if (this.limits.strain === undefined) this.watch("strain", twin, regionStrains[r], regions[r].law.validStrain);
+    else this.watch("strain", twin, state.peak_strain, this.limits.strain);
+    this.watch("torque", twin, Math.abs(state.torque), this.limits.torque);
+    this.watch("tip_speed", twin, Math.hypot(state.tip_vx, state.tip_vy), this.limits.tip_speed);
+    this.watch("inverted", twin, engine.inverted ? 1 : 0, 0);
+    if (observer) this.watch("mismatch", twin, observer.mismatch, observer.mismatchLimit);
+    this.watch("accuracy", twin, accuracy.lastingError, accuracy.limit, DOUBT_TIME);
+    this.watch("extrapolation", twin, engine.physics.outOfRange ? 1 : 0, 0, DOUBT_TIME);
+    this.watch("instability", twin, guard.spoiltAt === undefined ? 0 : 1, 0, DOUBT_TIME);
   }
 
-  private watch(name: AlarmName, t: number, value: number, limit = Infinity): void {
+  private watch(name: AlarmName, twin: Lockstep, value: number, limit = Infinity, quietTime = QUIET_TIME): void {
     const entry = this.raised.get(name);
+    const { t } = twin.state;
     if (value > limit) {
       if (entry) entry.quiet = 0;
       if (entry && value <= entry.alarm.value) return;
-      const alarm = { name, active: true, t: entry?.alarm.t ?? t, value, limit, message: WORDING[name](value, limit) };
+      const message = WORDING[name](value, limit, twin);
+      const alarm = { name, active: true, t: entry?.alarm.t ?? t, value, limit, message };
       this.raised.set(name, { alarm, quiet: 0 });
       if (!entry) this.announce(alarm);
-    } else if (entry && ++entry.quiet >= this.quietSteps) {
+    } else if (entry && ++entry.quiet >= quietTime / this.timeStep) {
       this.raised.delete(name);
       this.announce({ ...entry.alarm, active: false, t });
     }

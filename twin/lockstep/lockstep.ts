@@ -1,15 +1,21 @@
 // One step of the engine for each time step of sensor time. It knows no clock, so `run` and `replay` share it.
+import { bodyOf } from "../element/body.ts";
+import type { Region } from "../element/regions.ts";
 import type { Engine } from "../engine/engine.ts";
 import { copyState, createState, type State } from "../engine/state.ts";
 import { DivergenceError } from "../errors.ts";
 import { AngleEstimator } from "../estimator/estimator.ts";
 import type { Observer } from "../observer/observer.ts";
+import { GuardWatch } from "../simulation/guard.ts";
+import { percent } from "../words.ts";
+import { Accuracy, type Economy } from "./accuracy.ts";
 import type { Input } from "./input.ts";
+import { Stillness } from "./stillness.ts";
 
 /** s of sensor time between attempts to start an arm that has no static shape */
 const RETRY_AFTER = 1;
 /** The scheme conserves energy, so a state can be nonsense and still be finite. */
-const RUNAWAY_STRAIN = 1;
+const runawayStrain = ({ law }: Region): number => Math.max(10 * law.validStrain, 1);
 
 export interface LockstepListener {
   /** Every value is finite, and is overwritten by the next step. `atRest` marks a start. */
@@ -24,14 +30,22 @@ export class Lockstep {
   readonly observer: Observer | undefined;
   /** The latest state, overwritten by each step. */
   readonly state = createState();
+  readonly regions: readonly Region[];
+  readonly accuracy: Accuracy;
+  readonly guard = new GuardWatch();
+  private readonly stillness: Stillness;
   private readonly listener: LockstepListener;
   private readonly tally = { steps: 0, divergences: 0, unobserved: 0 };
 
   /** While the engine has no valid state, the steps that are left until the next attempt. */
   private downFor = 0;
 
-  constructor(engine: Engine, listener: LockstepListener, observer?: Observer) {
+  constructor(engine: Engine, listener: LockstepListener, observer?: Observer, economy: Economy = {}) {
+    if (economy.maxSubsteps !== undefined) engine.limitSubsteps(1, economy.maxSubsteps);
     this.engine = engine;
+    this.regions = bodyOf(engine.model).regions;
+    this.accuracy = new Accuracy(engine, economy);
+    this.stillness = new Stillness(engine.model.timeStep);
     this.observer = observer;
     this.listener = listener;
     this.estimator = new AngleEstimator(engine.model.timeStep, {
@@ -50,9 +64,11 @@ export class Lockstep {
   apply(input: Input): void {
     switch (input.kind) {
       case "angle":
+        this.stillness.addSample(input.angle);
         this.estimator.push(input.t, input.angle);
         break;
       case "load":
+        if (input.x !== this.engine.tipForce[0] || input.y !== this.engine.tipForce[1]) this.stillness.disturb();
         this.engine.tipForce.set([input.x, input.y]);
         break;
       case "measurement":
@@ -70,6 +86,9 @@ export class Lockstep {
       if (this.observer) this.observer.start(t, angle);
       else engine.reset(angle, { time: t });
       this.downFor = 0;
+      this.stillness.start();
+      this.accuracy.start();
+      this.guard.observe(engine, 0);
       this.announce(t, true);
     } catch (error) {
       const loaded = engine.tipForce.some((force) => force !== 0);
@@ -88,12 +107,22 @@ export class Lockstep {
     try {
       if (this.observer) this.observer.step(t, angle);
       else this.engine.step(angle);
+      this.judge(angle);
       this.announce(t, false);
       this.tally.steps++;
     } catch (error) {
       this.report(error, "The twin has started again from rest.");
       this.start(t, angle);
     }
+  }
+
+  private judge(angle: number): void {
+    const { engine, stillness } = this;
+    stillness.addStep(angle);
+    const { onlyNoise } = stillness;
+    if (onlyNoise) engine.physics.forgetTimeError();
+    this.accuracy.update(!onlyNoise);
+    this.guard.observe(engine, 1);
   }
 
   private announce(t: number, atRest: boolean): void {
@@ -105,8 +134,12 @@ export class Lockstep {
     if (!Number.isFinite(motion + state.energy + state.force_x + state.force_y + state.torque)) {
       throw new DivergenceError("The state is no longer finite.");
     }
-    if (state.peak_strain > RUNAWAY_STRAIN) {
-      throw new DivergenceError("The model diverged: its strain passed 100 %. Check the units of angles and loads.");
+    for (let r = 0; r < this.regions.length; r++) {
+      const limit = runawayStrain(this.regions[r]);
+      if (this.engine.physics.regionStrains[r] <= limit) continue;
+      throw new DivergenceError(
+        `The model diverged: its strain passed ${percent(limit)}. Check the units of angles and loads.`,
+      );
     }
     this.listener.state(state, atRest);
   }

@@ -45,6 +45,8 @@ export class LookAhead {
     const gain = turn - this.turn;
     this.turn = turn;
     this.copyForces();
+    // In the engine's substeps it keeps the engine's phase, and takes no more time than the engine was allowed.
+    shadow.limitSubsteps(engine.substeps, engine.substeps);
     shadow.step(engine.state.angle);
     this.predict(gain);
   }
@@ -59,6 +61,8 @@ export class LookAhead {
     const { shadow, tip } = this;
     const now = this.engine.state;
     shadow.save(this.present);
+    // The horizon is too short for a phase error to build up.
+    shadow.limitSubsteps(1, 1);
     for (let n = 0, turn = this.turn; n < this.steps; n++) {
       turn += gain * (1 - n / (n + FADE_STEPS));
       shadow.step(shadow.state.angle + turn);

@@ -1,7 +1,6 @@
 import type { Engine } from "../engine/engine.ts";
-import { FiniteElementEngine } from "../engine/finite-element.ts";
-import { InstabilityWatch } from "../engine/instability.ts";
-import { formatTime, percent } from "../words.ts";
+import { MOST_SUBSTEPS } from "../engine/step-control.ts";
+import { percent } from "../words.ts";
 
 /** The fourth difference, scaled to keep what alternates. It takes 6 % of a swing of six steps, and less of slower. */
 const ALTERNATION = [1, -4, 6, -4, 1].map((weight) => weight / 16);
@@ -10,10 +9,11 @@ const AVERAGED_STEPS = 50;
 /** Of the torque's peak. Smooth moves stay far below it, and an encoder's raw angles far above. */
 const TOLERABLE_RIPPLE = 0.05;
 
-/** Watches a run for an oscillation from step to step, which too low a guard or too rough a table brings. */
+/** Following every kink of a rough table would take minutes, for a result that its noise has spoilt anyway. */
+const ROUGH_SUBSTEPS = 4;
+
+/** Watches a run for the torque's ripple that too rough a table brings, and holds the substeps back while it lasts. */
 export class RippleWatch {
-  private readonly instability?: InstabilityWatch;
-  private readonly followsTable: boolean;
   /** N·m, the last few */
   private readonly torques: number[] = [];
   private firstAngle?: number;
@@ -23,19 +23,16 @@ export class RippleWatch {
   private ripple = 0;
   private peakRipple = 0;
 
-  /** `physics` is the engine beneath any residual. */
-  constructor(physics: Engine, followsTable: boolean) {
-    const guardIsFixed = physics instanceof FiniteElementEngine && physics.model.stressGuard !== "auto";
-    this.instability = guardIsFixed ? new InstabilityWatch(physics) : undefined;
-    this.followsTable = followsTable;
+  get isRough(): boolean {
+    return this.pivotMoved && this.peakRipple > TOLERABLE_RIPPLE * this.peakTorque;
   }
 
-  observe({ state }: Engine, step: number): void {
+  observe(engine: Engine, step: number): void {
+    const { state } = engine;
     this.firstAngle ??= state.angle;
     this.pivotMoved ||= state.angle !== this.firstAngle;
     // The first row's torque is static, and an unloaded start jumps from it.
     if (step === 0) return;
-    this.instability?.observe();
     const { torques } = this;
     this.peakTorque = Math.max(this.peakTorque, Math.abs(state.torque));
     if (torques.push(state.torque) < ALTERNATION.length) return;
@@ -43,15 +40,11 @@ export class RippleWatch {
     this.ripple += (Math.abs(alternating) - this.ripple) / AVERAGED_STEPS;
     this.peakRipple = Math.max(this.peakRipple, this.ripple);
     torques.shift();
+    engine.limitSubsteps(1, this.isRough ? ROUGH_SUBSTEPS : MOST_SUBSTEPS);
   }
 
   *warnings(): Generator<string> {
-    const spoiltAt = this.instability?.spoiltAt;
-    if (spoiltAt !== undefined) {
-      yield "Warning: stressGuard is too low for this motion, and an oscillation from step to step has spoilt the " +
-        `results by t = ${formatTime(spoiltAt)} s. Set it to "auto", raise it, or shorten timeStep.`;
-    }
-    if (this.followsTable && this.pivotMoved && this.peakRipple > TOLERABLE_RIPPLE * this.peakTorque) {
+    if (this.isRough) {
       yield `Warning: the torque alternates from step to step by ${percent(this.peakRipple / this.peakTorque, 2)} of ` +
         "its peak. Noise, rounding or kinks in the angles do that. For a measured log, use softarm replay.";
     }

@@ -2,12 +2,12 @@
 import { bodyOf } from "../element/body.ts";
 import type { Region } from "../element/regions.ts";
 import type { Engine } from "../engine/engine.ts";
-import { VALID_STRAIN } from "../engine/state.ts";
 import { SMALL_STRAIN_ADVICE } from "../material/saint-venant-kirchhoff.ts";
 import type { Model } from "../model/model.ts";
 import { formatTime, percent } from "../words.ts";
 
-export const STRAIN_LIMIT = `the ${percent(VALID_STRAIN)} up to which the St. Venant-Kirchhoff material describes rubber`;
+export const EXTRAPOLATION =
+  "bent beyond what the surrogate was built for, so its states are rough. Use --engine fe, or load it less.";
 
 /** The number of the region whose strain is nearest to the end of its law's range, or furthest past it. */
 export function criticalRegion(regions: readonly Region[], regionStrains: ArrayLike<number>): number {
@@ -40,10 +40,9 @@ export function describeOverstrain(
   const { name, law } = regions[r];
   if (!(regionStrains[r] > law.validStrain)) return undefined;
   const place = name === undefined ? "" : ` in ${JSON.stringify(name)}`;
-  const cure = law.series
-    ? "Lighten the load, or fit a Yeoh law to a pull test that goes as far."
-    : SMALL_STRAIN_ADVICE;
-  return `${opening} ${percent(regionStrains[r])}${place}, past the ${percent(law.validStrain)} up to which its ${law.title} law holds. ${cure}`;
+  const finding = `${opening} ${percent(regionStrains[r])}${place}, past the ${percent(law.validStrain)} up to which`;
+  if (!law.series) return `${finding} its law holds. ${SMALL_STRAIN_ADVICE}`;
+  return `${finding} its ${law.title} law holds. Lighten the load, or fit a Yeoh law to a pull test that goes as far.`;
 }
 
 /** Watches a run for states that the model cannot vouch for. */
@@ -54,6 +53,7 @@ export class ValidityWatch {
   private readonly peakStrains: Float64Array;
   private overstrainedAt?: number;
   private invertedAt?: number;
+  private extrapolatedAt?: number;
 
   constructor(model: Model) {
     this.model = model;
@@ -67,6 +67,7 @@ export class ValidityWatch {
       if (strain > this.regions[r].law.validStrain) this.overstrainedAt ??= state.t;
     }
     if (inverted) this.invertedAt ??= state.t;
+    if (physics.outOfRange) this.extrapolatedAt ??= state.t;
   }
 
   *warnings(): Generator<string> {
@@ -74,6 +75,8 @@ export class ValidityWatch {
       const overstrain = describeOverstrain(this.model, this.peakStrains, "the strain reaches");
       yield `Warning: ${overstrain} Take the results from t = ${formatTime(this.overstrainedAt)} s on as rough.`;
     }
+    if (this.extrapolatedAt !== undefined)
+      yield `Warning: at t = ${formatTime(this.extrapolatedAt)} s the arm is ${EXTRAPOLATION}`;
     if (this.invertedAt !== undefined) {
       yield `Warning: an element is inverted at t = ${formatTime(this.invertedAt)} s, and the results from there on ` +
         "are not physical. Slow the move or lighten the load.";

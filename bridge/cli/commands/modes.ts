@@ -1,18 +1,23 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
+import { naturalModes, type Rest } from "../../../twin/analysis/modes.ts";
 import { discretise } from "../../../twin/element/discretisation.ts";
-import { dynamicModulus } from "../../../twin/material/relaxation.ts";
+import { dampingRatioOf, stiffenedFrequency } from "../../../twin/material/relaxation.ts";
 import type { Model } from "../../../twin/model/model.ts";
-import { percent } from "../../../twin/words.ts";
+import { degrees, percent } from "../../../twin/words.ts";
 import { loadModel, modelFiles } from "../../files/model.ts";
+import { note } from "../../files/notes.ts";
 import { writeOutput } from "../../files/output.ts";
 import { outputOption } from "../options/files.ts";
-import { MODEL_HELP, parseNumber } from "../options/values.ts";
+import { MODEL_HELP, parseAngle, parseNumber } from "../options/values.ts";
 import { alignColumns } from "../reports/table.ts";
 
 const USUAL_COUNT = 6;
+const UNLOADED =
+  "These are the modes of the unloaded arm, without gravity. For those about its rest shape, add --at=0deg.";
 
 export interface ReportOptions {
+  /** rad */
+  readonly at?: number;
   readonly json?: boolean;
   readonly output?: string;
 }
@@ -22,8 +27,9 @@ const MOST_MODES = 50;
 export function declare(command: Command): void {
   command
     .argument("<model>", MODEL_HELP)
+    .option("--at <angle>", "about the rest shape at this angle, such as -90deg (default: unloaded)", parseAngle)
     .option("--count <number>", "how many (default: 6)", parseModeCount)
-    .option("--json", 'write {"frequencies": [Hz, ...]} instead of a table')
+    .option("--json", 'write {"frequencies": [Hz, ...], "dampingRatios": [...]} instead of a table')
     .addOption(outputOption())
     .action(listModes);
 }
@@ -39,29 +45,33 @@ export async function listModes(
   options: ReportOptions & { readonly count?: number },
 ): Promise<void> {
   const model = loadModel(modelName);
-  const frequencies = naturalFrequencies(model, options.count ?? modesUpTo(USUAL_COUNT, model));
+  const { at: angle, count = modesUpTo(USUAL_COUNT, model), json, output } = options;
+  const { frequencies, dampingRatios } = modesOf(model, count, angle === undefined ? undefined : { angle });
   const rows = frequencies.map((frequency, k) => [
     String(k + 1),
     `${frequency.toPrecision(5)} Hz`,
     `${(1000 / frequency).toPrecision(5)} ms`,
-    percent(dampingRatio(model, frequency)),
+    percent(dampingRatios[k]),
   ]);
   const table = alignColumns([["Mode", "Frequency", "Period", "Damping ratio"], ...rows]);
-  await writeOutput(
-    options.output,
-    options.json ? `${JSON.stringify({ frequencies })}\n` : table,
-    modelFiles(modelName),
-  );
+  const report = { frequencies, dampingRatios, about: angle === undefined ? "unloaded" : "rest", angle };
+  await writeOutput(output, json ? `${JSON.stringify(report)}\n` : table, modelFiles(modelName));
+  if (!json)
+    note(
+      angle === undefined ? UNLOADED : `These are the modes about the rest shape at ${degrees(angle)}, with gravity.`,
+    );
+}
+
+/** In Hz, about the shape at `rest` or else of the unloaded arm. */
+export function modesOf(model: Model, count: number, rest?: Rest): Record<"frequencies" | "dampingRatios", number[]> {
+  const modes = naturalModes(model, count, rest);
+  return {
+    frequencies: modes.map((mode) => stiffenedFrequency(mode) / (2 * Math.PI)),
+    dampingRatios: modes.map(dampingRatioOf),
+  };
 }
 
 /** A mesh of a few triangles may have fewer modes than that. */
 export function modesUpTo(count: number, model: Model): number {
   return Math.min(count, 2 * discretise(model).freeCount);
-}
-
-/** Half the loss factor: ηω/2 without creep. */
-export function dampingRatio({ material }: Model, frequency: number): number {
-  const omega = 2 * Math.PI * frequency;
-  const { storage, loss } = dynamicModulus(material, omega);
-  return (material.retardationTime * omega + loss) / (2 * storage);
 }

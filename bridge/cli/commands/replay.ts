@@ -2,10 +2,11 @@
 
 import { type Command, Option } from "commander";
 import { ENGINE_KINDS, type EngineKind } from "../../../twin/engine/engine.ts";
-import { VALID_STRAIN } from "../../../twin/engine/state.ts";
+import { MOST_SUBSTEPS } from "../../../twin/engine/step-control.ts";
 import { InputError } from "../../../twin/errors.ts";
 import { Alarms } from "../../../twin/lockstep/alarms.ts";
 import type { Lockstep, LockstepListener } from "../../../twin/lockstep/lockstep.ts";
+import { TimeErrorWatch } from "../../../twin/simulation/time-error.ts";
 import { formatState, STATE_HEADER } from "../../files/csv.ts";
 import { modelFiles } from "../../files/model.ts";
 import { note } from "../../files/notes.ts";
@@ -13,6 +14,7 @@ import { checkOutputs, type Output, writeOutput } from "../../files/output.ts";
 import { type InputLog, type InputLogOptions, openInputs, type Provenance } from "../../files/recording.ts";
 import { createLockstep, loadSetup, provenanceOf, type Setup } from "../../files/setup.ts";
 import { columnOption, outputOption, residualOption, unitOption } from "../options/files.ts";
+import { substepsOption } from "../options/twin.ts";
 import { MODEL_HELP } from "../options/values.ts";
 
 /** More divergences and alarms than this are only counted. */
@@ -20,6 +22,7 @@ const MOST_NOTES = 10;
 
 export interface ReplayOptions extends InputLogOptions {
   readonly engine?: EngineKind;
+  readonly maxSubsteps?: number;
   readonly residual?: string;
   readonly output?: string;
 }
@@ -29,6 +32,7 @@ export function declare(command: Command): void {
     .argument("<model>", MODEL_HELP)
     .argument("<log>", "rows of t,angle, or a recording made by run --record; - is standard input")
     .addOption(new Option("--engine <kind>", "the mechanics (default: the recording's, or fe)").choices(ENGINE_KINDS))
+    .addOption(substepsOption(`the recording's, or ${MOST_SUBSTEPS}`))
     .addOption(residualOption())
     .option("--observe", "pull the twin towards the log's tip and torque columns, as a recording's always do")
     .addOption(columnOption())
@@ -42,7 +46,11 @@ export async function replay(modelName: string, path: string, options: ReplayOpt
   const toTerminal = options.output === undefined && process.stdout.isTTY;
   const log = await openInputs(path, { ...options, progress: toTerminal ? undefined : "Replaying" });
   const recordedEngine = ENGINE_KINDS.find((kind) => kind === log.provenance?.engine);
-  const setup = loadSetup(modelName, options.engine ?? recordedEngine ?? "fe", options.residual, note);
+  const engine = options.engine ?? recordedEngine ?? "fe";
+  // What one engine had time for says nothing of another.
+  const recordedSubsteps = engine === recordedEngine ? Number(log.provenance?.substeps) || undefined : undefined;
+  const maxSubsteps = options.maxSubsteps ?? recordedSubsteps;
+  const setup = { ...loadSetup(modelName, engine, options.residual, note), maxSubsteps };
   if (log.provenance) compareProvenance(log.provenance, provenanceOf(setup));
   await writeOutput(options.output, (output) => writeStates(setup, log, output));
 }
@@ -54,14 +62,17 @@ async function writeStates(setup: Setup, log: InputLog, output: Output): Promise
   const remark = (message: string): void => {
     if (++notes <= MOST_NOTES) note(Number.isNaN(t) ? message : `At ${t} s: ${message}`);
   };
-  const alarms = new Alarms({ strain: VALID_STRAIN }, setup.model.timeStep, ({ active, message }) => {
-    if (active) remark(message);
+  const timeError = new TimeErrorWatch(setup.model);
+  const alarms = new Alarms({}, setup.model.timeStep, ({ name, active, message }) => {
+    // With no clock to keep up with, the error gets its warning at the end.
+    if (active && name !== "accuracy") remark(message);
   });
   const listener: LockstepListener = {
     state(state): void {
       rows += (Number.isNaN(t) ? STATE_HEADER : "") + formatState(state);
       t = state.t;
       alarms.check(lockstep);
+      timeError.observe({ state, timeError: lockstep.engine.timeError, substeps: lockstep.engine.substeps });
     },
     diverged: remark,
   };
@@ -73,11 +84,16 @@ async function writeStates(setup: Setup, log: InputLog, output: Output): Promise
     rows = "";
   }
   if (Number.isNaN(t)) throw new InputError(`No state came of the log. ${summarise(lockstep)}`);
+  const { maxSubsteps = MOST_SUBSTEPS } = setup;
+  const advice = `The substeps were held to ${maxSubsteps}: add --max-substeps ${MOST_SUBSTEPS}.`;
+  for (const warning of timeError.warnings(maxSubsteps < MOST_SUBSTEPS ? advice : undefined)) note(warning);
   note(summarise(lockstep));
 }
 
 function compareProvenance(recorded: Provenance, present: Provenance): void {
-  const changed = Object.keys(present).filter((name) => recorded[name] !== present[name]);
+  const changed = Object.keys(present)
+    .filter((name) => recorded[name] !== present[name])
+    .map((name) => (name === "substeps" ? "limit on substeps" : name));
   if (changed.length > 0) note(`The recording was made with another ${changed.join(" and ")}, so states will differ.`);
 }
 

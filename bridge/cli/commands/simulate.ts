@@ -3,8 +3,10 @@ import { ENGINE_KINDS, type Engine, type EngineKind } from "../../../twin/engine
 import { InputError } from "../../../twin/errors.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
+import { GuardWatch } from "../../../twin/simulation/guard.ts";
 import type { Motion } from "../../../twin/simulation/motion.ts";
 import { RippleWatch } from "../../../twin/simulation/ripple.ts";
+import { TimeErrorWatch } from "../../../twin/simulation/time-error.ts";
 import { ValidityWatch } from "../../../twin/simulation/validity.ts";
 import type { StepWatch } from "../../../twin/simulation/watch.ts";
 import { formatState, STATE_HEADER } from "../../files/csv.ts";
@@ -67,11 +69,12 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
   const motion = await openMotion(options, model.timeStep, label);
   const residual = options.residual ? loadResidual(options.residual, model) : undefined;
   if (options.engine === "surrogate") note(describeSurrogate(model));
-  const physics = createEngine(model, options.engine);
-  const engine = withResidual(physics, residual);
+  const engine = withResidual(createEngine(model, options.engine), residual);
   engine.reset(motion.startAngle, { start: options.start, time: motion.startTime });
 
-  const watches = [new RippleWatch(physics, options.angles !== undefined), new ValidityWatch(model)];
+  const ripple = options.angles === undefined ? undefined : new RippleWatch();
+  const [guard, timeError] = [new GuardWatch(), new TimeErrorWatch(model)];
+  const watches = [guard, ...(ripple ? [ripple] : []), timeError, new ValidityWatch(model)];
   const figure = plot ? new (await import("../../plots/simulation.ts")).SimulationFigure(model, motion) : undefined;
   const produce = async (rows: Output, ...more: StepWatch[]): Promise<void> => {
     const observers = [...watches, ...(figure ? [figure] : []), ...more];
@@ -83,7 +86,11 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
       vtk ? withVtkSeries(vtk, model, vtkInterval, (series) => produce(rows, series)) : produce(rows),
     );
   } finally {
-    for (const watch of watches) for (const warning of watch.warnings()) note(warning);
+    // An oscillation or a rough table brings an error of the time steps too, which shorter ones would not cure.
+    const hasCause = guard.spoiltAt !== undefined || ripple?.isRough;
+    for (const watch of watches) {
+      if (watch !== timeError || !hasCause) for (const warning of watch.warnings()) note(warning);
+    }
   }
 }
 

@@ -27,7 +27,7 @@ export function parseStrain(text: string): number {
   throw new InvalidArgumentError("A strain must be below 100 %. Give a fraction, such as 0.05, or write 5%.");
 }
 
-function wholeNumber(least: number, most: number): (text: string) => number {
+export function wholeNumber(least: number, most: number): (text: string) => number {
   return (text: string): number => {
     const value = parseNumber(text);
     if (Number.isInteger(value) && value >= least && value <= most) return value;

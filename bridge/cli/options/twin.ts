@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { ENGINE_KINDS } from "../../../twin/engine/engine.ts";
+import { MOST_SUBSTEPS } from "../../../twin/engine/step-control.ts";
 import { residualOption } from "./files.ts";
-import { parseRate, parseStrain } from "./motor.ts";
+import { parseRate, parseStrain, wholeNumber } from "./motor.ts";
 import { parseNumber, parseSeconds, positive } from "./values.ts";
 
 function parsePort(text: string): number {
@@ -9,6 +10,12 @@ function parsePort(text: string): number {
     throw new InvalidArgumentError("Give a port from 1 to 65535, or 0 for any free one.");
   }
   return Number(text);
+}
+
+export function substepsOption(byDefault: string): Option {
+  return new Option("--max-substeps <count>", `the most that a step may take (default: ${byDefault})`).argParser(
+    wholeNumber(1, MOST_SUBSTEPS),
+  );
 }
 
 /** Declares the options that fill `DashboardFlags`. */
@@ -25,7 +32,12 @@ function addDashboardOptions(command: Command): Command {
 export function addTwinOptions(command: Command): Command {
   command
     .option("--id <id>", "the arm's name in its topics (default: arm); several, with commas, run several", collectIds)
-    .addOption(new Option("--engine <kind>", "the mechanics (default: fe)").choices(ENGINE_KINDS))
+    .addOption(
+      new Option("--engine <kind>", "the mechanics (default: fe, or surrogate where fe is too slow)").choices(
+        ENGINE_KINDS,
+      ),
+    )
+    .addOption(substepsOption("as many as this machine has time for"))
     .addOption(residualOption())
     .option("--record <file>", "write the inputs to a new file, which replay reproduces")
     .option("--state-rate <hz>", "publish fewer states than one a step", parseRate)
@@ -33,7 +45,11 @@ export function addTwinOptions(command: Command): Command {
     .option("--look-ahead <time>", "how far each state predicts the tip; 0 for not (default: 10ms)", parseSeconds)
     .option("--quiet", "show no live values")
     .optionsGroup("Alarms:")
-    .option("--alarm-strain <strain>", "such as 5% (default: the strain limit if there is one, or 10%)", parseStrain)
+    .option(
+      "--alarm-strain <strain>",
+      "such as 5% (default: the strain limit if there is one, or the law's)",
+      parseStrain,
+    )
     .option("--alarm-torque <torque>", "in N·m (default: the torque limit if there is one)", positive(parseNumber))
     .option("--alarm-tip-speed <speed>", "in m/s", positive(parseNumber))
     .optionsGroup("Servers:")

@@ -6,9 +6,10 @@ import { RigidEngine } from "../../../twin/engine/rigid.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import type { Trajectory } from "../../../twin/planning/trajectory.ts";
+import { tryBriskMove } from "../../../twin/simulation/brisk-move.ts";
 
 /** rad */
-const TARGETS = [Math.PI / 4, 0];
+const TURN = Math.PI / 4;
 /** s, quick enough to set the default arm swinging; it is stretched until the limits allow it */
 const DURATION = 0.4;
 const LONGEST_DURATION = 10;
@@ -20,6 +21,8 @@ export class DemoMotion {
   private readonly controller: MotionController;
   private readonly ending = new AbortController();
   private duration = DURATION;
+  /** rad, to and fro */
+  private targets?: readonly number[];
 
   constructor(model: Model, controller: MotionController) {
     this.model = model;
@@ -33,7 +36,7 @@ export class DemoMotion {
   /** Resolves once it has been ended. */
   async run(): Promise<void> {
     for (let turn = 0; !this.isOver; ) {
-      const moved = await this.move(TARGETS[turn % TARGETS.length]);
+      const moved = await this.move(turn);
       if (moved) turn++;
       await sleep(moved ? PAUSE_MS : RETRY_MS, undefined, { signal: this.ending.signal }).catch(() => {});
     }
@@ -46,9 +49,19 @@ export class DemoMotion {
     await this.controller.stop();
   }
 
-  private async move(target: number): Promise<boolean> {
+  /** A motor that does not start at 0 carries an arm that can only hang, and swings that as far as it can bear. */
+  private chooseTargets(start: number): number[] {
+    if (Math.abs(start) < TURN / 2) return [TURN, 0];
+    const { turn, duration } = tryBriskMove(this.model, start);
+    this.duration = duration;
+    return [start + turn, start];
+  }
+
+  private async move(turn: number): Promise<boolean> {
     const { controller } = this;
     if (controller.refusal()) return false;
+    this.targets ??= this.chooseTargets(controller.startAngle);
+    const target = this.targets[turn % this.targets.length];
     const { minAngle = -Infinity, maxAngle = Infinity } = controller.limits;
     const to = Math.min(Math.max(target, minAngle), maxAngle);
     try {

@@ -1,14 +1,19 @@
 import type { Motor } from "../../../hardware/motor.ts";
 import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
 import type { Engine } from "../../../twin/engine/engine.ts";
-import { DivergenceError, InputError } from "../../../twin/errors.ts";
+import { InputError } from "../../../twin/errors.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { loadModel } from "../../files/model.ts";
-import { prepareSurrogate } from "../../files/surrogate.ts";
+import { knownHomeAngle } from "../../files/surrogate.ts";
+import { isReducible, timeSubstep } from "../solver/pace.ts";
 import type { MotionFlags, MotorOptions } from "./options.ts";
 
 type OptionName = keyof MotorOptions;
+
+/** Of the main thread's time, the most that a simulated arm may take; and the most substeps. */
+const PLANT_SHARE = 0.25;
+const PLANT_SUBSTEPS = 8;
 
 const SERIAL = "serial:";
 const SIMULATED_ONLY: readonly OptionName[] = ["plant", "encoderBits"];
@@ -55,16 +60,15 @@ export function refuseMotorOptions(options: Partial<MotorOptions>): void {
   refuseUnused(options, [...SERIAL_ONLY, ...LINES_ONLY], "--source serial:PATH");
 }
 
-/** The arm that a simulated motor carries. The surrogate costs the main thread next to nothing. */
+/** The arm that a simulated motor carries, at rest at its home angle. The surrogate costs the main thread little. */
 export function createPlantArm(model: Model): Engine {
-  try {
-    prepareSurrogate(model);
-    return createEngine(model, "surrogate");
-  } catch (error) {
-    // Building it bends the arm further than the user may ever do.
-    if (error instanceof DivergenceError) return createEngine(model, "fe");
-    throw error;
-  }
+  const angle = knownHomeAngle(model);
+  const arm = createEngine(model, isReducible(model, angle) ? "surrogate" : "fe");
+  // The plant tries each step before it takes it.
+  const budget = (PLANT_SHARE * model.timeStep) / 2;
+  const affordable = Math.floor(budget / timeSubstep(arm, angle, budget / PLANT_SUBSTEPS));
+  arm.limitSubsteps(1, Math.min(Math.max(affordable, 1), PLANT_SUBSTEPS));
+  return arm;
 }
 
 /** An option that would do nothing is a mistake, and near a motor a mistake must not pass in silence. */

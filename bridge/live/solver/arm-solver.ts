@@ -3,6 +3,7 @@ import { copyState, type State } from "../../../twin/engine/state.ts";
 import { Alarms } from "../../../twin/lockstep/alarms.ts";
 import type { Input } from "../../../twin/lockstep/input.ts";
 import type { Lockstep, LockstepListener } from "../../../twin/lockstep/lockstep.ts";
+import { criticalStrain } from "../../../twin/simulation/validity.ts";
 import { createLockstep, onSurrogate } from "../../files/setup.ts";
 import type { StateSample } from "../../mqtt/messages/outputs.ts";
 import { Forecast } from "./forecast.ts";
@@ -30,7 +31,9 @@ export class ArmSolver implements LockstepListener {
   private workStarted = 0;
   private shapeDue = 0;
   private shapeIsOld = false;
-  private sinceReport = { steps: 0, seconds: 0, longest: 0, strain: 0 };
+  private sinceReport = { steps: 0, seconds: 0, longest: 0, substeps: 1 };
+  /** [regions] the peaks since the last report */
+  private readonly strains: Float64Array;
 
   constructor(settings: SolverSettings, send: (message: FromSolver) => void) {
     const { model, alarmLimits, lookAhead, stateRate = Infinity } = settings;
@@ -41,6 +44,7 @@ export class ArmSolver implements LockstepListener {
     this.stepsPerState = Math.max(Math.round(1 / (stateRate * model.timeStep)), 1);
     this.lockstep = createLockstep(settings, this, true);
     const { engine } = this.lockstep;
+    this.strains = new Float64Array(this.lockstep.regions.length);
     if (lookAhead > 0) this.forecast = onSurrogate(engine, () => new Forecast(engine, lookAhead));
     send({ kind: "opened", geometry: JSON.stringify(this.shapes.geometry()), report: this.report() });
   }
@@ -67,7 +71,7 @@ export class ArmSolver implements LockstepListener {
       this.shapeIsOld = true;
       if (this.states.push(JSON.stringify(this.latest)) >= LARGEST_BATCH) this.flush(false);
     }
-    this.book(state, atRest);
+    this.book(atRest);
   }
 
   diverged(message: string): void {
@@ -76,18 +80,28 @@ export class ArmSolver implements LockstepListener {
   }
 
   report(): Report {
-    const { estimator, counts, engine, observer } = this.lockstep;
-    const { steps, seconds, longest, strain } = this.sinceReport;
-    this.sinceReport = { steps: 0, seconds: 0, longest: 0, strain: 0 };
+    const { estimator, counts, engine, observer, accuracy } = this.lockstep;
+    const { steps, seconds, longest, substeps } = this.sinceReport;
+    const peakStrain = Math.max(...this.strains);
+    const critical = criticalStrain(engine.model, this.strains);
+    // Before its first state, an engine that is asked for its ledger would solve the arm level.
+    const imbalance = this.latest ? engine.ledger.imbalance : 0;
+    this.sinceReport = { steps: 0, seconds: 0, longest: 0, substeps: 1 };
+    // With no step until the next report, the latest strains still hold.
+    this.strains.set(engine.physics.regionStrains.map((strain) => (Number.isFinite(strain) ? strain : 0)));
     return {
       counts: { ...estimator.counts, ...counts },
       state: this.latest,
       stepTime: steps > 0 ? seconds / steps : 0,
       longestStep: longest,
-      peakStrain: Math.max(strain, this.latest?.peak_strain ?? 0),
+      peakStrain,
+      criticalStrain: critical.strain,
+      validStrain: critical.limit,
+      substeps,
+      timeError: accuracy.timeError,
       samplePeriod: estimator.samplePeriod,
       delay: estimator.delay,
-      imbalance: Number.isFinite(engine.ledger.imbalance) ? engine.ledger.imbalance : 0,
+      imbalance: Number.isFinite(imbalance) ? imbalance : 0,
       correcting: observer?.correcting ?? false,
       alarms: this.alarms.active,
     };
@@ -102,14 +116,16 @@ export class ArmSolver implements LockstepListener {
     return Math.abs(velocity) * Math.hypot(tip[0] - pivot[0], tip[1] - pivot[1]);
   }
 
-  private book(state: Readonly<State>, atRest: boolean): void {
-    const { sinceReport } = this;
+  private book(atRest: boolean): void {
+    const { sinceReport, strains } = this;
+    const { physics } = this.lockstep.engine;
     const now = performance.now();
     const seconds = (now - this.workStarted) / 1000;
     this.workStarted = now;
-    sinceReport.strain = Math.max(sinceReport.strain, state.peak_strain);
+    for (let r = 0; r < strains.length; r++) strains[r] = Math.max(strains[r], physics.regionStrains[r]);
     if (atRest) return;
     sinceReport.steps++;
+    sinceReport.substeps = Math.max(sinceReport.substeps, physics.substeps);
     sinceReport.seconds += seconds;
     sinceReport.longest = Math.max(sinceReport.longest, seconds);
   }

@@ -9,12 +9,14 @@ const REST_STEPS = 500;
 
 export class Forecast {
   private readonly engine: Engine;
-  private readonly lookAhead: LookAhead;
+  private readonly horizon: number;
+  /** It is made at the first state, since it starts from the engine's own.  */
+  private lookAhead?: LookAhead;
   private resting = 0;
 
   constructor(engine: Engine, horizon: number) {
     this.engine = engine;
-    this.lookAhead = new LookAhead(engine, horizon);
+    this.horizon = horizon;
   }
 
   /** Call it for each of the engine's states, whose sensor time is `t`. */
@@ -23,7 +25,8 @@ export class Forecast {
     this.resting = starts ? 0 : Math.max(this.resting - 1, 0);
     if (this.resting > 0) return undefined;
     try {
-      if (starts) this.lookAhead.reset();
+      if (!this.lookAhead) this.lookAhead = new LookAhead(this.engine, this.horizon);
+      else if (starts) this.lookAhead.reset();
       else this.lookAhead.update();
     } catch (error) {
       if (!(error instanceof DivergenceError)) throw error;

@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import type { Worker } from "node:worker_threads";
 import { deferred } from "../runtime/deferred.ts";
 import { startThread } from "../runtime/thread.ts";
+import type { Pace, PaceRequest } from "./pace.ts";
 import type { Addressed, FromSolver, Report, SolverSettings, ToSolver } from "./protocol.ts";
 
 /** A solver's garbage dies at once. Left alone, its young generation would swell and shrink by 40 MB for nothing. */
@@ -21,14 +22,17 @@ export class SolverPool {
   /** Rejects if a thread fails, and is otherwise never settled. */
   readonly failure: Promise<never>;
   private readonly threads: Worker[];
+  private readonly armsPerThread: number;
+  private readonly paced = deferred<Pace>();
   private readonly listeners: ((message: FromSolver) => void)[] = [];
 
   /** One core is left to the main thread. */
   constructor(arms: number) {
     const count = Math.min(arms, Math.max(availableParallelism() - 1, 1));
+    this.armsPerThread = Math.ceil(arms / count);
     this.threads = Array.from({ length: count }, () =>
       startThread("solver/worker.js", HEAP).on("message", ([arm, message]: Addressed<FromSolver>) =>
-        this.listeners[arm](message),
+        message.kind === "pace" ? this.paced.resolve(message.pace) : this.listeners[arm](message),
       ),
     );
     this.failure = new Promise((_, reject) => {
@@ -36,6 +40,13 @@ export class SolverPool {
     });
     // It may reject before anybody waits for it.
     this.failure.catch(() => {});
+  }
+
+  /** Has the first thread choose the engine and the substeps for all arms. Call it once, before `open`. */
+  choosePace(given: Omit<PaceRequest, "arms">): Promise<Pace> {
+    const request = { ...given, arms: this.armsPerThread };
+    this.threads[0].postMessage([0, { kind: "pace", request }] satisfies Addressed<ToSolver>);
+    return Promise.race([this.paced.promise, this.failure]);
   }
 
   /** Gives an arm a place in a thread, and resolves when its solver is ready. */

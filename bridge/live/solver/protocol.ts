@@ -5,8 +5,9 @@ import type { Input } from "../../../twin/lockstep/input.ts";
 import type { Lockstep } from "../../../twin/lockstep/lockstep.ts";
 import type { Setup } from "../../files/setup.ts";
 import type { AlarmMessage, StateSample } from "../../mqtt/messages/outputs.ts";
+import type { Pace, PaceRequest } from "./pace.ts";
 
-export interface SolverSettings extends Setup {
+export interface SolverSettings extends Setup, Pace {
   readonly alarmLimits: AlarmLimits;
   /** Hz; without it, every step's state goes out */
   readonly stateRate?: number;
@@ -24,6 +25,12 @@ export interface Report {
   readonly stepTime: number;
   readonly longestStep: number;
   readonly peakStrain: number;
+  /** In the region that came nearest to the end of its law's range; and that end. */
+  readonly criticalStrain: number;
+  readonly validStrain: number;
+  /** The most that a step took. */
+  readonly substeps: number;
+  readonly timeError: number;
   /** s */
   readonly samplePeriod: number;
   readonly delay: number;
@@ -34,12 +41,14 @@ export interface Report {
 }
 
 export type ToSolver =
+  | { readonly kind: "pace"; readonly request: PaceRequest }
   | { readonly kind: "open"; readonly settings: SolverSettings }
   | { readonly kind: "inputs"; readonly inputs: readonly Input[] }
   | { readonly kind: "report" };
 
 /** What is bound for a topic is JSON already, which spares the main thread. */
 export type FromSolver =
+  | { readonly kind: "pace"; readonly pace: Pace }
   | { readonly kind: "opened"; readonly geometry: string; readonly report: Report }
   /** `done` once all the inputs of the last message have been used */
   | { readonly kind: "states"; readonly states: readonly string[]; readonly done: boolean }

@@ -39,8 +39,8 @@ export const setpointSchema = z
   .object({
     t: quantity("The present moment on the motor's clock, by which it can ignore a setpoint that was held up", "s"),
     angle: quantity("Where the pivot should be now, in the frame of the motor's own angles, unwrapped", "rad"),
-    velocity: quantity("InputQueue-forward velocity", "rad/s"),
-    torque: quantity("InputQueue-forward torque for the arm, without the rotor's own inertia", "N·m"),
+    velocity: quantity("Feed-forward velocity", "rad/s"),
+    torque: quantity("Feed-forward torque for the arm, without the rotor's own inertia", "N·m"),
   })
   .describe("For a motor that is itself on MQTT. When setpoints cease, it should hold its position");
 export type SetpointMessage = z.infer<typeof setpointSchema>;

@@ -50,7 +50,7 @@ const limitsSchema = z
 
 const alarmLimitsSchema = z
   .object({
-    strain: quantity("Peak strain", "1").optional(),
+    strain: quantity("Peak strain; `valid_strain` unless a limit was given", "1").optional(),
     torque: quantity("Torque, in magnitude", "N·m").optional(),
     tip_speed: quantity("Tip speed", "m/s").optional(),
   })
@@ -67,6 +67,11 @@ const onlineStatusSchema = z.object({
   instance: z.string().describe("A random name that this twin keeps until it ends"),
   source: z.string().describe("Where the angles come from"),
   engine: z.string().describe("fe, surrogate or rigid"),
+  engine_reason: z.string().describe("Why that engine runs, as a sentence"),
+  substeps: count("The most substeps that a step took, since the last status"),
+  max_substeps: count("The most that a step may take, to stay in real time"),
+  time_error: quantity("The estimated RMS error that time steps leave in the tip's velocity, over that velocity", "1"),
+  estimated_error: quantity("The same, plus the surrogate's own error on a brisk move where it runs", "1"),
   time: quantity("When this status was made, since 1970 on the twin's machine", "s"),
   uptime: quantity("Since the twin started", "s"),
   t: quantity("The sensor time of the latest state", "s").optional(),
@@ -78,6 +83,8 @@ const onlineStatusSchema = z.object({
   estimator_delay: quantity("How far a state's time lies behind the sample that releases it", "s"),
   energy_balance: quantity("The energy that the ledger cannot explain", "J"),
   peak_strain: quantity("The largest peak strain since the last status", "1"),
+  critical_strain: quantity("The same, in the material that came nearest to the end of its law's range", "1"),
+  valid_strain: quantity("The strain up to which that material's law holds", "1"),
   correcting: z.boolean().describe("Whether measurements are acting on the twin"),
   recording: z.enum(["off", "on", "failed"]).describe("Whether the inputs are being written to a file"),
   counters: countersSchema,
@@ -87,6 +94,9 @@ const onlineStatusSchema = z.object({
   alarms: z.array(alarmSchema).describe("The alarms that are active"),
 });
 export type OnlineStatus = z.infer<typeof onlineStatusSchema>;
+
+/** What the status of a running twin holds in every version. */
+export const livingTwinSchema = onlineStatusSchema.pick({ state: true, instance: true });
 
 export const statusSchema = z
   .discriminatedUnion("state", [

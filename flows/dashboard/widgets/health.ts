@@ -1,6 +1,5 @@
 // Whether the twin can be believed.
 import type { OnlineStatus } from "../../../bridge/mqtt/messages/status.ts";
-import { VALID_STRAIN } from "../../../twin/engine/state.ts";
 import { fixed, significant } from "../page/format.ts";
 import { type Bindings, vue } from "../page/host.ts";
 import { store } from "../page/store.ts";
@@ -14,6 +13,8 @@ interface Row {
   readonly tone?: "good" | "warn" | "bad";
 }
 
+const ENGINE_NAMES: Readonly<Record<string, string>> = { fe: "finite elements" };
+
 function meter(share: number): Pick<Row, "share" | "tone"> {
   return { share: share || 0, tone: share > 1 ? "bad" : share > 0.8 ? "warn" : undefined };
 }
@@ -23,8 +24,19 @@ function describeLink(status?: OnlineStatus): Row {
   return { name: "Link", value: "Live", note: `${fixed(status.sample_rate, 0)} Hz`, tone: "good" };
 }
 
+function describeAccuracy(status?: OnlineStatus): Row {
+  const { estimated_error = NaN, substeps, max_substeps, alarms } = status ?? {};
+  return {
+    name: "Estimated error",
+    value: fixed(estimated_error * 100, 1),
+    note: `%, at ${fixed(substeps, 0)} of ${fixed(max_substeps, 0)} substeps`,
+    tone: alarms?.some(({ name }) => name === "accuracy") ? "bad" : undefined,
+  };
+}
+
 function describe(status?: OnlineStatus): Row[] {
-  const { step_time = NaN, time_step = NaN, lag = NaN, peak_strain = NaN, energy_balance, counters } = status ?? {};
+  const { step_time = NaN, time_step = NaN, lag = NaN, energy_balance, counters } = status ?? {};
+  const { critical_strain = NaN, valid_strain = NaN } = status ?? {};
   const dropped = counters && counters.repeated + counters.late + counters.outliers + counters.overflowed;
   return [
     describeLink(status),
@@ -34,6 +46,7 @@ function describe(status?: OnlineStatus): Row[] {
       note: `of ${significant(time_step * 1000, 2)} ms`,
       ...meter(step_time / time_step),
     },
+    describeAccuracy(status),
     { name: "Lag", value: fixed(lag * 1000, 1), note: "ms", tone: status?.state === "lagging" ? "warn" : undefined },
     {
       name: "Dropped samples",
@@ -44,9 +57,9 @@ function describe(status?: OnlineStatus): Row[] {
     { name: "Energy balance", value: energy_balance?.toExponential(0).replace(/-/g, "−") ?? "–", note: "J" },
     {
       name: "Peak strain",
-      value: fixed(peak_strain * 100, 2),
-      note: `%, valid to ${VALID_STRAIN * 100} %`,
-      ...meter(peak_strain / VALID_STRAIN),
+      value: fixed(critical_strain * 100, 2),
+      note: `%, valid to ${significant(valid_strain * 100, 3)} %`,
+      ...meter(critical_strain / valid_strain),
     },
   ];
 }
@@ -55,7 +68,9 @@ export function setup(): Bindings {
   return {
     store,
     rows: vue.computed(() => describe(store.status)),
-    origin: vue.computed(() => (store.status ? `${store.status.source} · ${store.status.engine}` : "")),
+    origin: vue.computed(() =>
+      store.status ? `${store.status.source} · ${ENGINE_NAMES[store.status.engine] ?? store.status.engine}` : "",
+    ),
     problem: vue.computed(() => store.status?.message),
   };
 }

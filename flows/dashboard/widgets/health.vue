@@ -2,7 +2,7 @@
   <section class="sa-card" :class="{ 'sa-stale': store.trouble }" aria-label="Health">
     <header>
       <h2>Health</h2>
-      <span class="sa-aside" v-text="origin"></span>
+      <span class="sa-aside" :title="store.status?.engine_reason" v-text="origin"></span>
     </header>
     <dl class="sa-rows sa-live">
       <div v-for="row in rows" :key="row.name" :class="'sa-' + row.tone">

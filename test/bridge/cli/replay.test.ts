@@ -2,8 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { softarm } from "../../support/cli.ts";
+import { rmsError } from "../../support/compare.ts";
 import { replayEncoderLog } from "../../support/encoder-logs.ts";
-import { parseColumns, ROOT, scratchFolder } from "../../support/files.ts";
+import { inputFile, parseColumns, ROOT, scratchFolder } from "../../support/files.ts";
 import { samples, smallArmFile } from "../../support/small-arm.ts";
 
 const MODEL = smallArmFile();
@@ -59,7 +60,31 @@ test("a recording of version 1 is read, with its engine, its load and its restar
   expect(new Set(peak_strain)).toEqual(new Set([0]));
 });
 
+test("a recording's limit on substeps is kept, and its price is named", async () => {
+  const path = join(ROOT, "test/fixtures/formats/recording-v1-substeps.csv");
+  const [held, free] = await Promise.all(
+    [[], ["--max-substeps", "64"]].map((flags) => softarm(["replay", inputFile("steel.json"), path, ...flags])),
+  );
+  expect(held.stderr).toMatch(/time steps leave an error.*held to 1: add --max-substeps 64/);
+  expect(free.stderr).toContain("limit on substeps");
+  expect(free.stderr).not.toContain("Warning");
+  expect(rmsError(parseColumns(held.stdout).tip_vy, parseColumns(free.stdout).tip_vy)).toBeGreaterThan(0.025);
+});
+
+test("an arm that cannot stand level is replayed hanging, with its measurements", async () => {
+  const path = join(scratchFolder(), "log.csv");
+  writeFileSync(
+    path,
+    `t,angle,tip_ux\n${samples(0, 50)
+      .map(({ t }) => `${t},${-Math.PI / 2},-0.2\n`)
+      .join("")}`,
+  );
+  const { stderr } = await softarm(["replay", inputFile("ecoflex.json"), path, "--observe"]);
+  expect(stderr).toMatch(/^softarm: Samples 50; steps 44; measurements 4\d\./);
+});
+
 test.for([
+  ["a damaged limit", RECORDING.replace("# model", "# substeps many\n# model"), "substeps must be a whole number"],
   ["a newer recording", RECORDING.replace("recording 1", "recording 2"), "version 2"],
   ["a damaged load", RECORDING.replace("load 0 -5", "load 0 x"), "Line 11: a load is two forces"],
   ["a log that is shorter than the delay", "t,angle\n0,0\n0.002,0\n", "No state came of the log"],

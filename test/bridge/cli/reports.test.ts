@@ -3,6 +3,7 @@ import { createEngine } from "../../../twin/factory/engine.ts";
 import { createModel } from "../../../twin/factory/model.ts";
 import { BUILT_IN_MODELS } from "../../../twin/model/built-in.ts";
 import { softarm } from "../../support/cli.ts";
+import { inputFile } from "../../support/files.ts";
 import { scratchFile } from "../../support/scratch-file.ts";
 
 const json = async (...args: string[]) => JSON.parse((await softarm([...args, "--json"])).stdout);
@@ -11,7 +12,8 @@ test("modes gives the frequencies of the paper's mesh, as JSON and as a table", 
   const { frequencies } = await json("modes", "paper");
   expect(frequencies).toHaveLength(6);
   expect(frequencies[0]).toBeCloseTo(8.583, 3);
-  const { stdout } = await softarm(["modes", "default", "--count", "1"]);
+  const { stdout, stderr } = await softarm(["modes", "default", "--count", "1"]);
+  expect(stderr).toContain("modes of the unloaded arm");
   expect(stdout).toMatch(/^Mode +Frequency +Period +Damping ratio\n1 +7\.9\d+ Hz +125\.\d+ ms +1\.88 %\n$/);
 });
 
@@ -37,12 +39,19 @@ test("check warns of a strain, a time step and a pace that will not do", async (
     realTime: false,
     warnings: [expect.stringContaining("strain is already past"), expect.stringContaining("too slow")],
   });
-  expect((await check({ timeStep: 0.02 })).warnings[0]).toMatch(/slows the first mode by 8\.9 %/);
+  // The midpoint rule alone takes 1 − atan(πfτ)/(πfτ) of 7.98 Hz, unless substeps are allowed.
+  expect((await check({ timeStep: 0.02, stressGuard: 0 })).warnings[0]).toMatch(/slows the first mode by 7\.3 %/);
 });
 
 test("check finds how much the stress guard slows a steel strip, as a count of its swings does", async () => {
   const material = { density: 7800, youngsModulus: 2e11, poissonRatio: 0.3 };
-  const strip = { geometry: { length: 0.5, height: 0.001 }, thickness: 0.03, material, payload: 0.02 };
+  const strip = {
+    geometry: { length: 0.5, height: 0.001 },
+    thickness: 0.03,
+    material,
+    payload: 0.02,
+    stressGuard: 1.6e7,
+  };
   const report = await json("check", scratchFile("strip.json", JSON.stringify(strip)));
   expect(report.warnings[0]).toMatch(/slows the first mode by 2\.\d %/);
 
@@ -60,4 +69,34 @@ test("check finds how much the stress guard slows a steel strip, as a count of i
     return 5 / (crossings[10] - crossings[0]);
   };
   expect(report.timeStepError).toBeCloseTo(1 - frequencyAt(0.002) / frequencyAt(0.0004), 2);
+});
+
+test("a hanging arm's modes are about its rest shape if asked, where gravity stiffens it and does not damp", async () => {
+  const arm = inputFile("ecoflex.json");
+  const [unloaded, hanging] = await Promise.all(
+    [[], ["--at=-90deg"]].map((at) => json("modes", arm, "--count", "1", ...at)),
+  );
+  expect([unloaded, hanging]).toMatchObject([{ about: "unloaded" }, { about: "rest", angle: -Math.PI / 2 }]);
+  // Rayleigh's quotient for a hanging cantilever: ω² = ω₀² + 1.571 g/L.
+  const expected = Math.hypot(unloaded.frequencies[0], Math.sqrt((1.571 * 9.81) / 0.2) / (2 * Math.PI));
+  expect(Math.abs(hanging.frequencies[0] / expected - 1)).toBeLessThan(0.02);
+  expect(unloaded.dampingRatios[0]).toBeCloseTo(0.05, 4);
+  expect(hanging.dampingRatios[0]).toBeCloseTo((0.05 * unloaded.frequencies[0]) / hanging.frequencies[0], 2);
+});
+
+test("check takes an arm that can only hang as it hangs, and says so", async () => {
+  const report = await json("check", inputFile("ecoflex.json"));
+  expect(report).toMatchObject({
+    angle: -Math.PI / 2,
+    warnings: expect.arrayContaining([expect.stringContaining("checked hanging")]),
+  });
+  // ρgL²/2E, less the 3 % by which this law stiffens
+  expect(Math.abs(report.sag / ((1070 * 9.81 * 0.2 ** 2) / (2 * 70e3)) - 1)).toBeLessThan(0.04);
+  expect(report.restFrequencies[0] / report.frequencies[0]).toBeGreaterThan(2);
+});
+
+test("check judges real time by the substeps of a brisk move", async () => {
+  const { substeps, stepTime, realTime, warnings } = await json("check", inputFile("steel.json"));
+  expect([substeps >= 4, realTime]).toEqual([true, substeps * stepTime <= 0.7 * 0.002]);
+  expect(warnings.join()).not.toMatch(/guard|time step/i);
 });

@@ -3,12 +3,14 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
 import { BUILT_IN_MODELS } from "../../../twin/model/built-in.ts";
+import { quintic } from "../../../twin/planning/quintic.ts";
 import { factsOf } from "../../../twin/residual/facts.ts";
 import { FEATURE_COUNT } from "../../../twin/residual/features.ts";
 import { CLI, softarm } from "../../support/cli.ts";
 import { difference, peak, peakError, rmsError } from "../../support/compare.ts";
-import { parseColumns, readColumns, referenceFile, scratchFolder } from "../../support/files.ts";
+import { inputFile, parseColumns, readColumns, referenceFile, scratchFolder } from "../../support/files.ts";
 import { scratchFile } from "../../support/scratch-file.ts";
 import { requireShared } from "../../support/tools.ts";
 import { type Columns, PAPER_MOVE, TUREK_HRON, verticalError } from "../../validation/cases.ts";
@@ -93,6 +95,25 @@ describe("against independent answers", () => {
     expect(t).toHaveLength(51);
     expect(peak(tip_vy)).toBeLessThan(1e-9);
     expect(tip_uy[50]).toBeCloseTo(-0.0058, 4);
+  });
+});
+
+describe("at default settings", () => {
+  test("an arm that cannot stand level hangs, longer by ρgL²/2E", async () => {
+    const { tip_uy } = await simulate(inputFile("ecoflex.json"), "--from=-90deg", "--until", "0.01");
+    // This law stiffens by 3 % at that strain.
+    expect(Math.abs(-(tip_uy[5] + 0.2) / 0.003 - 1)).toBeLessThan(0.04);
+  });
+
+  test("a steel strip's brisk move is as with steps 64 times shorter, and brings no warning", async () => {
+    const ours = await simulate(inputFile("steel.json"), "--to", "50deg", "--duration", "0.26");
+    const fine = createEngine({ ...loadModel(inputFile("steel.json")), timeStep: 0.002 / 64 }, "surrogate");
+    const move = quintic(0, (50 * Math.PI) / 180, 0.26);
+    const expected = ours.t.map((t) => {
+      while (fine.state.t < t - 1e-9) fine.step(move(fine.state.t + 0.002 / 64));
+      return fine.state.tip_vy;
+    });
+    expect(rmsError(ours.tip_vy, expected)).toBeLessThan(0.02);
   });
 });
 
@@ -205,7 +226,16 @@ describe("telling the user", () => {
   test("strain past the material's range brings a warning, and the result all the same", async () => {
     const { code, stdout, stderr } = await softarm(["simulate", softened(6e5), ...MOVE]);
     expect([code, parseColumns(stdout).t.length]).toEqual([0, 501]);
-    expect(stderr).toMatch(/^softarm: Warning: the strain reaches [\d.]+ %.*St. Venant-Kirchhoff[^\n]*\n$/);
+    expect(stderr).toMatch(
+      /^softarm: Warning: the strain reaches [\d.]+ %.*St. Venant-Kirchhoff.*"neo-hookean"[^\n]*\n$/,
+    );
+  });
+
+  test("steps that are too long bring a warning with the cure", async () => {
+    const steel = JSON.parse(readFileSync(inputFile("steel.json"), "utf8"));
+    const path = scratchFile("arm.json", JSON.stringify({ ...steel, timeStep: 0.01, stressGuard: 0 }));
+    const { stderr } = await softarm(["simulate", path, "--to", "5deg", "--duration", "0.15"]);
+    expect(stderr).toMatch(/time steps leave an error of up to about \d+ %.*Leave stressGuard out/);
   });
 
   test("an inverted element is reported with its time", async () => {

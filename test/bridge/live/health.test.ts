@@ -5,7 +5,7 @@ import { createLink } from "../../../hardware/motor.ts";
 
 function message(lag: number, report: object) {
   const parts = {
-    settings: { model: { timeStep: 0.002 } },
+    settings: { model: { timeStep: 0.002 }, alarmLimits: {} },
     link: createLink(),
     queue: { lag },
     inbox: { counts: {} },

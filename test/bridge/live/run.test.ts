@@ -11,7 +11,7 @@ import { createEngine } from "../../../twin/factory/engine.ts";
 import { softarm } from "../../support/cli.ts";
 import { peak, rms, rmsError } from "../../support/compare.ts";
 import { noisyEncoder } from "../../support/encoder.ts";
-import { parseColumns, ROOT, referenceFile, scratchFolder } from "../../support/files.ts";
+import { inputFile, parseColumns, ROOT, referenceFile, scratchFolder } from "../../support/files.ts";
 import { samples, smallArmFile } from "../../support/small-arm.ts";
 import { watchArm } from "../../support/twin.ts";
 import { until } from "../../support/wait.ts";
@@ -82,6 +82,35 @@ test.for(["fe", "surrogate"])("replay reproduces a recording of %s bit for bit, 
 
   const again = await softarm(["run", MODEL, "--record", path, "--broker-port", "0"]);
   expect([again.code, again.stderr]).toEqual([1, expect.stringContaining("never replaces a file")]);
+});
+
+test("where finite elements are too slow the surrogate runs, says how accurate it is, and is replayed", async () => {
+  // No machine takes a finite-element step of this mesh in 20 µs.
+  const [model, path] = [
+    smallArmFile({ timeStep: 2e-5, mesh: { size: 0.04, order: 2 } }),
+    join(scratchFolder(), "recording.csv"),
+  ];
+  const { arm, twin } = await runTwin(model, "--source", "mqtt", "--record", path, "--look-ahead", "0");
+  arm.send("angle", samples(0, 20));
+  const status = await arm.status(({ counters }) => counters.steps > 1000 && counters.steps === arm.states.length - 1);
+  await twin.stop();
+  expect(status).toMatchObject({
+    engine: "surrogate",
+    substeps: 1,
+    engine_reason: expect.stringContaining("so the surrogate runs"),
+  });
+  expect(twin.output()).toContain(status.engine_reason);
+  expect(status.estimated_error).toBeGreaterThan(status.time_error);
+  expect(readFileSync(path, "utf8")).toContain(`# engine surrogate\n# substeps ${status.max_substeps}\n`);
+  expect(parseColumns((await softarm(["replay", model, path])).stdout)).toEqual(columnsOf(arm.states));
+});
+
+test("an arm that cannot stand level runs hanging on the simulated motor, with its look-ahead", async () => {
+  const { arm } = await runTwin(inputFile("ecoflex.json"));
+  const swung = await until(() => arm.states.find(({ angle }) => angle > -1.55));
+  expect(arm.states[0].angle).toBeLessThan(-1.4);
+  expect(swung.ahead?.tip_uy).toBeCloseTo(swung.tip_uy, 2);
+  expect(await arm.status()).toMatchObject({ counters: { divergences: 0 }, alarms: [], alarm_limits: { strain: 0.1 } });
 });
 
 test("a residual acts on the states and on a plan's prediction, and replay notices its absence", async () => {

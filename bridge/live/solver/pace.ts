@@ -1,0 +1,117 @@
+// Chooses the engine and the substeps with which a twin stays in real time on this machine.
+import type { Engine, EngineKind } from "../../../twin/engine/engine.ts";
+import { MOST_SUBSTEPS } from "../../../twin/engine/step-control.ts";
+import { DivergenceError } from "../../../twin/errors.ts";
+import { createEngine } from "../../../twin/factory/engine.ts";
+import type { Economy } from "../../../twin/lockstep/accuracy.ts";
+import type { Model } from "../../../twin/model/model.ts";
+import { tryBriskMove } from "../../../twin/simulation/brisk-move.ts";
+import { percent } from "../../../twin/words.ts";
+import { knownHomeAngle, knownSurrogateError, prepareSurrogate } from "../../files/surrogate.ts";
+
+/** Of the time step. The estimator, the look-ahead, MQTT and catching up after a stall need the rest. */
+export const REAL_TIME_SHARE = 0.7;
+/** The surrogates that step beside the engine: the look-ahead's and the observer's. */
+const COMPANIONS = 2;
+const BATCH_STEPS = 5;
+/** s of computing, and steps. The compiler speeds the kernels up meanwhile, and a slow result gets longer to improve. */
+const TIMING = { short: { seconds: 0.05, steps: 1000 }, long: { seconds: 0.5, steps: 5000 } };
+
+export interface PaceRequest {
+  readonly model: Model;
+  /** What the user has named. */
+  readonly engine?: EngineKind;
+  readonly maxSubsteps?: number;
+  /** How many share a thread. */
+  readonly arms: number;
+}
+
+export interface Pace extends Economy {
+  readonly engine: EngineKind;
+  /** A sentence that says why. */
+  readonly reason: string;
+}
+
+/** s that a substep of that engine takes. It may stop improving the figure once that is as low as `enough`. */
+export type SubstepTimer = (kind: "fe" | "surrogate", enough: number) => number;
+
+/** `angle` is one at which the arm can rest. */
+export function choosePace(
+  { model, engine: named, maxSubsteps: allowed, arms }: PaceRequest,
+  angle = knownHomeAngle(model),
+  time: SubstepTimer = (kind, enough) => timeSubstep(createEngine(model, kind), angle, enough),
+): Pace {
+  const withError = (pace: Pace): Pace =>
+    pace.engine === "surrogate" ? { ...pace, surrogateError: knownSurrogateError(model).tipVelocity } : pace;
+  if (named === "rigid") return { engine: named, reason: "The rigid engine runs, as asked." };
+  if (model.stressGuard !== "auto") {
+    return withError({ engine: named ?? "fe", reason: "With a numeric stressGuard, the twin takes no substeps." });
+  }
+
+  const hasSurrogate = isReducible(model, angle);
+  const needed = tryBriskMove(model, angle).substeps;
+  const budget = (REAL_TIME_SHARE * model.timeStep) / arms;
+  const small = hasSurrogate ? time("surrogate", budget / (COMPANIONS + 1) / (2 * needed)) : 0;
+  const fitting = (cost: number): number => Math.min(Math.floor(budget / (cost + COMPANIONS * small)), MOST_SUBSTEPS);
+  const paceOf = (engine: EngineKind, cost: number, opening: string): Pace => {
+    const maxSubsteps = allowed ?? Math.max(fitting(cost), 1);
+    const pace = `with up to ${maxSubsteps} substep${maxSubsteps > 1 ? "s" : ""} of ${milliseconds(cost)} in a step`;
+    return withError({ engine, maxSubsteps, reason: `${opening}, ${pace}; a brisk move needs ${needed}.` });
+  };
+  if (named === "surrogate") return paceOf(named, small, "The surrogate runs");
+
+  const large = time("fe", budget / (2 * needed));
+  const full = paceOf("fe", large, "Finite elements run");
+  if (named === "fe" || !hasSurrogate || fitting(large) >= needed) return full;
+  const slowness = `Finite elements would take ${milliseconds(arms * needed * large)} of each ${milliseconds(model.timeStep)} here`;
+  const reduced = paceOf("surrogate", small, `${slowness}, so the surrogate runs`);
+  const errorOf = ({ maxSubsteps, surrogateError = 0 }: Pace): number =>
+    tryBriskMove(model, angle, maxSubsteps).timeError + surrogateError;
+  if (fitting(large) >= 1 && errorOf(full) <= errorOf(reduced)) {
+    return { ...full, reason: `${full.reason} The surrogate would be further off.` };
+  }
+  const difference = percent(reduced.surrogateError ?? 0, 2);
+  return { ...reduced, reason: `${reduced.reason} Its tip velocity differs from theirs by ${difference}.` };
+}
+
+/**
+ * s, what a substep takes: the same whether or not the pivot moves. It is the median of the fastest batch, which
+ * other work on the machine hardly changes. The engine is left at rest at `angle`, with one substep.
+ */
+export function timeSubstep(engine: Engine, angle: number, enough = 0): number {
+  engine.limitSubsteps(1, 1);
+  engine.reset(angle);
+  const { physics } = engine;
+  const rest = physics.createSnapshot();
+  physics.save(rest);
+  const times = new Float64Array(BATCH_STEPS);
+  let best = Infinity;
+  for (let steps = BATCH_STEPS; ; steps += BATCH_STEPS) {
+    for (let k = 0; k < BATCH_STEPS; k++) {
+      const start = performance.now();
+      engine.step(angle);
+      times[k] = (performance.now() - start) / 1000;
+    }
+    // Too low a numeric guard would let even a still arm diverge.
+    physics.restore(rest);
+    best = Math.min(best, times.sort()[BATCH_STEPS >> 1]);
+    const span = best <= enough ? TIMING.short : TIMING.long;
+    if (steps >= span.steps || steps * best >= span.seconds) return best;
+  }
+}
+
+/** Building the surrogate bends the arm further than the user may ever do, and can fail. */
+export function isReducible(model: Model, angle: number): boolean {
+  try {
+    prepareSurrogate(model);
+    createEngine(model, "surrogate").reset(angle);
+    return true;
+  } catch (error) {
+    if (error instanceof DivergenceError) return false;
+    throw error;
+  }
+}
+
+export function milliseconds(seconds: number): string {
+  return `${Number((1000 * seconds).toPrecision(2))} ms`;
+}
