@@ -17,6 +17,8 @@ const START_TOLERANCE = 0.02;
 const DEFAULT_TRACKING_ERROR = Math.PI / 18;
 /** tracking errors: an arm that goes on for this far after a fault is not being held, and its motor is switched off */
 const OUT_OF_CONTROL = 3;
+/** s that closing waits for an arm to come to rest after a fault */
+const LONGEST_SETTLING = 1;
 /** s */
 const TICK = 0.01;
 
@@ -155,8 +157,23 @@ export class MotionController extends EventEmitter<{ change: [] }> {
   /** Stops any move and lets go of the motor, which stays open. Await it before closing the motor. */
   async close(): Promise<void> {
     await this.stop();
+    if (this.held?.yielding) await this.awaitRest();
+    // An arm that still sinks would be pulled back when the power returned, with nobody watching.
+    if (this.held?.yielding) this.motor.drive?.release?.();
     this.stopTicking();
     this.motor.off("sample", this.onSample).off("link", this.onLink).off("fault", this.abandon);
+  }
+
+  private awaitRest(): Promise<void> {
+    const { clock = systemClock } = this.options;
+    const deadline = clock.now() + LONGEST_SETTLING;
+    return new Promise((resolve) => {
+      const stopWaiting = clock.every(TICK, () => {
+        if (this.held?.yielding && clock.now() < deadline) return;
+        stopWaiting();
+        resolve();
+      });
+    });
   }
 
   private unready(): Refusal | undefined {

@@ -45,6 +45,11 @@ export class Hold {
     return Math.abs(this.yielded);
   }
 
+  /** Whether it has yielded to an arm that has not yet come to rest. */
+  get yielding(): boolean {
+    return this.state === "yielding";
+  }
+
   /** Takes a sample. Returns the error (rad) if it is the first to make the hold yield. */
   watch({ t, angle }: MotorSample, now: number): number | undefined {
     if (t < this.effectiveAt) return undefined;

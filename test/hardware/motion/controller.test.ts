@@ -295,6 +295,18 @@ test("a motor that runs on however its hold yields is switched off", async () =>
   expect([controller.state, controller.fault]).toEqual(["idle", expect.stringMatching(/switched off/)]);
 });
 
+test.for([
+  ["switches off a motor whose arm still sinks", 0.1, true],
+  ["leaves one holding whose arm comes to rest", 0, false],
+] as const)("closing after a fault %s", async ([, speed, released]) => {
+  const { clock, controller, state } = await startStreamed();
+  await controller.hold();
+  state.reading = () => -0.2 - speed * clock.now();
+  await clock.run(0.05);
+  await clock.finish(controller.close());
+  expect(state.released).toBe(released);
+});
+
 test("an arm that falls while its motor is switched on is not moved, and is asked about its power", async () => {
   const { clock, motor, controller, plant } = await start();
   const { engage } = motor.drive;
