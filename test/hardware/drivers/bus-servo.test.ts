@@ -13,7 +13,7 @@ const SERVOS = [
 
 describe.for(SERVOS)("%s", ([protocol, centre, eightDegrees, settings]) => {
   async function start() {
-    const rig = await startRig(protocol, { baud: 1_000_000 });
+    const rig = await startRig(protocol, { baud: 1_000_000, engine: "rigid" });
     const device = rig.emulator.device as BusServoEmulator<string>;
     for (const [name, value] of Object.entries(settings)) device.set(name, value);
     const settingsNow = () => Object.fromEntries(Object.keys(settings).map((name) => [name, device.get(name)]));

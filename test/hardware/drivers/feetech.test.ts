@@ -15,7 +15,7 @@ function decode(bytes: Uint8Array) {
 }
 
 async function start(series: "sts" | "scs", options: RigOptions = {}) {
-  const rig = await startRig(`feetech-${series}`, options);
+  const rig = await startRig(`feetech-${series}`, { ...options, engine: "rigid" });
   const device = rig.emulator.device as FeetechEmulator;
   /** Writes at an address of the maker's table, so that a mistake in ours cannot confirm itself. */
   const poke = (address: number, ...bytes: number[]) => device.receive(FT_SCS.encode(0xfe, 3, [address, ...bytes]));

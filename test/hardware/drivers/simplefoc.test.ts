@@ -30,7 +30,7 @@ test("a listener writes nothing; engaging goes disable, mode, target, enable; ta
 });
 
 async function start(settings: Partial<SimpleFocEmulator> = {}) {
-  const rig = await startRig("simplefoc");
+  const rig = await startRig("simplefoc", { engine: "rigid" });
   return { ...rig, device: Object.assign(rig.emulator.device as SimpleFocEmulator, settings) };
 }
 
