@@ -171,13 +171,18 @@ const keysOf = (value: unknown, path: string): string[] =>
 async function files(root: string): Promise<Findings> {
   const facts: string[] = [];
   const model = sample("model-v1.json");
+  // Where only the names of the output matter, the cheapest arm will do.
+  const coarse = join(scratchFolder(), "coarse.json");
+  const material = { density: 1070, youngsModulus: 5e6, poissonRatio: 0.3, retardationTime: 0.001 };
+  const geometry = { length: 0.2, height: 0.04 };
+  writeFileSync(coarse, JSON.stringify({ geometry, mesh: { size: 0.04, order: 2 }, thickness: 0.03, material }));
   async function table(command: string, ...args: string[]) {
     const columns = parseColumns(await softarm(root, command, ...args));
     facts.push(...Object.keys(columns).map((name, k) => `${command}: column ${k + 1} is ${name}`));
     return columns;
   }
-  async function report(command: string) {
-    const value = JSON.parse(await softarm(root, command, model, "--json"));
+  async function report(command: string, arm: string) {
+    const value = JSON.parse(await softarm(root, command, arm, "--json"));
     facts.push(...keysOf(value, command));
     return value;
   }
@@ -192,12 +197,12 @@ async function files(root: string): Promise<Findings> {
   );
   const planned = await table("simulate", model, "--engine", "rigid", "--angles", sample("plan-v1.csv"));
   const replayed = await table("replay", model, sample("recording-v1.csv"));
-  await table("plan", model, "--to", "20deg", "--duration", "0.4", "--method", "zv");
-  await table("excite", model);
-  await report("check");
+  await table("plan", coarse, "--to", "20deg", "--duration", "0.4", "--method", "zv");
+  await table("excite", coarse);
+  await report("check", coarse);
   const spread = (values: number[]) => Math.max(...values) - Math.min(...values);
   const results = {
-    "model: frequency": (await report("modes")).frequencies[0],
+    "model: frequency": (await report("modes", model)).frequencies[0],
     "model: weight": planned.force_y[0],
     "residual: correction": spread(corrected.tip_uy.map((value, k) => value - plain.tip_uy[k])),
     "plan: angle on the way": planned.angle[75],
