@@ -1,5 +1,8 @@
 // The library. Whatever is exported here must keep working in every later release; docs/library.md describes it.
 
+// A running twin is an EventEmitter, so its types need Node's, also in a program that has not asked for them.
+/// <reference types="node" preserve="true" />
+
 export * from "../twin/index.ts";
 export { loadModel } from "./files/model.ts";
 export type { TwinCalibrationOptions } from "./live/calibrate.ts";

@@ -38,7 +38,7 @@ async function library(root: string): Promise<Findings> {
   symlinkSync(join(ROOT, "node_modules/zod"), join(folder, "node_modules/zod"));
   cpSync(join(import.meta.dirname, "program.ts"), join(folder, "program.ts"));
   cpSync(join(FIXTURES, "library.d.ts"), join(folder, "library.d.ts"));
-  const compilerOptions = { strict: true, module: "nodenext", target: "es2023", skipLibCheck: true, types: [] };
+  const compilerOptions = { strict: true, module: "nodenext", target: "es2023", types: [] };
   writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, files: ["program.ts"] }));
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
   await execute(join(ROOT, "node_modules/.bin/tsc"), ["--project", folder]);

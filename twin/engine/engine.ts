@@ -70,12 +70,12 @@ export interface SubstepListener {
 
 /** An engine as the planner, the observer and calibration see it. Only `createSnapshot` allocates. */
 export interface Physics extends Engine {
-  /** [regions of the body] the peak strain in each, which `state.peak_strain` is the largest of */
+  /** @internal [regions of the body] the peak strain in each, which `state.peak_strain` is the largest of */
   readonly regionStrains: Float64Array;
   substepListener?: SubstepListener;
   /** Whether the arm is now bent beyond what a surrogate was built for, so that its state is rough. False for the others. */
   readonly outOfRange: boolean;
-  /** For motion that is only noise: drops the error so far, so that the next step takes the fewest substeps. */
+  /** @internal For motion that is only noise: drops the error so far, so that the next step takes the fewest substeps. */
   forgetTimeError(): void;
   /** Room for `save`. */
   createSnapshot(): Snapshot;

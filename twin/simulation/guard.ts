@@ -13,7 +13,8 @@ export class GuardWatch {
   }
 
   /** Each step 0 begins a new run. */
-  observe({ physics }: Engine, step: number): void {
+  observe(engine: Engine, step: number): void {
+    const { physics } = engine;
     if (step > 0) this.instability?.observe();
     else if (physics instanceof FiniteElementEngine && physics.model.stressGuard !== "auto") {
       this.instability = new InstabilityWatch(physics);
