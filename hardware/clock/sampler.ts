@@ -36,6 +36,8 @@ export interface SensorOptions {
   readonly clockWrap?: number;
   /** s: a reading is used only if another lies this near it */
   readonly longestPeriod?: number;
+  /** whether readings may come late or out of order, as over a network; a serial line's may only be damaged */
+  readonly reorders?: boolean;
 }
 
 /** As the outlier filter takes it: at the pivot, and on the device's clock, unwrapped. */
@@ -76,7 +78,8 @@ export class Sampler {
     this.counters = counters;
     this.emit = emit;
     const turn = options.angleWraps ? TURN / options.gearRatio : Infinity;
-    this.filter = new OutlierFilter(this.counts, (sample, starts) => this.accept(sample, starts), turn);
+    const strict = !options.reorders;
+    this.filter = new OutlierFilter(this.counts, (sample, starts) => this.accept(sample, starts), { turn, strict });
   }
 
   /** s, sensor time */
@@ -102,11 +105,12 @@ export class Sampler {
   }
 
   private receive(reading: Required<Reading>): void {
-    const { gearRatio, clockWrap = Infinity } = this.options;
+    const { gearRatio, clockWrap = Infinity, reorders } = this.options;
     const arrival = this.clock.now();
     const known = this.first ?? this.last;
     const t = known ? unwrap(reading.time, known.t + arrival - known.arrival, clockWrap) : reading.time;
-    const silence = Math.min(arrival - (known?.arrival ?? arrival), LONGEST_GAP);
+    // Only a strict filter still judges the angle of a sample that ends a silence.
+    const silence = reorders ? 0 : Math.min(arrival - (known?.arrival ?? arrival), LONGEST_GAP);
     this.filter.push({ t, angle: reading.angle / gearRatio, reading, arrival }, Infinity, silence);
     const { track } = this.filter;
     track.forgetBefore(track.newest.t - LATE_WINDOW);

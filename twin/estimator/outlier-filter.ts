@@ -25,6 +25,16 @@ const RESTART_SPAN = 0.1;
 /** Is told of each sample that extends the track, as it came. One that `starts` a new track follows a jump, or is the first. */
 export type OnAccepted<Kind> = (sample: Kind, starts: boolean) => void;
 
+export interface FilterOptions {
+  /** rad, at which the angle may wrap; a turn by default */
+  readonly turn?: number;
+  /**
+   * For a link that keeps its samples in order but may damage them, such as a serial line. No sample is taken as late,
+   * and whatever no pivot could do is an outlier or a jump, even just after a gap.
+   */
+  readonly strict?: boolean;
+}
+
 /** Decides which samples join the track. One that is a surprise is held back, until the next few confirm it or not. */
 export class OutlierFilter<Kind extends Sample = Sample> {
   /** The samples since the last jump. Its angle is NaN before the first. */
@@ -38,15 +48,17 @@ export class OutlierFilter<Kind extends Sample = Sample> {
   private readonly counts: SampleCounts;
   private readonly onAccepted: OnAccepted<Kind>;
   private readonly turn: number;
-  private gate = new Gate(this.track, TURN);
+  private readonly strict: boolean;
+  private gate: Gate;
   /** as they came, in order of sensor time */
   private suspects: Kind[] = [];
 
-  /** `turn` (rad) is where the angle may wrap. */
-  constructor(counts: SampleCounts, onAccepted: OnAccepted<Kind>, turn = TURN) {
+  constructor(counts: SampleCounts, onAccepted: OnAccepted<Kind>, { turn = TURN, strict = false }: FilterOptions = {}) {
     this.counts = counts;
     this.onAccepted = onAccepted;
     this.turn = turn;
+    this.strict = strict;
+    this.gate = new Gate(this.track, turn, strict);
   }
 
   /**
@@ -65,7 +77,7 @@ export class OutlierFilter<Kind extends Sample = Sample> {
       this.accept(sample);
     } else if (this.joinsSuspects(sample)) {
       this.addSuspect(sample);
-    } else if (ahead <= SAME_TIME && ahead > -LATE_WINDOW) {
+    } else if (ahead <= SAME_TIME && ahead > -(this.strict ? SAME_TIME : LATE_WINDOW)) {
       this.insertOld(this.onTrackClock(sample), passed);
     } else {
       this.dismissSuspects();
@@ -99,8 +111,10 @@ export class OutlierFilter<Kind extends Sample = Sample> {
   private joinsSuspects(sample: Sample): boolean {
     const last = this.suspects.at(-1);
     if (!last || this.ahead(last) > SAME_TIME !== this.ahead(sample) > SAME_TIME) return false;
-    const near = sample.t > this.suspects[0].t - LEAP * this.period && sample.t < last.t + LONGEST_GAP;
-    return near && this.gate.couldFollow(last, sample);
+    if (sample.t >= last.t + LONGEST_GAP || !this.gate.couldFollow(last, sample)) return false;
+    if (!this.strict) return sample.t > this.suspects[0].t - LEAP * this.period;
+    const before = this.suspects.at(-2);
+    return sample.t > last.t - SAME_TIME && (!before || this.gate.couldPassThrough(before, last, sample));
   }
 
   private addSuspect(sample: Kind): void {
@@ -112,7 +126,7 @@ export class OutlierFilter<Kind extends Sample = Sample> {
     }
     if (index < suspects.length - 1) this.counts.reordered++;
     suspects.splice(index + 1, 0, sample);
-    const lasted = this.ahead(suspects[0]) > 0 || sample.t - suspects[0].t >= RESTART_SPAN;
+    const lasted = this.strict || this.ahead(suspects[0]) > 0 || sample.t - suspects[0].t >= RESTART_SPAN;
     if (suspects.length >= CONFIRMATIONS && lasted) this.believeSuspects();
   }
 
@@ -155,7 +169,7 @@ export class OutlierFilter<Kind extends Sample = Sample> {
 
   private startTrack([first, ...others]: readonly Kind[]): void {
     this.track = new Track(first.angle);
-    this.gate = new Gate(this.track, this.turn);
+    this.gate = new Gate(this.track, this.turn, this.strict);
     this.origin = first.t;
     this.clockStart = 0;
     this.changedFrom = Infinity;

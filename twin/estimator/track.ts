@@ -13,7 +13,7 @@ export const LONGEST_CHORD = 0.0055;
 /** s. Across a longer interval the slopes at its ends say nothing of its middle. */
 export const LONGEST_CUBIC = 0.25;
 /** s. A slope is taken over about this time, so that noise does not swamp it. */
-const SLOPE_BASE = 0.008;
+export const SLOPE_BASE = 0.008;
 const PERIOD_WINDOW = 31;
 
 export class Track {

@@ -29,7 +29,7 @@ export class MqttMotor extends EventEmitter<MotorEvents> implements Motor {
     super();
     this.clock = clock;
     this.publish = publish;
-    this.sampler = new Sampler({ gearRatio: 1, angleWraps: true }, clock, { rejected: 0 }, (sample) =>
+    this.sampler = new Sampler({ gearRatio: 1, angleWraps: true, reorders: true }, clock, { rejected: 0 }, (sample) =>
       this.announce(sample),
     );
     this.drive = {

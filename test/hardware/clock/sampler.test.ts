@@ -12,11 +12,13 @@ function stream(period: number, count: number, shape = (t: number) => swing(t - 
   return Array.from({ length: count }, (_, k) => ({ time: k * period, angle: shape(k * period), arrival: k * period }));
 }
 
-function believed(raw: ReturnType<typeof stream>, gearRatio = 1) {
+function believed(raw: ReturnType<typeof stream>, gearRatio = 1, reorders = false) {
   const passed: SensorSample[] = [];
   let now = 0;
   const clock = { now: () => now, every: () => () => {} };
-  const sampler = new Sampler({ gearRatio, angleWraps: true }, clock, { rejected: 0 }, (sample) => passed.push(sample));
+  const sampler = new Sampler({ gearRatio, angleWraps: true, reorders }, clock, { rejected: 0 }, (sample) =>
+    passed.push(sample),
+  );
   for (const { arrival, ...reading } of raw) {
     now = arrival;
     sampler.push(reading);
@@ -44,9 +46,7 @@ test("one or two corrupt readings, in angle or in time, never pass", () => {
       fc.array(wrong, { minLength: 1, maxLength: 2 }),
       (at, field, errors) => {
         const raw = stream(0.002, 250);
-        // Two in a row that are as little as 0.08 rad out could be a knock.
-        for (const [next, error] of errors.entries())
-          raw[at + next][field] += error + Math.sign(error) * 0.1 * (errors.length - 1);
+        for (const [next, error] of errors.entries()) raw[at + next][field] += error;
         const passed = believed(raw);
         expect(passed.length).toBe(250 - errors.length);
         expect(passed.every(({ t, angle, restart }) => !restart && Math.abs(angle - swing(t - 0.1)) < 1e-9)).toBe(true);
@@ -54,6 +54,23 @@ test("one or two corrupt readings, in angle or in time, never pass", () => {
     ),
     { ...SEEDED, numRuns: 300 },
   );
+});
+
+test.for([
+  ["a serial line", 0.1, 0.08, false],
+  ["a serial line", 2, 0.08, false],
+  ["a network", 0.1, 0.5, true],
+] as const)("on %s, a corrupt reading just after a gap of %d s does not pass", ([, gap, error, reorders]) => {
+  for (let after = 0; after < (reorders ? 1 : 7); after++) {
+    const raw = stream(0.002, 140 + gap / 0.002, () => 1).toSpliced(100, gap / 0.002);
+    raw[100 + after].angle += error;
+    const passed = believed(raw, 1, reorders);
+    expect(
+      passed.filter(({ angle, restart }) => angle !== 1 || restart),
+      `${after}`,
+    ).toEqual([]);
+    expect(passed.at(-1).t).toBeCloseTo(raw.at(-1).time, 9);
+  }
 });
 
 test("a lasting jump is one restart, and loses no sample", () => {
@@ -65,30 +82,30 @@ test("a lasting jump is one restart, and loses no sample", () => {
 });
 
 test("a clock that starts again is carried on by the host's", () => {
-  const again = stream(0.002, 100).map((sample) => ({ ...sample, arrival: sample.time + 5 }));
-  expect(believed([...stream(0.002, 400), ...again])[400]).toMatchObject({
+  const again = stream(0.002, 10).map((sample) => ({ ...sample, arrival: sample.time + 5 }));
+  expect(believed([...stream(0.002, 40), ...again])[40]).toMatchObject({
     t: expect.closeTo(5, 9),
     clockRestarted: true,
   });
 });
 
-test("whatever comes in, time rises, and if it comes in order the angle only jumps at a restart", () => {
+test("whatever comes in, time rises, and the angle only jumps at a restart", () => {
   const step = fc.record({
     time: fc.constantFrom(0.002, 0.002, 0.002, 0, -1, 9),
     angle: fc.constantFrom(0, 0.01, -0.01, 0, 2),
   });
   fc.assert(
-    fc.property(fc.array(step, { maxLength: 200, size: "max" }), fc.boolean(), (steps, ordered) => {
+    fc.property(fc.array(step, { maxLength: 200, size: "max" }), (steps) => {
       let [time, angle] = [0, 0];
       const raw = steps.map((by, k) => {
-        [time, angle] = [time + (ordered ? Math.min(Math.abs(by.time), 0.004) : by.time), angle + by.angle];
+        [time, angle] = [time + by.time, angle + by.angle];
         return { time, angle, arrival: k * 0.002 };
       });
       const passed = believed(raw);
       for (const [k, next] of passed.slice(1).entries()) {
         expect(next.t).toBeGreaterThan(passed[k].t);
-        if (!next.restart && ordered)
-          expect(Math.abs(next.angle - passed[k].angle)).toBeLessThan(0.07 + 30 * (next.t - passed[k].t));
+        if (!next.restart)
+          expect(Math.abs(next.angle - passed[k].angle)).toBeLessThan(0.031 + 30 * (next.t - passed[k].t));
       }
     }),
     SEEDED,
