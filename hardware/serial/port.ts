@@ -6,6 +6,9 @@ import { InputError } from "../../twin/errors.ts";
 const LONGEST_BACKLOG = 4096;
 /** ms that closing waits for the last bytes to leave */
 const DRAIN_TIME = 200;
+/** ms of silence after which Windows is told to raise DTR, and the steps in which they are counted */
+const DTR_DELAY = 500;
+const DTR_STEP = 50;
 
 export interface PortHandlers {
   data(bytes: Uint8Array): void;
@@ -29,14 +32,15 @@ export type PortOpener = (path: string, baud: number, handlers: PortHandlers) =>
 /** Use it on the main thread only: `serialport` crashes in a worker. */
 export const openPort: PortOpener = async (path, baud, handlers) => {
   // On Unix, `hupcl` drops DTR on closing, which would reset an Arduino at the next opening and let its arm fall.
-  // On Windows, serialport takes it as whether to raise DTR at all, and without DTR a Leonardo or a Pico sends nothing.
-  const port = new SerialPort({ path, baudRate: baud, autoOpen: false, hupcl: process.platform === "win32" });
+  // On Windows, serialport takes it as whether to raise DTR on opening, which would do the same.
+  const port = new SerialPort({ path, baudRate: baud, autoOpen: false, hupcl: false });
   await checkIsDevice(path);
   await new Promise<void>((resolve, reject) => {
     port.open((error) => (error ? reject(new InputError(explainPortError(path, baud, error.message))) : resolve()));
   });
   // An FTDI adapter otherwise holds bytes for 16 ms. Ports without modem lines refuse this, which does no harm.
   if (process.platform === "linux") await new Promise((done) => port.set({ lowLatency: true } as object, done));
+  if (process.platform === "win32") raiseDtrIfSilent(port);
 
   let ended = false;
   const fail = (error?: Error | null): void => {
@@ -64,6 +68,22 @@ export const openPort: PortOpener = async (path, baud, handlers) => {
     },
   };
 };
+
+/**
+ * Without DTR a Leonardo or a Pico sends nothing, but raising it resets an Uno. An Uno that holds an arm is never
+ * silent. Steps are counted, so that a pause of this process is not taken for a silence.
+ */
+function raiseDtrIfSilent(port: SerialPort): void {
+  let waited = 0;
+  const timer = setInterval(() => {
+    waited += DTR_STEP;
+    if (waited < DTR_DELAY) return;
+    clearInterval(timer);
+    // `set` would raise RTS first, which resets an ESP32.
+    if (port.isOpen) port.set({ dtr: true, rts: false }, () => {});
+  }, DTR_STEP).unref();
+  port.once("data", () => clearInterval(timer));
+}
 
 function drain(port: SerialPort): Promise<void> {
   return new Promise((resolve) => {
