@@ -113,7 +113,8 @@ export class MotionController extends EventEmitter<{ change: [] }> {
     this.admit(trajectory);
     const drive = await this.engage();
     this.admit(trajectory);
-    const execution = new Execution(drive, trajectory, this.limits, this.motor.now(), this.startAngle);
+    const { limits, startAngle, maxTrackingError } = this;
+    const execution = new Execution(drive, trajectory, limits, this.motor.now(), startAngle, maxTrackingError);
     let finish: (result: MoveResult) => void = () => {};
     const done = new Promise<MoveResult>((resolve) => {
       finish = resolve;
@@ -277,13 +278,15 @@ export class MotionController extends EventEmitter<{ change: [] }> {
       const reason = `The motor ended ${degrees(miss)} from its target: is it blocked, or without power?`;
       execution.ending ??= { outcome: "fault", reason };
     }
+    // A stop is too short to tell a sagging motor from a blocked one.
+    if (this.held && !execution.ending) this.held.sag = execution.sag;
     this.finish(execution.supplied, missed || execution.offCourse);
   }
 
   private watchHold(hold: Hold, sample: MotorSample, now: number): void {
     const error = hold.watch(sample, now);
     if (error !== undefined) {
-      this.fault = `The motor was ${degrees(error)} from where it was holding, and has yielded: is the arm pushed or blocked, or the motor without power?`;
+      this.fault = `The motor was ${degrees(error)} from where it was holding, and has yielded: is the arm pushed or blocked, or the motor without power? If it only sags, raise its gain or --max-tracking-error.`;
       this.emit("change");
     }
     if (hold.distanceYielded > OUT_OF_CONTROL * this.maxTrackingError && this.motor.drive?.release?.()) {
@@ -335,7 +338,9 @@ export class MotionController extends EventEmitter<{ change: [] }> {
   }
 
   private holdAt(setpoint: Pick<Setpoint, "angle" | "torque"> | undefined): void {
+    const { sag = 0 } = this.held ?? {};
     this.held = setpoint && new Hold(this.motor.drive as Drive, setpoint, this.feedback.angle, this.maxTrackingError);
+    if (this.held) this.held.sag = sag;
   }
 
   /** Ends any move. The motor is left holding `setpoint`, or where it is if it `yields`, or else to itself. */

@@ -10,6 +10,8 @@ const BATCH = 5;
 const BRAKING_TIME = 0.2;
 /** s: a streamed move that has had to wait for longer is not taken up again */
 const LONGEST_WAIT = 0.25;
+/** The share of the tracking error by which a motor's error may grow near the end, if it is only sagging. */
+const SAG_GROWTH = 0.15;
 
 export interface MoveResult {
   /** `stopped` was asked for; `fault` was not */
@@ -50,9 +52,14 @@ export class Execution {
   private resentFrom = 0;
   /** rad */
   private lastError = 0;
+  private readonly maxError: number;
+  /** rad, the error when the setpoint was last further than `maxError` from its end, or else at the start */
+  private approachError = NaN;
 
-  constructor(drive: Drive, trajectory: Trajectory, limits: Limits, now: number, from: number) {
+  /** `maxError` (rad) is the largest tracking error that is borne. */
+  constructor(drive: Drive, trajectory: Trajectory, limits: Limits, now: number, from: number, maxError: number) {
     this.drive = drive;
+    this.maxError = maxError;
     this.trajectory = trajectory;
     this.limits = limits;
     this.course = followTrajectory(trajectory, now + drive.latency, from);
@@ -70,6 +77,14 @@ export class Execution {
   get travel(): number {
     const { angle } = this.trajectory;
     return largestMagnitude(angle.map((value) => value - angle[0]));
+  }
+
+  /**
+   * rad, the present error if the motor has kept about that distance on its way in, as a soft position loop does under
+   * load. It is 0 for one that has fallen behind there, as a blocked shaft does.
+   */
+  get sag(): number {
+    return this.lastError <= this.approachError + SAG_GROWTH * this.maxError ? this.lastError : 0;
   }
 
   /** The last setpoint that the drive has been given. */
@@ -121,8 +136,13 @@ export class Execution {
 
   /** rad, how far the motor is from its setpoint: the lesser of the last two samples' errors, as one could be wild */
   track({ t, angle, restart }: MotorSample): number {
-    const error = Math.abs(angle - (this.sent.at(t)?.angle ?? angle));
+    const setpoint = this.sent.at(t)?.angle;
+    const error = Math.abs(angle - (setpoint ?? angle));
     this.sent.forget(t);
+    if (setpoint !== undefined) {
+      const remaining = Math.abs(this.course.at(this.course.end).angle - setpoint);
+      if (remaining > this.maxError || Number.isNaN(this.approachError)) this.approachError = error;
+    }
     this.peakTrackingError = Math.max(this.peakTrackingError, error);
     const confirmed = restart ? error : Math.min(error, this.lastError);
     this.lastError = error;

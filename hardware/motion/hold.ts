@@ -5,6 +5,8 @@ import { SETPOINT_PERIOD } from "./course.ts";
 const LASTING = 0.4;
 /** rad, within which an arm is still */
 const STILL = 0.01;
+/** The share of the tracking error by which a motor may pass its known sag. */
+const SAG_MARGIN = 0.1;
 /** A new setpoint is repeated this often, in case one is lost. */
 const REPEATS = 25;
 
@@ -20,6 +22,8 @@ export class Hold {
   readonly torque: number;
   /** rad, how far from its setpoint the motor was when it came to hold it */
   droop: number;
+  /** rad, how far its load is known to keep a soft position loop from its setpoint. That is no fault. */
+  sag = 0;
   private readonly drive: Drive;
   private readonly maxError: number;
   /** rad, how far the setpoint has yielded, with its sign */
@@ -54,7 +58,8 @@ export class Hold {
   watch({ t, angle }: MotorSample, now: number): number | undefined {
     if (t < this.effectiveAt) return undefined;
     const error = angle - this.angle;
-    const near = Math.abs(error) <= this.maxError / 2;
+    const borne = Math.min(Math.max(this.maxError / 2, this.sag + SAG_MARGIN * this.maxError), this.maxError);
+    const near = Math.abs(error) <= borne;
     // One sample could be wild, and must not become the setpoint.
     const confirmed = !near && !this.wasNear;
     this.wasNear = near;
@@ -62,6 +67,8 @@ export class Hold {
     if (!(Math.abs(error - this.still.error) <= STILL)) this.still = { t, error };
     const firm = this.state === "firm";
     if (confirmed && (!firm || Math.abs(error) > this.maxError || t - this.nearAt > LASTING)) {
+      // An arm at rest may only be sagging, and would then sink by as much at each step, until it was switched off.
+      if (firm && Math.abs(error) <= this.maxError && t - this.still.t > LASTING / 2) this.sag = Math.abs(error);
       this.yieldTo(angle, now);
       return firm ? Math.abs(error) : undefined;
     }

@@ -286,6 +286,42 @@ test("a motor that sags under its load does not sink for ever once it has yielde
   expect(controller.fault).toMatch(/11.46° from where it was holding/);
 });
 
+test("a soft position loop that has carried its arm 6° low may go on holding it there", async () => {
+  const { clock, controller, state } = await startStreamed();
+  state.reading = (target) => target - 6 * DEGREE * Math.sin((Math.PI / 2) * target);
+  await clock.finish((await controller.execute(MOVE)).done);
+  await controller.hold();
+  await clock.run(1);
+  expect([state.target, controller.state, controller.fault]).toEqual([1, "holding", undefined]);
+});
+
+test("a shaft that is blocked 6° short of its target is not taken to be sagging", async () => {
+  const { clock, controller, state } = await startStreamed();
+  state.reading = (target) => Math.min(target, 1 - 6 * DEGREE);
+  await clock.finish((await controller.execute(MOVE)).done);
+  await clock.run(0.5);
+  expect([state.target, controller.fault]).toEqual([1 - 6 * DEGREE, expect.stringMatching(/blocked/)]);
+});
+
+test("nor is one whose move is stopped while it is blocked", async () => {
+  const { clock, controller, state } = await startStreamed();
+  state.reading = (target) => Math.min(target, 0.1);
+  await controller.execute(quinticMove(0, 1, 4));
+  await clock.until(() => state.target > 0.1 + 6 * DEGREE);
+  await clock.finish(controller.stop());
+  await clock.run(0.5);
+  expect([state.target, controller.fault]).toEqual([0.1, expect.stringMatching(/blocked/)]);
+});
+
+test("a load that makes a holding motor sag by 6° is a fault, but the arm is not let down and dropped", async () => {
+  const { clock, controller, state } = await startStreamed();
+  await controller.hold();
+  state.reading = (target) => target - 6 * DEGREE;
+  await clock.run(2);
+  expect([state.target / DEGREE, state.released]).toEqual([expect.closeTo(-12, 6), false]);
+  expect(controller.fault).toMatch(/If it only sags/);
+});
+
 test("a motor that runs on however its hold yields is switched off", async () => {
   const { clock, controller, state } = await startStreamed();
   await controller.hold();
