@@ -45,6 +45,8 @@ export interface Move {
 interface Engaging {
   /** Why what was to follow must not. */
   cancelled?: string;
+  /** Whether the motor went out of our hands meanwhile. */
+  abandoned?: boolean;
   /** Settles when the device has been engaged, or has failed to be. */
   over?: Promise<unknown>;
 }
@@ -207,11 +209,14 @@ export class MotionController extends EventEmitter<{ change: [] }> {
       engaging.over = engaged?.catch(() => {});
       if (engaged) await engaged;
     } catch (error) {
+      // The driver takes no more setpoints, so an earlier hold has ended too.
+      this.held = undefined;
       throw new Refusal("device", `The motor could not be engaged. ${(error as Error).message}`);
     } finally {
       this.engaging = undefined;
     }
-    if (engaging.cancelled) throw new Refusal("device", `Nothing was started. ${engaging.cancelled}`);
+    if (engaging.abandoned) throw new Refusal("device", `Nothing was started. ${engaging.cancelled}`);
+    // After a stop too: the motor is on by now, and must be watched.
     this.holdAt({ angle: fresh ? this.feedback.angle : this.startAngle, torque: this.held?.torque ?? 0 });
     const slip = Math.abs(this.feedback.angle - before);
     if (slip > this.maxTrackingError) {
@@ -219,6 +224,7 @@ export class MotionController extends EventEmitter<{ change: [] }> {
       this.held?.yieldTo(this.feedback.angle, this.motor.now());
       throw new Refusal("device", `Nothing was started. ${this.fault}`);
     }
+    if (engaging.cancelled) throw new Refusal("device", `Nothing was started. ${engaging.cancelled}`);
     this.fault = undefined;
     return drive;
   }
@@ -301,7 +307,7 @@ export class MotionController extends EventEmitter<{ change: [] }> {
   /** The motor is out of our hands, and stops by itself. Nothing more is sent until a new command. */
   private readonly abandon = (reason: string): void => {
     if (this.state === "idle") return;
-    if (this.engaging) this.engaging.cancelled = reason;
+    if (this.engaging) Object.assign(this.engaging, { cancelled: reason, abandoned: true });
     if (this.run) this.run.execution.ending = { outcome: "fault", reason };
     this.fault = reason;
     this.finish(undefined);

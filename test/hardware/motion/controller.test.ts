@@ -252,7 +252,7 @@ async function startStreamed() {
     targets.push(state.target);
   });
   await clock.run(0.01);
-  return { clock, controller, state, targets };
+  return { clock, controller, state, targets, drive };
 }
 
 test.for([0.04, 0.2, -0.04])("when sensor time leaps by %d s, targets step no faster than the plan", async (leap) => {
@@ -263,6 +263,26 @@ test.for([0.04, 0.2, -0.04])("when sensor time leaps by %d s, targets step no fa
   expect(await clock.finish(move.done)).toMatchObject({ outcome: "completed", waited: 0 });
   const speeds = targets.slice(1).map((target, k) => (target - targets[k]) / 0.002);
   expect([Math.min(...speeds), Math.max(...speeds)]).toEqual([0, expect.closeTo(peak(MOVE.velocity), 2)]);
+});
+
+test("a motor that is stopped while it is being switched on is watched from then on", async () => {
+  const { clock, controller, state } = await startStreamed();
+  const move = controller.execute(MOVE);
+  await controller.stop();
+  await expect(move).rejects.toThrow(/Nothing was started/);
+  state.reading = () => -0.2;
+  await clock.run(0.05);
+  expect([state.target, controller.fault]).toEqual([-0.2, expect.stringMatching(/has yielded/)]);
+});
+
+test("a motor that could not be engaged again is not taken to be holding", async () => {
+  const { clock, controller, state, drive } = await startStreamed();
+  await controller.hold();
+  state.reading = () => 0.05;
+  await clock.run(0.01);
+  drive.engage = () => Promise.reject(new Error("It does not answer."));
+  await expect(controller.hold()).rejects.toThrow(/could not be engaged/);
+  expect(controller.state).toBe("idle");
 });
 
 test("one wild sample does not make a hold yield to it", async () => {
