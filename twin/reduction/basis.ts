@@ -16,8 +16,8 @@ const STIFF_STRAINS = 12;
 const STIFF_POINTS = 16;
 
 /** A floppy arm has as many shapes as it takes to miss less than this of its snapshots' gradients, RMS. */
-const SHAPE_TOLERANCE = 1e-3;
-const MOST_SHAPES = 28;
+const SHAPE_TOLERANCE = 3e-4;
+const MOST_SHAPES = 24;
 const LEADING_STRAINS = 16;
 const FLOPPY_POINTS = 48;
 /** Of the largest sample. Smaller ones are not scaled up in full, since rounding and ringing are much of them. */

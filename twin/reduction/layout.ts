@@ -20,7 +20,7 @@ const SHAPE_STATE = [
 ] as const;
 const STRAIN_STATE = ["bendStrain", "bendStress", "lastBendStress"] as const;
 const SAMPLED_STATE = ["sampledTangents", "sampledRates"] as const;
-const SCALAR_STATE = ["lawEnergy", "lastStepLength"] as const;
+const SCALAR_STATE = ["lawEnergy", "nextRateColumn", "lastStepLength"] as const;
 const SCALARS = [
   "stepLength",
   "frameSpeed",

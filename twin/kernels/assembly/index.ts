@@ -11,6 +11,7 @@ export {
   bendStress,
   gaugeStrains,
   lawEnergy,
+  nextRateColumn,
   respondReduced,
   sampleCount,
   sampledCount,

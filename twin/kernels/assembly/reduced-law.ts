@@ -4,7 +4,7 @@
 import { add, at, div, dot, largest, minus, mul, plus, put, scale, splat, sub, total, VECTOR, zero } from "./lanes";
 import { ENERGY, respondRivlin, STRESS, TANGENT } from "./law";
 import { Region, regionAt, regionCount } from "./material";
-import { combine, inner, NOTHING } from "./reduced-rows";
+import { combine, combineFrom, diagonalBlock, inner, mirror, NOTHING } from "./reduced-rows";
 import { regionStrains } from "./stress";
 
 /** The strain coordinates of each region, how many of them are sampled, and at how many points. */
@@ -29,6 +29,8 @@ export let bendStress: usize;
 /** [regions × sampled × sampled] K = ∂σ/∂e; and M by columns, where M ė is the rate that dampers and branches feel */
 export let sampledTangents: usize;
 export let sampledRates: usize;
+/** [1] the column of M that the next step renews first */
+export let nextRateColumn: usize;
 /** [1] J, W */
 export let lawEnergy: usize;
 
@@ -62,6 +64,17 @@ export function sampledBlock(r: usize): usize {
 
 /** Fills σ, K, M and W from e. */
 export function respondReduced(): void {
+  respond(0, sampledCount);
+}
+
+/** The same, but for four columns of M in turn. M is a small correction to the damping, and passive whatever its age. */
+export function respondInStep(): void {
+  const column = <usize>load<f64>(nextRateColumn);
+  respond(column, column + 4);
+  store<f64>(nextRateColumn, column + 4 < sampledCount ? <f64>(column + 4) : 0);
+}
+
+function respond(firstColumn: usize, endColumn: usize): void {
   const width: usize = 8 * strainsPerRegion;
   let energy: f64 = 0;
   for (let r: usize = 0; r < regionCount; r++) {
@@ -70,12 +83,12 @@ export function respondReduced(): void {
     const k = stiffnessScale(r);
     for (let i = first; i < end; i += VECTOR) v128.store(bendStress + i, scale(k, v128.load(bendStrain + i)));
     energy += inner(bendStrain + first, bendStress + first, end - first) / 2;
-    if (isSampled(r)) energy += respondSampled(r);
+    if (isSampled(r)) energy += respondSampled(r, firstColumn, endColumn);
   }
   store<f64>(lawEnergy, energy);
 }
 
-function respondSampled(r: usize): f64 {
+function respondSampled(r: usize, firstColumn: usize, endColumn: usize): f64 {
   const region = regionAt(r);
   const part: usize = 8 * sampleCount,
     width: usize = 8 * sampledCount;
@@ -89,9 +102,13 @@ function respondSampled(r: usize): f64 {
   }
   combine(bendStress + 8 * r * strainsPerRegion, NOTHING, tests, width, sampleField, 3 * sampleCount);
 
+  const K = sampledTangents + sampledBlock(r);
   for (let c: usize = 0; c < sampledCount; c++) {
     applyTangent(strains + 3 * c * part, part);
-    combine(sampledTangents + sampledBlock(r) + c * width, NOTHING, tests, width, sampleField, 3 * sampleCount);
+    combineFrom(diagonalBlock(8 * c), K + c * width, NOTHING, tests, width, sampleField, 3 * sampleCount);
+  }
+  mirror(K, sampledCount);
+  for (let c = firstColumn; c < endColumn; c++) {
     applyRate(r, strains + 3 * c * part, part);
     combine(sampledRates + sampledBlock(r) + c * width, NOTHING, tests, width, sampleField, 3 * sampleCount);
   }

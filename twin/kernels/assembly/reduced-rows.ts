@@ -14,7 +14,20 @@ export function combine(
   count: usize,
   gap: usize = 8,
 ): void {
-  let i: usize = 0;
+  combineFrom(0, out, start, rows, width, factors, count, gap);
+}
+
+/** The same from byte i of each row on, which is all that a symmetric matrix needs. */
+export function combineFrom(
+  i: usize,
+  out: usize,
+  start: usize,
+  rows: usize,
+  width: usize,
+  factors: usize,
+  count: usize,
+  gap: usize = 8,
+): void {
   for (; i + 6 * VECTOR <= width && i + 8 * VECTOR !== width; i += 6 * VECTOR) {
     combinePart(out, start, rows, width, factors, count, gap, i, 6);
   }
@@ -63,6 +76,19 @@ function combinePart(
   if (vectors > 2) put(out + i, 3, s3);
   if (vectors > 4) put(out + i, 4, s4);
   if (vectors > 4) put(out + i, 5, s5);
+}
+
+/** Where the block of four that holds a row's diagonal starts, given the diagonal's own place in bytes. */
+export function diagonalBlock(diagonal: usize): usize {
+  return diagonal & ~31;
+}
+
+/** Completes a symmetric matrix whose rows are filled from their diagonal blocks on. */
+export function mirror(matrix: usize, size: usize): void {
+  for (let i: usize = 32; i < 8 * size; i += 8) {
+    for (let j: usize = 0; j < diagonalBlock(i); j += 8)
+      store<f64>(matrix + size * i + j, load<f64>(matrix + size * j + i));
+  }
 }
 
 /** out_k = rows_k · vector, for an even `count` of rows. */

@@ -3,8 +3,8 @@
 import { add, dot, minus, mul, plus, scale, splat, sub, sums, total, VECTOR, zero } from "./lanes";
 import { regionCount } from "./material";
 import { implicitGeometry, lastStepLength, timeStep } from "./nodal";
-import { bendStrain, gaugeRegions, lawEnergy, respondReduced, sampledCount, strainsPerRegion } from "./reduced-law";
-import { combine, NOTHING, project } from "./reduced-rows";
+import { bendStrain, gaugeRegions, lawEnergy, respondInStep, sampledCount, strainsPerRegion } from "./reduced-law";
+import { combine, combineFrom, diagonalBlock, mirror, NOTHING, project } from "./reduced-rows";
 import {
   advanceRegionStrain,
   branchEnergy,
@@ -152,7 +152,11 @@ function formSystem(n: usize, strains: usize): void {
     rate = 2 / timeStep();
   for (let j: usize = 0; j < 8 * n; j += 8) {
     const column = reducedSystem + n * j;
-    combine(column, column, coupling, 8 * n, weightedCoupling + j, strains, 8 * n);
+    combineFrom(n > 8 ? diagonalBlock(j) : 0, column, column, coupling, 8 * n, weightedCoupling + j, strains, 8 * n);
+  }
+  if (n > 8) mirror(reducedSystem, n);
+  for (let j: usize = 0; j < 8 * n; j += 8) {
+    const column = reducedSystem + n * j;
     for (let i: usize = 0; i < 8 * n; i += VECTOR) {
       v128.store(column + i, plus(v128.load(column + i), splat(2 * omega), v128.load(gyroscopic + n * j + i)));
     }
@@ -225,7 +229,7 @@ function advanceStrains(n: usize, m: usize, regions: usize): void {
   store<f64>(dissipation, 0);
   let expected = load<f64>(lawEnergy);
   for (let r: usize = 0; r < regions; r++) expected += advanceRegionStrain(r, m);
-  respondReduced();
+  respondInStep();
   // The paper's scheme on a quadratic energy has no defect.
   store<f64>(defect, implicitGeometry || sampledCount > 0 ? load<f64>(lawEnergy) - expected : 0);
 }
