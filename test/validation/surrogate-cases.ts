@@ -66,7 +66,13 @@ export function spinedArm(order: 2 | 3 = 3) {
 
 const SOFT = { youngsModulus: 7e4, dampingRatio: 0.05 };
 const SPECTRUM = [0.02, 0.2].map((relaxationTime) => ({ stiffnessRatio: 0.15, relaxationTime }));
-const YEOH = { law: "yeoh", youngsModulus: 2.4e5, yeoh: [0.1, 0.01], retardationTime: 2e-4, spectrum: SPECTRUM } as const;
+const YEOH = {
+  law: "yeoh",
+  youngsModulus: 2.4e5,
+  yeoh: [0.1, 0.01],
+  retardationTime: 2e-4,
+  spectrum: SPECTRUM,
+} as const;
 const TIGHT = { youngsModulus: 1.5e5, poissonRatio: 0.499, plane: "strain", dampingRatio: 0.03 } as const;
 const TPU = {
   law: "mooney-rivlin",

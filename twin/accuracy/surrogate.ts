@@ -2,11 +2,11 @@ import { massProperties } from "../analysis/inertia.ts";
 import { regionsOf } from "../element/regions.ts";
 import type { Physics } from "../engine/engine.ts";
 import { FiniteElementEngine } from "../engine/finite-element.ts";
-import { DivergenceError, InputError } from "../errors.ts";
-import { stiffenedFrequency } from "../material/relaxation.ts";
+import { DivergenceError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { dot, subtract } from "../numerics/vectors.ts";
 import { quintic } from "../planning/quintic.ts";
+import { restFrequency } from "../reduction/rest-frequency.ts";
 import { mostStrain } from "../reduction/scope.ts";
 import { SurrogateEngine } from "../reduction/surrogate.ts";
 
@@ -39,7 +39,7 @@ const LEAST_TURN = 0.01;
 export function surrogateError(model: Model, from = restingAngle(model)): SurrogateError {
   const resting = new SurrogateEngine(model);
   resting.reset(from);
-  const period = (2 * Math.PI) / paceOf(resting);
+  const period = (2 * Math.PI) / restFrequency(resting);
   const brisk = Math.min(MOVE_PERIODS * period, Math.max(BRISK_DURATION, period));
   const duration = Math.max(brisk, LEAST_STEPS * model.timeStep);
   const end = duration + FREE_PERIODS * period;
@@ -72,16 +72,6 @@ function restingAngle(model: Model): number {
   }
   const { centre } = massProperties(model);
   return Math.atan2(model.gravity[1], model.gravity[0]) - Math.atan2(centre[1], centre[0]);
-}
-
-/** rad/s, of the lowest mode at rest; or unloaded, for an arm that is balanced upright and has none. */
-function paceOf(engine: SurrogateEngine): number {
-  try {
-    return stiffenedFrequency(engine.restMode());
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return stiffenedFrequency(engine.firstMode);
-  }
 }
 
 interface Recording {

@@ -1,5 +1,6 @@
 import type { Engine, ModalEngine, Snapshot } from "../engine/engine.ts";
 import type { State } from "../engine/state.ts";
+import { restFrequency } from "./rest-frequency.ts";
 import { SurrogateEngine } from "./surrogate.ts";
 
 export type TipMotion = Pick<State, "t" | "tip_ux" | "tip_uy" | "tip_vx" | "tip_vy">;
@@ -20,6 +21,8 @@ export class LookAhead {
   private readonly steps: number;
   /** rad, by which the pivot turned in the last step */
   private turn = NaN;
+  /** rad/s, of the lowest mode where the arm last rested */
+  private omega = NaN;
 
   /** `horizon` is in s, and is rounded to whole steps. */
   constructor(engine: Engine, horizon: number) {
@@ -34,6 +37,7 @@ export class LookAhead {
   reset(): void {
     this.copyForces();
     this.shadow.reset(this.engine.state.angle);
+    this.omega = restFrequency(this.shadow);
     this.turn = 0;
     this.predict(0);
   }
@@ -67,11 +71,11 @@ export class LookAhead {
       turn += gain * (1 - n / (n + FADE_STEPS));
       shadow.step(shadow.state.angle + turn);
     }
-    // Whatever the shadow lacks of the engine's motion swings on at the first mode.
+    // Whatever the shadow lacks of the engine's motion swings on at the lowest mode.
     const ahead = shadow.state;
     const then = this.present.state;
     const horizon = this.steps * shadow.model.timeStep;
-    const { omega } = shadow.firstMode;
+    const { omega } = this;
     const cos = Math.cos(omega * horizon);
     const sin = Math.sin(omega * horizon);
     tip.t = now.t + horizon;

@@ -10,15 +10,16 @@ export default {
   title: "The surrogate",
   write() {
     const rows = [...SURROGATE_CASES, ...REAL_ARM_CASES].map(({ name, model, from, to, duration, until }) => {
+      const arm = model();
       const [reduced, full] = (["surrogate", "fe"] as const).map((kind) => {
-        const engine = createEngine(model(), kind);
+        const engine = createEngine(arm, kind);
         engine.reset(from * DEGREE);
         return drive(engine, quintic(from * DEGREE, to * DEGREE, duration), until);
       });
       const errors = [tipVelocityError(reduced, full), rmsError(reduced.torque, full.torque)];
       return [
         name,
-        `${reductionOf(model()).shapes.length}`,
+        `${reductionOf(arm).shapes.length}`,
         ...[...errors, peakError(reduced.peak_strain, full.peak_strain)].map((error) => percent(error)),
       ];
     });
