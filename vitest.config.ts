@@ -4,7 +4,13 @@ import { defineConfig } from "vitest/config";
 const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 
 /** Tests that only compute, and so can take every core. The others leave one to the processes that they start. */
-const COMPUTING = ["test/twin/**/*.test.ts", "test/bridge/cli/!(motor).test.ts"];
+const COMPUTING = [
+  "test/*.test.ts",
+  "test/{twin,reference}/**/*.test.ts",
+  "test/hardware/**/!(port).test.ts",
+  "test/bridge/{files,plots}/*.test.ts",
+  "test/bridge/cli/!(motor).test.ts",
+];
 
 export default defineConfig({
   test: {

@@ -1,4 +1,4 @@
-import { TOLERABLE_TIME_ERROR } from "../../../twin/simulation/validity.ts";
+import { TOLERABLE_TIME_ERROR } from "../../../twin/simulation/time-error.ts";
 import { digits, percent, type Section, table } from "../page.ts";
 import { FAMILIES, judge, realisticTrials } from "../realistic-arms.ts";
 
