@@ -83,3 +83,19 @@ export function detune(model: Model, factor: number): Model {
     gravity: [x * factor ** 2, y * factor ** 2],
   };
 }
+
+/** Few elements and long steps, so that tests are quick and the error in time is large. */
+export const coarse = (length: number, height: number, material: object, more = {}) =>
+  bar(length, height, material, { mesh: { size: Math.max(height, length / 8) }, timeStep: 0.008, ...more });
+
+/** Neo-Hookean rubber that relaxes at three rates, with a root of a stiffer St. Venant-Kirchhoff material. */
+export function compositeArm(): Model {
+  const spectrum = [0.02, 0.2, 2].map((relaxationTime) => ({ stiffnessRatio: 0.05, relaxationTime }));
+  const arm = coarse(0.16, 0.02, { law: "neo-hookean", youngsModulus: 6e5, dampingRatio: 0.01, spectrum }, { timeStep: 0.004 });
+  const { vertices, triangles } = arm.mesh;
+  const root = Int32Array.from({ length: triangles.length / 3 }, (_, e) => e).filter((e) =>
+    triangles.subarray(3 * e, 3 * e + 3).every((vertex) => vertices[2 * vertex] < 0.05),
+  );
+  const stiff = { ...arm.material, law: "svk", youngsModulus: 6e6, spectrum: undefined } as const;
+  return { ...arm, mesh: { ...arm.mesh, groups: { root } }, materials: { root: stiff } };
+}

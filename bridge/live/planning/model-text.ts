@@ -5,15 +5,15 @@ export function modelToText(model: Model): string {
   return JSON.stringify(model, (_, value) => (ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value));
 }
 
-const ARRAYS = new Map<string, (values: number[]) => Float64Array | Int32Array>([
-  ["vertices", (values) => Float64Array.from(values)],
-  ["midsides", (values) => Float64Array.from(values)],
-  ["triangles", (values) => Int32Array.from(values)],
-  ["clampEdges", (values) => Int32Array.from(values)],
-  ["tipEdges", (values) => Int32Array.from(values)],
-]);
+const COORDINATES = ["vertices", "midsides"];
 
 /** The text is taken on trust: use the model only in a thread that can be thrown away. */
 export function modelFromText(text: string): Model {
-  return JSON.parse(text, (key, value) => ARRAYS.get(key)?.(value) ?? value);
+  const model = JSON.parse(text);
+  const { mesh } = model;
+  for (const [name, list] of Object.entries(mesh)) {
+    if (Array.isArray(list)) mesh[name] = COORDINATES.includes(name) ? Float64Array.from(list) : Int32Array.from(list);
+  }
+  for (const name of Object.keys(mesh.groups ?? {})) mesh.groups[name] = Int32Array.from(mesh.groups[name]);
+  return model;
 }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
+import type { Engine } from "../../../twin/engine/engine.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { createModel } from "../../../twin/factory/model.ts";
 import type { Measurement } from "../../../twin/observer/measurement.ts";
@@ -17,6 +18,7 @@ import {
   undamped,
   VELOCITY,
 } from "../../support/observed-arm.ts";
+import { coarse, compositeArm, ECOFLEX } from "../../support/planned-arms.ts";
 
 const arm = loadModel("default");
 const DEGREE = Math.PI / 180;
@@ -117,6 +119,30 @@ describe("other arms", () => {
         runTrial({ plant, model: stiffer(plant, factor), angleAt, until: 8 * time }).gain(VELOCITY),
       ).toBeGreaterThan(3);
     }
+  });
+
+  test("one that can only hang is followed by its swing about the rest shape", () => {
+    const plant = coarse(0.2, 0.02, ECOFLEX);
+    const angleAt = quintic(-90 * DEGREE, -75 * DEGREE, 0.6);
+    const trial = runTrial({ plant, model: stiffer(plant, 1.15), angleAt, until: 4, engine: "fe" });
+    expect(trial.gain(VELOCITY)).toBeGreaterThan(3);
+  });
+
+  test("one of two materials, hyperelastic and with three branches", () => {
+    const plant = compositeArm();
+    const angleAt = quintic(0, -60 * DEGREE, 0.5);
+    const trial = runTrial({ plant, model: stiffer(plant, 1.15), angleAt, until: 2, engine: "fe" });
+    expect(trial.gain(VELOCITY)).toBeGreaterThan(3);
+  });
+
+  test("an undamped one in substeps is fed no mode that turns round within a step", () => {
+    const plant = undamped(arm);
+    const wrap = (engine: Engine) => {
+      engine.limitSubsteps(8, 8);
+      return engine;
+    };
+    const trial = runTrial({ plant, model: stiffer(plant, 1.15), angleAt: BRISK, until: 10, wrap });
+    expect(trial.error("corrected", VELOCITY, 8)).toBeLessThan(1.3 * trial.error("corrected", VELOCITY, 1, 3));
   });
 
   test.each([100, 3000])("one %d times stiffer, whose swing no sensor sees, is not shaken", (factor) => {

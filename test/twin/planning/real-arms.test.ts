@@ -1,14 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { modelFromText, modelToText } from "../../../bridge/live/planning/model-text.ts";
 import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import { type Plan, plan } from "../../../twin/planning/planner.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
-import { DEGREE } from "../../support/arms.ts";
-import { bar, briskMove, detune, ECOFLEX, pathOf, residualOn } from "../../support/planned-arms.ts";
-
-/** Few elements and long steps, so that the tests are quick and the error in time is large. */
-const coarse = (length: number, height: number, material: object, more = {}) =>
-  bar(length, height, material, { mesh: { size: Math.max(height, length / 8) }, timeStep: 0.008, ...more });
+import { DEGREE, withMaterial } from "../../support/arms.ts";
+import { briskMove, coarse, compositeArm, detune, ECOFLEX, pathOf, residualOn } from "../../support/planned-arms.ts";
 
 const rubber = coarse(0.2, 0.03, {}, { timeStep: 0.004 });
 const hanging = coarse(0.3, 0.02, ECOFLEX, { gravity: [9.81, 0], timeStep: 0.02 });
@@ -82,6 +79,27 @@ describe("the model's frequencyTolerance", () => {
     expect(() => plan(uncertain, move, unchecked)).toThrow(/shortest time.*frequencyTolerance of 10 %.*--tolerance 0/);
     expect(plan(uncertain, { ...move, tolerance: 0 }, unchecked).duration).toBe(0.24);
   });
+});
+
+test("each material is held to its own law's range of strain", () => {
+  const soft = coarse(0.1, 0.02, { youngsModulus: 3e5, dampingRatio: 0.05 }, { gravity: 0, timeStep: 0.004 });
+  const move = { to: 1, duration: 0.16, method: "quintic" } as const;
+  expect(() => plan(soft, move, { check: false })).toThrow(/strain limit of 0.1, which applies.*"neo-hookean"/);
+  expect(plan(withMaterial(soft, { law: "neo-hookean" }), move).outcome.peakStrain).toBeGreaterThan(0.12);
+
+  const { regionStrains } = plan(compositeArm(), { ...move, duration: 0.25 }).outcome;
+  expect(regionStrains[0]).toBeGreaterThan(0.1);
+  expect(regionStrains[1]).toBeLessThan(0.1);
+});
+
+test("an arm of two materials that creeps at several rates is left still but for its creep", () => {
+  const model = { ...compositeArm(), gravity: [0, 0] as const };
+  const result = plan(model, briskMove(model, 0));
+  expect(leftOn(model, result, 4) / result.plain.residual).toBeLessThan(0.01);
+});
+
+test("an arm of several materials reaches a planning worker whole", () => {
+  expect(modelFromText(modelToText(compositeArm()))).toEqual(compositeArm());
 });
 
 test("a plan of too many steps is refused at once, with their number", () => {

@@ -1,20 +1,24 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { loadResidual } from "../../../bridge/files/residual.ts";
 import type { Engine } from "../../../twin/engine/engine.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
+import { createModel } from "../../../twin/factory/model.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
+import { factsOf } from "../../../twin/residual/facts.ts";
 import { FEATURE_COUNT } from "../../../twin/residual/features.ts";
 import { checkResidual } from "../../../twin/residual/format.ts";
 import { Network } from "../../../twin/residual/network.ts";
+import { withMaterial } from "../../support/arms.ts";
 import { difference, rms } from "../../support/compare.ts";
 import { ROOT, referenceFile } from "../../support/files.ts";
 import { backlash, randomMoves, runFlawed } from "../../support/flawed-arm.ts";
 import { POSITION, runTrial, stiffer } from "../../support/observed-arm.ts";
+import { coarse, compositeArm, ECOFLEX } from "../../support/planned-arms.ts";
 
 /** Learned from this model with 1° of backlash. */
 const SAMPLE = join(ROOT, "test/fixtures/formats/residual-v1.json");
@@ -22,14 +26,30 @@ const model = loadModel(referenceFile("damped.json"));
 const residual = loadResidual(SAMPLE, model);
 const PLAY = Math.PI / 180;
 
-test("a file of version 1 opens, and still means what it did", () => {
+/** The same, from a small arm that creeps, as the first release learned it. */
+const CREEP_SAMPLE = join(ROOT, "test/fixtures/formats/residual-v1-creep.json");
+const creeping = createModel({
+  geometry: { length: 0.2, height: 0.03 },
+  mesh: { size: 0.03 },
+  thickness: 0.03,
+  payload: 0.02,
+  material: {
+    ...{ density: 1070, youngsModulus: 4e6, poissonRatio: 0.49, plane: "stress", dampingRatio: 0.03 },
+    creep: { stiffnessRatio: 0.2, relaxationTime: 0.1 },
+  },
+});
+
+test.for([
+  [SAMPLE, model, ["tip_ux", "tip_uy", "tip_vx", "tip_vy", "torque"]],
+  [CREEP_SAMPLE, creeping, ["tip_ux", "tip_uy", "tip_vx", "tip_vy"]],
+] as const)("a file of version 1 opens, and still means what it did: %#", ([path, model, names]) => {
+  const residual = loadResidual(path, model);
   const truth = runFlawed(model, backlash(PLAY), randomMoves(11, 4), 4, "surrogate");
   const errors = (engine: Engine) => {
     const states = truth.angle.map((angle, n) => {
       if (n > 0) engine.step(angle);
       return { ...engine.state };
     });
-    const names = ["tip_ux", "tip_uy", "tip_vx", "tip_vy", "torque"] as const;
     return names.map((name) =>
       rms(
         difference(
@@ -58,6 +78,15 @@ test("the physics beneath goes on as if there were no residual, and a reset forg
   expect(wrapped.ledger).toEqual(plain.ledger);
   expect(Math.abs(first.tip_uy - plain.state.tip_uy)).toBeGreaterThan(1e-3);
   expect(run(wrapped)).toEqual(first);
+});
+
+test("an arm is not solved level before it is reset, since it may be unable to stand so", () => {
+  const physics = createEngine(coarse(0.2, 0.02, ECOFLEX));
+  const reset = vi.spyOn(physics, "reset");
+  const engine = withResidual(physics, residual);
+  engine.reset(-Math.PI / 2);
+  engine.step(-Math.PI / 2);
+  expect(reset.mock.calls.map(([angle]) => angle)).toEqual([-Math.PI / 2]);
 });
 
 test("the correction is within its limits for any features, NaN and infinite ones too", () => {
@@ -121,6 +150,20 @@ describe("is refused", () => {
     expect(() => loadResidual(SAMPLE, stiffer(model, 1.1))).toThrow(
       /residual-v1.json: .*another model: youngsModulus was 6000000 and is now 6600000; frequency was/,
     );
+  });
+
+  test("another law, spectrum or named material", () => {
+    expect(() => checkResidual(content, withMaterial(model, { law: "neo-hookean" }))).toThrow(
+      "law was not set and is now neo-hookean",
+    );
+    const arm = compositeArm();
+    const learned = { ...content, model: factsOf(arm) };
+    expect(checkResidual(learned, { ...arm, frequencyTolerance: 0.02 })).toEqual(learned);
+    expect(() => checkResidual(learned, withMaterial(arm, { spectrum: undefined }))).toThrow(
+      "spectrum[0].stiffnessRatio was 0.05 and is now not set",
+    );
+    const root = { ...arm.material, ...arm.materials?.root, retardationTime: 0.5 };
+    expect(() => checkResidual(learned, { ...arm, materials: { root } })).toThrow("materials.root.retardationTime was");
   });
 
   test("the rigid engine", () => {
