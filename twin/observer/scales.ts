@@ -3,6 +3,7 @@ import { regionsOf } from "../element/regions.ts";
 import type { ModalEngine, Physics } from "../engine/engine.ts";
 import { createEngine } from "../factory/engine.ts";
 import type { Model } from "../model/model.ts";
+import { pinReduction } from "../reduction/cache.ts";
 import type { FirstMode } from "../reduction/first-mode.ts";
 import { RestModes } from "./rest-modes.ts";
 
@@ -89,7 +90,7 @@ export class Scales {
 
 /** m, at which a force at the tip of the weightless arm would take a region to the end of its law's range. */
 function validDeflection(model: Model, { restDirection: [x, y], length }: FirstMode, stiffness: number): number {
-  const probe = createEngine({ ...model, gravity: [0, 0] }, "surrogate");
+  const probe = createEngine({ ...pinReduction(model, 1), gravity: [0, 0] }, "surrogate");
   probe.tipForce.set([x, y].map((part) => part * stiffness * 1e-4 * length));
   probe.reset(0);
   const deflection = x * probe.state.tip_ux + y * probe.state.tip_uy;

@@ -87,7 +87,7 @@ test("each material is held to its own law's range of strain", () => {
   expect(() => plan(soft, move, { check: false })).toThrow(/strain limit of 0.1, which applies.*"neo-hookean"/);
   expect(plan(withMaterial(soft, { law: "neo-hookean" }), move).outcome.peakStrain).toBeGreaterThan(0.12);
 
-  const { regionStrains } = plan(compositeArm(), { ...move, duration: 0.25 }).outcome;
+  const { regionStrains } = plan(compositeArm(), { ...move, duration: 0.2 }).outcome;
   expect(regionStrains[0]).toBeGreaterThan(0.1);
   expect(regionStrains[1]).toBeLessThan(0.1);
 });
