@@ -1,6 +1,7 @@
 import { regionsOf } from "../../twin/element/regions.ts";
 import { InputError } from "../../twin/errors.ts";
 import { createEngine } from "../../twin/factory/engine.ts";
+import { SMALL_STRAIN_ADVICE } from "../../twin/material/saint-venant-kirchhoff.ts";
 import type { Model } from "../../twin/model/model.ts";
 import type { Trajectory } from "../../twin/planning/trajectory.ts";
 import { percent } from "../../twin/words.ts";
@@ -34,16 +35,18 @@ export async function readMove(
   const arm = createEngine(model, "surrogate");
   arm.reset(angle[0]);
   // With no limit given, a table with a jump in it must still not reach the motor.
-  const strainLimits = regionsOf(model).map(
+  const regions = regionsOf(model);
+  const strainLimits = regions.map(
     ({ law }, r) => maxStrain ?? Math.max(law.validStrain, arm.regionStrains[r] + ADDED_STRAIN),
   );
   const torque = angle.map((value, row) => {
     if (row > 0) arm.step(value);
-    const strainLimit = strainLimits.find((limit, r) => !(arm.regionStrains[r] <= limit));
-    if (strainLimit === undefined) return arm.state.torque;
+    const r = strainLimits.findIndex((limit, each) => !(arm.regionStrains[each] <= limit));
+    if (r < 0) return arm.state.torque;
     const time = Number((row * timeStep).toPrecision(3));
+    const cure = maxStrain === undefined && !regions[r].law.series ? ` ${SMALL_STRAIN_ADVICE}` : "";
     throw new InputError(
-      `${path}: The arm's strain passes ${percent(strainLimit)} (--max-strain), ${time} s into the move.`,
+      `${path}: The arm's strain passes ${percent(strainLimits[r])} (--max-strain), ${time} s into the move.${cure}`,
     );
   });
   return { timeStep, angle, velocity, acceleration, torque, settlingTime: (rows.length - angle.length) * timeStep };

@@ -91,7 +91,12 @@ export const coarse = (length: number, height: number, material: object, more = 
 /** Neo-Hookean rubber that relaxes at three rates, with a root of a stiffer St. Venant-Kirchhoff material. */
 export function compositeArm(): Model {
   const spectrum = [0.02, 0.2, 2].map((relaxationTime) => ({ stiffnessRatio: 0.05, relaxationTime }));
-  const arm = coarse(0.16, 0.02, { law: "neo-hookean", youngsModulus: 6e5, dampingRatio: 0.01, spectrum }, { timeStep: 0.004 });
+  const arm = coarse(
+    0.16,
+    0.02,
+    { law: "neo-hookean", youngsModulus: 6e5, dampingRatio: 0.01, spectrum },
+    { timeStep: 0.004 },
+  );
   const { vertices, triangles } = arm.mesh;
   const root = Int32Array.from({ length: triangles.length / 3 }, (_, e) => e).filter((e) =>
     triangles.subarray(3 * e, 3 * e + 3).every((vertex) => vertices[2 * vertex] < 0.05),

@@ -10,7 +10,7 @@ import type { Model } from "../../../twin/model/model.ts";
 import { isUnhurried, planForMotor } from "../../../twin/planning/motor-move.ts";
 import { PLAN_METHODS, type PlanRequest } from "../../../twin/planning/request.ts";
 import type { Trajectory } from "../../../twin/planning/trajectory.ts";
-import { degrees } from "../../../twin/words.ts";
+import { degrees, percent } from "../../../twin/words.ts";
 import type { LogOptions } from "../../files/log/headings.ts";
 import { loadModel, modelFiles } from "../../files/model.ts";
 import { writeMoveLog } from "../../files/move-log.ts";
@@ -176,7 +176,11 @@ class SingleMove {
     const { startAngle: from, limits } = this.controller;
     const { to = from, duration, method, tolerance } = this.options;
     const unhurried = isUnhurried(this.options);
-    return planForMotor(model, { from, to, duration, method, tolerance, limits, unhurried }).trajectory;
+    const planned = planForMotor(model, { from, to, duration, method, tolerance, limits, unhurried });
+    if (tolerance === undefined && planned.tolerance > 0) {
+      note(`The move allows for the model's frequencyTolerance of ${percent(planned.tolerance)}.`);
+    }
+    return planned.trajectory;
   }
 
   /** Counts polls, not seconds, so that a pause of this process is not held against the device. */

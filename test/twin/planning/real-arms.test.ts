@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { readMove } from "../../../bridge/files/stored-move.ts";
 import { modelFromText, modelToText } from "../../../bridge/live/planning/model-text.ts";
 import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
 import type { Model } from "../../../twin/model/model.ts";
@@ -6,6 +7,7 @@ import { type Plan, plan } from "../../../twin/planning/planner.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { DEGREE, withMaterial } from "../../support/arms.ts";
 import { briskMove, coarse, compositeArm, detune, ECOFLEX, pathOf, residualOn } from "../../support/planned-arms.ts";
+import { scratchFile } from "../../support/scratch-file.ts";
 
 const rubber = coarse(0.2, 0.03, {}, { timeStep: 0.004 });
 const hanging = coarse(0.3, 0.02, ECOFLEX, { gravity: [9.81, 0], timeStep: 0.02 });
@@ -48,7 +50,7 @@ describe("where gravity sets the frequency", () => {
 
   test("a tolerance holds for arms that really swing that much faster or slower", () => {
     const worst = (tolerance: number) => {
-      const result = plan(hanging, { ...move, duration: 2.2, tolerance });
+      const result = plan(hanging, { ...move, duration: 2.2, tolerance }, { check: false });
       return Math.max(...[0.9, 1.1].map((factor) => leftOn(detune(hanging, factor), result, 2)));
     };
     expect(worst(0.1)).toBeLessThan(worst(0) / 4);
@@ -81,8 +83,16 @@ describe("the model's frequencyTolerance", () => {
   });
 });
 
+const soft = coarse(0.1, 0.02, { youngsModulus: 3e5, dampingRatio: 0.05 }, { gravity: 0, timeStep: 0.004 });
+
+test("a stored move is held to the law's range of strain", async () => {
+  const rows = Array.from({ length: 41 }, (_, k) => `${k / 250},${quintic(0, 1, 0.16)(k / 250)}`);
+  const path = scratchFile("move.csv", `t,angle\n${rows.join("\n")}\n`);
+  await expect(readMove(soft, path, {})).rejects.toThrow(/strain passes 10 %.*"neo-hookean"/);
+  expect((await readMove(withMaterial(soft, { law: "neo-hookean" }), path, {})).angle.at(-1)).toBe(1);
+});
+
 test("each material is held to its own law's range of strain", () => {
-  const soft = coarse(0.1, 0.02, { youngsModulus: 3e5, dampingRatio: 0.05 }, { gravity: 0, timeStep: 0.004 });
   const move = { to: 1, duration: 0.16, method: "quintic" } as const;
   expect(() => plan(soft, move, { check: false })).toThrow(/strain limit of 0.1, which applies.*"neo-hookean"/);
   expect(plan(withMaterial(soft, { law: "neo-hookean" }), move).outcome.peakStrain).toBeGreaterThan(0.12);
