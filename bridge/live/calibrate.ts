@@ -6,6 +6,7 @@ import { type Calibration, type CalibrationOptions, FIT_EXTRAS } from "../../twi
 import type { Measurements } from "../../twin/calibration/measurements.ts";
 import { InputError } from "../../twin/errors.ts";
 import type { Input } from "../../twin/lockstep/input.ts";
+import { materialNamed } from "../../twin/model/named-material.ts";
 import { CHANNELS, type Measurement } from "../../twin/observer/measurement.ts";
 import { parse } from "../mqtt/messages/decode.ts";
 import type { Arm } from "./arm.ts";
@@ -17,7 +18,7 @@ import { TaskThread } from "./runtime/task-thread.ts";
 const USUAL_DURATION = 10;
 const LONGEST_DURATION = 300;
 
-export interface TwinCalibrationOptions extends Pick<CalibrationOptions, "start" | "fit"> {
+export interface TwinCalibrationOptions extends Pick<CalibrationOptions, "start" | "fit" | "material"> {
   /** Moves the pivot as `softarm excite` would, within the twin's limits. It needs `allowMotion`. */
   readonly sweep?: boolean;
   /** s, of the sweep (12 periods by default, and a pause as long follows), or else of the recording (10) */
@@ -30,6 +31,7 @@ const optionsSchema = z
     duration: z.number().positive().max(LONGEST_DURATION),
     start: z.enum(["static", "unloaded"]),
     fit: z.array(z.enum(FIT_EXTRAS)),
+    material: z.string(),
   })
   .partial();
 
@@ -38,6 +40,8 @@ type Row = Measurement & { readonly angle?: number };
 export async function calibrateArm(arm: Arm, options: TwinCalibrationOptions): Promise<Calibration> {
   const { sweep, duration, ...fitOptions } = parse(optionsSchema, options, "The calibration's options are");
   arm.closed.throwIfAborted();
+  // A wrong name must not cost a sweep.
+  materialNamed(arm.settings.model, fitOptions.material);
   if (sweep && !arm.hasMeasured && !(arm.motor instanceof SimulatedMotor)) {
     throw new InputError(
       "No tip or torque sensor has been heard, so a sweep would show nothing. Send measurements first.",

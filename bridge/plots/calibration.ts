@@ -1,5 +1,5 @@
 import type { Calibration, ChannelFit } from "../../twin/calibration/calibrate.ts";
-import { channelUnit, HERTZ, PERCENT, showEstimate, unit } from "../../twin/calibration/words.ts";
+import { channelUnit, HERTZ, modulusUnit, PERCENT, showEstimate } from "../../twin/calibration/words.ts";
 import type { Figure, Panel } from "./figure.ts";
 
 /** s. Later times, such as a calendar's, are too long for an axis. */
@@ -11,7 +11,7 @@ export function fitFigure({ values, frequency, dampingRatio, channels }: Calibra
   const caption =
     modulus?.deviation === undefined
       ? "The log does not determine the modulus."
-      : `Young's modulus ${showEstimate(modulus, unit("kPa", 1e3))}; first mode ${showEstimate(frequency, HERTZ)}, ` +
+      : `Young's modulus ${showEstimate(modulus, modulusUnit(modulus.value))}; first mode ${showEstimate(frequency, HERTZ)}, ` +
         `damping ratio ${showEstimate(dampingRatio, PERCENT)}`;
   const first = Math.min(...channels.map(({ t }) => t[0]));
   const origin = first > LATEST_TIME ? Math.floor(first) : 0;

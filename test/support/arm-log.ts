@@ -21,11 +21,15 @@ interface Scene extends ResetOptions {
   move?: (t: number) => number;
   /** N upwards on the tip, of s */
   hand?: (t: number) => number;
+  /** The least and the most. A real arm has no time steps, and four leave a hundredth of a per cent at 8 Hz. */
+  substeps?: [number, number];
 }
 
 /** The full model's states, with the tip's accelerations: from its positions, and its tilt from two points near it. */
-export function trueLog(model: Model, until: number, { move = () => 0, hand = () => 0, start }: Scene = {}): Log {
+export function trueLog(model: Model, until: number, scene: Scene = {}): Log {
+  const { move = () => 0, hand = () => 0, start, substeps = [4, 4] } = scene;
   const [engine, field, step] = [createEngine(model), createField(model), model.timeStep];
+  engine.limitSubsteps(...substeps);
   const [x, y] = model.tip;
   const probes = [0.97 * x, x].map((along) => probeAt(discretise(model), [along, y]));
   const log: Log = { t: [], ...Object.fromEntries(STATE_COLUMNS.map((name) => [name, []])) };

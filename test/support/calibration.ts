@@ -22,7 +22,10 @@ export const guessAt = (arm: Model, factor: number) =>
 /** The true arm under the sweep that was designed for a guess at it. */
 export function sweptLog(arm: Model, guess: Model, until: number) {
   const { angle, timeStep } = designSweep(guess).trajectory;
-  return trueLog(arm, until, { move: (t) => angle[Math.min(Math.round(t / timeStep), angle.length - 1)] });
+  return trueLog(arm, until, {
+    move: (t) => angle[Math.min(Math.round(t / timeStep), angle.length - 1)],
+    substeps: [2, 2],
+  });
 }
 
 /** Calibrates from a guess, and gives each value's relative error and deviation. */
@@ -47,4 +50,15 @@ export function ringDown({ t, tip_uy: y }: Record<string, number[]>) {
   );
   // Rises and falls together, so that an error in the level cancels.
   return { frequency: 10 / (crossings[10] + crossings[11] - crossings[0] - crossings[1]), sag: -level };
+}
+
+/** The damping ratio over the same five swings, from the decrement of their heights from trough to crest. */
+export function ringDownDamping({ t, tip_uy: y }: Record<string, number[]>) {
+  const period = 1 / ringDown({ t, tip_uy: y }).frequency;
+  const begin = t[y.indexOf(Math.min(...y))] + period / 4;
+  const height = (swing: number) => {
+    const within = y.filter((_, k) => Math.floor((t[k] - begin) / period) === swing);
+    return Math.max(...within) - Math.min(...within);
+  };
+  return Math.log(height(0) / height(4)) / (8 * Math.PI);
 }

@@ -1,37 +1,45 @@
 // Fits a model to a log of the real arm.
 import { InputError } from "../errors.ts";
+import { dynamicModulus } from "../material/relaxation.ts";
 import type { Model } from "../model/model.ts";
-import { mean, rms, whiteNoise } from "../numerics/statistics.ts";
+import { mapMaterials, materialNamed } from "../model/named-material.ts";
+import { mean, quantile, rms, whiteNoise } from "../numerics/statistics.ts";
 import { subtract } from "../numerics/vectors.ts";
-import { SIGNIFICANT_CHI_SQUARED, scanZero, searchHanging, searchReleased, startingAt } from "./global-search.ts";
+import { describeOverstrain } from "../simulation/validity.ts";
+import { type Estimate, type Estimates, estimates, leverageNotes } from "./estimates.ts";
+import {
+  SIGNIFICANT_CHI_SQUARED,
+  scanZero,
+  searchHanging,
+  searchReleased,
+  startingAt,
+  tunedTo,
+} from "./global-search.ts";
 import { costOf, type Fit } from "./levenberg-marquardt.ts";
 import { between, type ChannelName, type CleanLog, cleanLog, type Measurements } from "./measurements.ts";
 import { HOPELESS_FIT, misfits, POOR_FIT } from "./misfit.ts";
 import { hasOffset } from "./objective.ts";
-import { ModelParameterisation, type Unknowns } from "./parameterisation.ts";
+import { ModelParameterisation, type Subject, type Unknowns } from "./parameterisation.ts";
 import { estimatePivot, longestStretch } from "./pivot.ts";
 import { type Experiment, predict } from "./prediction.ts";
 import { type Refined, refine } from "./refine.ts";
+import { betweenSurrogates } from "./retune.ts";
 import { samplingNotes } from "./sampling.ts";
-import { type ValueName, valuesOf } from "./values.ts";
 
-export const FIT_EXTRAS = ["creep", "payload", "zero"] as const;
+export const FIT_EXTRAS = ["creep", "spectrum", "payload", "zero"] as const;
 
 export interface CalibrationOptions {
   /** `unloaded` says that the arm was held straight and let go. Otherwise it hung at rest, swung, or was plucked. */
   readonly start?: "static" | "unloaded";
-  /** What to fit besides stiffness and damping. A model that has creep always has it fitted. */
+  /** What to fit besides stiffness and damping. A model that has creep always has it fitted, unless a spectrum takes its place. */
   readonly fit?: readonly (typeof FIT_EXTRAS)[number][];
+  /** The name of the one of the model's `materials` to fit, instead of its `material`. The others stay as they are. */
+  readonly material?: string;
   /** Called often, with the share of the work that is done. */
   readonly onProgress?: (share: number) => void;
 }
 
-export interface Estimate {
-  /** in SI units */
-  readonly value: number;
-  /** One standard deviation. Undefined if the log cannot determine the value, which is then the model's own. */
-  readonly deviation?: number;
-}
+export type { Estimate };
 
 /** One column of the log beside the fitted model, in the column's SI unit. */
 export interface ChannelFit {
@@ -50,13 +58,7 @@ export interface ChannelFit {
   readonly misfit: number;
 }
 
-export interface Calibration {
-  readonly model: Model;
-  /** Those that were asked for. `angleZero` is the encoder's reading for a level arm, and no part of the model. */
-  readonly values: Readonly<Partial<Record<ValueName, Estimate>>>;
-  /** Of the fitted model's first mode, unloaded: Hz, and a fraction. */
-  readonly frequency: Estimate;
-  readonly dampingRatio: Estimate;
+export interface Calibration extends Estimates {
   /** How the arm was found to start, and when, in the log's time. */
   readonly start?: { readonly kind: "rest" | "swing" | "release"; readonly time: number };
   /** Empty if nothing in the log moves. */
@@ -67,6 +69,10 @@ export interface Calibration {
 
 /** s, the starting value for a model that has no creep of its own */
 const RELAXATION_TIME = 1;
+/** The angle at which a log ends is the median of so many. */
+const LAST_SAMPLES = 9;
+/** Of the arm's size: no hand holds it straighter. */
+const NOTABLE_HOLD = 0.002;
 const MOST_STEPS = 300_000;
 /** Engine runs after which the progress reads one half: about half of a usual calibration's. */
 const PROGRESS_HALF_LIFE = 200;
@@ -77,21 +83,28 @@ const ADVICE =
 /** Finds the modulus and damping, and what else is asked for, with which the model best repeats the log. */
 export function calibrate(model: Model, measurements: Measurements, options: CalibrationOptions = {}): Calibration {
   const log = cleanLog(measurements);
-  const { parameterisation, extras } = parameterise(model, options);
-  const asked: Unknowns = { logOmega: 0, damping: 0, ...extras };
-  if (log.channels.length === 0) return unchanged(model, parameterisation, asked, log.notes);
+  const { start, subject, extras } = parameterise(model, log, options);
+  const asked: Unknowns = { logStiffness: 0, damping: 0, ...extras };
+  const guess = new ModelParameterisation(start, subject);
+  if (log.channels.length === 0) return unchanged(model, guess, asked, log.notes);
 
-  const { experiment, notes } = prepare(parameterisation, log, options);
-  const base = extras.zero === undefined ? {} : { zero: scanZero(experiment) };
+  const { experiment: unzeroed, notes } = prepare(guess, log, options);
+  const base = extras.zero === undefined ? {} : { zero: scanZero(unzeroed) };
+  const zeroed = base.zero ? new ModelParameterisation(start, { ...subject, ...base }) : guess;
+  const experiment = tunedTo({ ...unzeroed, parameterisation: zeroed }, {});
   const found = (options.start === "unloaded" ? searchReleased : searchHanging)(experiment, base);
   if (!hasExcitation(found.fit))
-    return unchanged(model, parameterisation, asked, [...notes, "No ring-down of the arm stands out."]);
+    return unchanged(model, guess, asked, [...notes, "No ring-down of the arm stands out."]);
 
-  const period = (2 * Math.PI) / parameterisation.omega(found.fit.unknowns);
-  const pivot = estimatePivot(log.angle && between(log.angle, experiment.begin, experiment.end), period);
-  const searched = found.fit.objective.experiment;
-  const refined = refine({ ...searched, pivot, period }, { ...extras, ...found.fit.unknowns }, found.ambiguity);
-  const channels = channelFits(refined, log.origin);
+  // A surrogate that was built for a poor guess serves the search, and the refinement gets one for the arm that was found.
+  const isFar = Math.abs((found.fit.unknowns.logStiffness ?? 0) - zeroed.centre) > Math.LN2;
+  const reducedFor = isFar ? zeroed.surrogateAt(found.fit.unknowns) : start;
+  const parameterisation = new ModelParameterisation(start, { ...subject, ...base, reducedFor });
+  const best = betweenSurrogates(zeroed, parameterisation, found.fit.unknowns);
+  const searched = tunedTo({ ...found.fit.objective.experiment, parameterisation }, best);
+  const pivot = estimatePivot(log.angle && between(log.angle, experiment.begin, experiment.end), searched.period);
+  const refined = refine({ ...searched, pivot }, { ...extras, ...best }, found.ambiguity);
+  const { channels, overstrain } = finalRun(refined, log.origin);
   const { unknowns } = refined.fit;
   const kind = unknowns.releaseTime !== undefined ? "release" : unknowns.sine !== undefined ? "swing" : "rest";
   if (kind === "swing" && searched.begin > pivot.movesAt) {
@@ -103,29 +116,41 @@ export function calibrate(model: Model, measurements: Measurements, options: Cal
     ...estimates(model, parameterisation, asked, refined),
     start: { kind, time: log.origin + (unknowns.releaseTime ?? searched.begin) },
     channels,
-    notes: [...notes, ...checkMisfits(channels), ...samplingNotes(refined)],
+    notes: [
+      ...notes,
+      ...checkMisfits(channels),
+      ...samplingNotes(refined),
+      ...(overstrain ? [overstrain] : []),
+      ...holdNotes(refined),
+      ...leverageNotes(parameterisation, refined.determined),
+    ],
   };
 }
 
-/** The models to choose from, and the unknowns beyond stiffness and damping at their starting values. */
+/** The model to start from, what of it is fitted, and the unknowns beyond stiffness and damping at their starting values. */
 function parameterise(
   model: Model,
-  { fit = [] }: CalibrationOptions,
-): { parameterisation: ModelParameterisation; extras: Unknowns } {
+  { angle }: CleanLog,
+  { fit = [], material }: CalibrationOptions,
+): { start: Model; subject: Subject; extras: Unknowns } {
+  const hasSpectrum = fit.includes("spectrum");
+  if (hasSpectrum && fit.includes("creep")) throw new InputError("A spectrum includes creep. Fit only one of them.");
   if (fit.includes("payload") && model.mesh.tipEdges.length === 0) {
     throw new InputError(
       'A payload cannot be fitted: the mesh has no tip face. Add Physical Curve("tip") to the drawing.',
     );
   }
   const none = fit.includes("creep") ? { stiffnessRatio: 0, relaxationTime: RELAXATION_TIME } : undefined;
-  const creep = model.material.creep ?? none;
+  const creep = hasSpectrum ? undefined : (materialNamed(model, material).creep ?? none);
   const extras = {
     ...(creep && { creepRatio: creep.stiffnessRatio, logRelaxation: Math.log(creep.relaxationTime) }),
+    ...(hasSpectrum && { slowRatio: 0 }),
     ...(fit.includes("payload") && { payload: model.payload }),
     ...(fit.includes("zero") && { zero: 0 }),
   };
   return {
-    parameterisation: new ModelParameterisation({ ...model, material: { ...model.material, ...(creep && { creep }) } }),
+    start: mapMaterials(model, (own, name) => (creep && name === material ? { ...own, creep } : own)),
+    subject: { material, hasSpectrum, reading: angle && quantile(angle.values.subarray(-LAST_SAMPLES), 0.5) },
     extras,
   };
 }
@@ -172,32 +197,15 @@ function unchanged(
   return { ...estimates(model, parameterisation, asked), channels: [], notes };
 }
 
-function estimates(
-  original: Model,
-  parameterisation: ModelParameterisation,
-  asked: Unknowns,
-  refined?: Refined,
-): Pick<Calibration, "model" | "values" | "frequency" | "dampingRatio"> {
-  const unknowns = refined?.determined ?? {};
-  const estimate = (read: (unknowns: Unknowns) => number, free: number | undefined): Estimate => ({
-    value: read(unknowns),
-    deviation: free === undefined ? undefined : refined?.deviation(read),
-  });
-  const values = valuesOf(parameterisation).filter(({ unknown }) => unknown in asked);
-  const model = parameterisation.modelAt(unknowns);
-  const { creep, ...elastic } = model.material;
-  return {
-    model: creep?.stiffnessRatio || original.material.creep ? model : { ...model, material: elastic },
-    values: Object.fromEntries(values.map(({ name, unknown, read }) => [name, estimate(read, unknowns[unknown])])),
-    frequency: estimate((point) => parameterisation.omega(point) / (2 * Math.PI), unknowns.logOmega),
-    dampingRatio: estimate((point) => parameterisation.dampingRatio(point), unknowns.damping),
-  };
-}
-
-function channelFits({ fit, ensemble }: Refined, origin: number): ChannelFit[] {
+/** The fitted model beside each channel; and a warning if it is strained past a law's range, where a wrong modulus fits too. */
+function finalRun({ fit, ensemble }: Refined, origin: number): { channels: ChannelFit[]; overstrain?: string } {
   const { experiment } = fit.objective;
-  const [predicted, shares] = [predict(experiment, fit.unknowns, "fe"), misfits(fit, ensemble)];
-  return experiment.channels.map(({ name, t, values: measured }, c) => {
+  const peaks: number[] = [];
+  const predicted = predict(experiment, fit.unknowns, "fe", ({ physics }) => {
+    for (const [r, strain] of physics.regionStrains.entries()) peaks[r] = Math.max(peaks[r] ?? 0, strain);
+  });
+  const shares = misfits(fit, ensemble);
+  const channels = experiment.channels.map(({ name, t, values: measured }, c) => {
     const offset = hasOffset(name) ? mean(subtract(measured, predicted[c])) : 0;
     const fitted = predicted[c].map((value) => value + offset);
     const residuals = subtract(measured, fitted);
@@ -208,6 +216,21 @@ function channelFits({ fit, ensemble }: Refined, origin: number): ChannelFit[] {
     };
     return { name, t: t.map((time) => origin + time), measured, fitted, offset, ...quality };
   });
+  const opening = "The fitted values are rough, since the strain reaches";
+  return { channels, overstrain: describeOverstrain(experiment.parameterisation.model, peaks, opening) };
+}
+
+/** Tells how far from straight a release is found to start. The model's sag differs from the log's by as much. */
+function* holdNotes({ fit: { objective, unknowns }, deviation }: Refined): Generator<string> {
+  const { parameterisation } = objective.experiment;
+  const held = (point: Unknowns): number =>
+    (point.heldDeflection ?? 0) *
+    dynamicModulus(parameterisation.materialAt(point), parameterisation.omega(point)).storage;
+  if (unknowns.releaseTime === undefined || !unknowns.heldDeflection) return;
+  const size = Math.abs(held(unknowns));
+  if (size < Math.max(2 * deviation(held), NOTABLE_HOLD * parameterisation.size)) return;
+  yield `A spectrum with this damping fits only if the arm was held ${Number((1000 * size).toPrecision(2))} mm from straight, ` +
+    "and that is assumed. If it was held straighter, the model's sag is off by as much: --fit creep follows the sag instead.";
 }
 
 /** Warns of each channel that the model follows poorly, and refuses a log of which it follows none. */

@@ -1,19 +1,23 @@
 // A sweep of the pivot through the first mode, for making a log to calibrate from.
 import { massProperties } from "../analysis/inertia.ts";
-import type { EngineKind } from "../engine/engine.ts";
+import { bodyOf } from "../element/body.ts";
+import type { Engine } from "../engine/engine.ts";
 import { DivergenceError, InputError } from "../errors.ts";
 import { createEngine } from "../factory/engine.ts";
+import { dynamicModulus } from "../material/relaxation.ts";
 import { distance } from "../mesh/geometry.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
+import { mapMaterials } from "../model/named-material.ts";
 import { mean, ranked } from "../numerics/statistics.ts";
 import { largest } from "../numerics/vectors.ts";
 import { quintic } from "../planning/quintic.ts";
 import type { Limits, Trajectory } from "../planning/trajectory.ts";
+import { pinReduction } from "../reduction/cache.ts";
 import { percent } from "../words.ts";
-import { ModelParameterisation } from "./parameterisation.ts";
 import { rotate } from "./prediction.ts";
 import type { Curve } from "./smoothing-spline.ts";
+import { fullSwing } from "./swing.ts";
 
 export interface SweepRequest {
   /** rad, where the sweep starts and ends; 0 by default */
@@ -32,15 +36,19 @@ export interface Sweep {
   readonly trajectory: Trajectory;
   /** s, without the pause */
   readonly duration: number;
-  /** Hz */
+  /** Hz, the model's first about its rest shape at the sweep's middle, and the sweep's lowest and highest */
+  readonly frequency: number;
   readonly band: readonly [number, number];
   /** The worst over undamped arms from a third to three times the modulus. */
   readonly peaks: Peaks;
   readonly limitedBy: Bounded;
 }
 
-/** Trial arms' moduli over the model's. */
-const MODULI = Array.from({ length: 13 }, (_, k) => 3 ** (k / 6 - 1));
+const TRIAL_ARMS = 13;
+/** The factor by which their moduli reach to each side of the model's. */
+const MODULUS_SPAN = 3;
+/** rad, the most that a trial arm's phase turns in a substep: steps are joined or split to suit. Its frequency is then out by under 1 %. */
+const MOST_PHASE = 0.25;
 /** The sweep runs from the first frequency over this to the first frequency times this. */
 const BAND = 2.5;
 /** The share of the sweep in which it fades in, and out. The band between the fades covers the trial arms. */
@@ -51,6 +59,8 @@ const PERIODS = { usual: 12, fewest: 4, most: 500 };
  * arm's strain. At 2 the peak acceleration is, which spares a stiff arm's torque.
  */
 const ROLL_OFFS = [1, 1.5, 2, 2.5];
+/** rad */
+const PROBE_AMPLITUDE = 1e-4;
 const MOST_ROUNDS = 30;
 const FEWEST_STEPS_A_CYCLE = 6;
 /** Of what a limit allows above the value at rest. The rest covers the moduli between the trials, and the surrogate's error. */
@@ -69,28 +79,34 @@ const FORMATS = {
 
 /** The largest sweep that keeps to the limits, even if the modulus is out by a factor of three and nothing damps. */
 export function designSweep(model: Model, { from = 0, duration: wanted, limits = {} }: SweepRequest = {}): Sweep {
-  const parameterisation = new ModelParameterisation(model);
-  const frequency = parameterisation.omega({}) / (2 * Math.PI);
+  const { omega } = fullSwing(model, from);
+  const frequency = omega / (2 * Math.PI);
+  const arms = trialArms(model, omega);
   const steps = countSteps(model, frequency, wanted);
   const duration = steps * model.timeStep;
   const atRest = worstCase(
-    parameterisation,
+    arms,
     sample(() => from, 1, model.timeStep),
   ).peaks;
-  const allowed = effectiveLimits(parameterisation, from, limits, atRest);
+  const allowed = effectiveLimits(model, from, limits, atRest);
   const candidates = ROLL_OFFS.map((rollOff) => {
     const shape = chirp(frequency, duration, rollOff);
     const at = (amplitude: number): Trial =>
       worstCase(
-        parameterisation,
+        arms,
         sample((t) => from + amplitude * shape(t), steps, model.timeStep),
       );
-    return largestWithin(at, atRest, allowed);
+    // The response is all but linear in the amplitude, so a faint sweep tells what the largest would achieve.
+    const probe = at(PROBE_AMPLITUDE);
+    const { utilisation } = bindingLimit(probe, atRest, allowed);
+    return { at, probe, merit: Number.isFinite(utilisation) ? probe.merit - Math.log(utilisation) : -Infinity };
   });
-  const [{ motion, peaks, limitedBy }] = ranked(candidates, ({ merit }) => -merit);
+  const [best] = ranked(candidates, ({ merit }) => -merit);
+  const { motion, peaks, limitedBy } = largestWithin(best.at, best.probe, atRest, allowed);
   return {
-    trajectory: withTorque(parameterisation, motion),
+    trajectory: withTorque(model, motion),
     duration,
+    frequency,
     band: [frequency / BAND, frequency * BAND],
     peaks,
     limitedBy,
@@ -107,18 +123,23 @@ interface Trial {
   readonly merit: number;
 }
 
-/** The response is all but linear in the amplitude, so one correction nearly settles it. After a few, it only shrinks. */
+/** The limit that a trial comes nearest to, and the share of its room that the trial takes. */
+function bindingLimit({ peaks }: Trial, atRest: Peaks, allowed: Peaks): { limitedBy: Bounded; utilisation: number } {
+  const utilisationOf = (name: Bounded): number => (peaks[name] - atRest[name]) / (allowed[name] - atRest[name]);
+  const [limitedBy] = ranked(Object.keys(allowed) as Bounded[], (name) => -utilisationOf(name));
+  return { limitedBy, utilisation: utilisationOf(limitedBy) };
+}
+
+/** One correction of the probe's amplitude nearly settles it. After a few, it only shrinks. */
 function largestWithin(
   at: (amplitude: number) => Trial,
+  probe: Trial,
   atRest: Peaks,
   allowed: Peaks,
 ): Trial & { limitedBy: Bounded } {
-  for (let [round, amplitude] = [0, 1e-4]; ; round++) {
-    const trial = at(amplitude);
-    const utilisationOf = (name: Bounded): number =>
-      (trial.peaks[name] - atRest[name]) / (allowed[name] - atRest[name]);
-    const [limitedBy] = ranked(Object.keys(allowed) as Bounded[], (name) => -utilisationOf(name));
-    const utilisation = utilisationOf(limitedBy);
+  for (let [round, amplitude] = [0, PROBE_AMPLITUDE]; ; round++) {
+    const trial = round === 0 ? probe : at(amplitude);
+    const { limitedBy, utilisation } = bindingLimit(trial, atRest, allowed);
     if (utilisation <= USABLE_SHARE && (utilisation > 0.95 * USABLE_SHARE || round > 5)) return { ...trial, limitedBy };
     if (round > MOST_ROUNDS) throw new InputError(`The ${limitedBy} limit leaves no room for a sweep.`);
     amplitude *= Number.isFinite(utilisation) ? (0.98 * USABLE_SHARE) / utilisation : 0.3;
@@ -126,8 +147,8 @@ function largestWithin(
 }
 
 /** The last row holds for ever, so it takes the torque of the arm at rest, as the first does. */
-function withTorque(parameterisation: ModelParameterisation, motion: Motion): Trajectory {
-  const { torque } = respond(parameterisation, parameterisation.model, motion, "fe");
+function withTorque(model: Model, motion: Motion): Trajectory {
+  const { torque } = respond(createEngine(model), motion);
   return { ...motion, torque: torque.fill(torque[0], -1) };
 }
 
@@ -174,12 +195,33 @@ function sample(angle: Curve, steps: number, timeStep: number): Motion {
   };
 }
 
-function worstCase(parameterisation: ModelParameterisation, motion: Motion): Trial {
-  const { model } = parameterisation;
-  const runs = MODULI.map((factor) => {
-    const material = { ...model.material, youngsModulus: factor * model.material.youngsModulus, retardationTime: 0 };
+/** The model with the one surrogate that all its trial arms share. */
+export function pinnedForSweep(model: Model): Model {
+  return pinReduction(model, MODULUS_SPAN);
+}
+
+/** With no damper and no spectrum, which damps too. The stiffest is raised by what its spectrum would add at `omega`. */
+function trialArms(model: Model, omega: number): Engine[] {
+  const pinned = pinnedForSweep(model);
+  const phase = Math.sqrt(MODULUS_SPAN) * omega * model.timeStep;
+  const timeStep = model.timeStep * (model.stressGuard === "auto" ? Math.max(Math.floor(MOST_PHASE / phase), 1) : 1);
+  const substeps = Math.ceil(phase / MOST_PHASE);
+  return Array.from({ length: TRIAL_ARMS }, (_, k) => {
+    const place = k / (TRIAL_ARMS - 1);
+    const arm = mapMaterials({ ...pinned, timeStep }, ({ spectrum, ...material }) => {
+      const factor = MODULUS_SPAN ** (2 * place - 1) * dynamicModulus({ spectrum }, omega).storage ** place;
+      return { ...material, youngsModulus: factor * material.youngsModulus, retardationTime: 0 };
+    });
+    const engine = createEngine(arm, "surrogate");
+    engine.limitSubsteps(substeps, substeps);
+    return engine;
+  });
+}
+
+function worstCase(arms: readonly Engine[], motion: Motion): Trial {
+  const runs = arms.map((engine) => {
     try {
-      return respond(parameterisation, { ...model, material }, motion, "surrogate");
+      return respond(engine, motion);
     } catch (error) {
       if (!(error instanceof DivergenceError)) throw error;
       return { torque: [Infinity], strain: [Infinity], swing: [Infinity] };
@@ -199,16 +241,14 @@ function worstCase(parameterisation: ModelParameterisation, motion: Motion): Tri
 
 type Response = Record<"torque" | "strain" | "swing", Float64Array>;
 
-function respond(
-  { mode: { lever } }: ModelParameterisation,
-  model: Model,
-  { angle }: Motion,
-  kind: EngineKind,
-): Response {
-  const engine = createEngine(model, kind);
-  const { state } = engine;
-  const tip = (): Vector => rotate([lever[0] + state.tip_ux, lever[1] + state.tip_uy], -state.angle);
+/** At each of the engine's steps, which may span several of the motion's. */
+function respond(engine: Engine, motion: Motion): Response {
+  const stride = Math.round(engine.model.timeStep / motion.timeStep);
+  const angle = motion.angle.filter((_, row) => row % stride === 0);
   engine.reset(angle[0]);
+  const { state, model } = engine;
+  const [x, y] = [0, 1].map((axis) => model.tip[axis] - model.pivot[axis]);
+  const tip = (): Vector => rotate([x + state.tip_ux, y + state.tip_uy], -state.angle);
   const rest = tip();
   const [torque, strain, swing] = [angle.slice(), angle.slice(), angle.slice()];
   for (let row = 0; row < angle.length; row++) {
@@ -221,7 +261,7 @@ function respond(
 }
 
 /** The limits, with defaults for those that are not given. Refuses limits that leave no room. */
-function effectiveLimits({ model, size }: ModelParameterisation, from: number, limits: Limits, atRest: Peaks): Peaks {
+function effectiveLimits(model: Model, from: number, limits: Limits, atRest: Peaks): Peaks {
   const { minAngle = -Infinity, maxAngle = Infinity } = limits;
   if (!(from > minAngle && from < maxAngle)) {
     throw new InputError(
@@ -229,7 +269,10 @@ function effectiveLimits({ model, size }: ModelParameterisation, from: number, l
     );
   }
   if (!Number.isFinite(atRest.strain)) {
-    throw new InputError("With a third of its modulus this arm would collapse, so no sweep is sure to be safe.");
+    throw new InputError(
+      "With a third of its modulus this arm would collapse at that angle, so no sweep is sure to be safe. " +
+        'Sweep where it hangs, with --from; or, for rubber, set "law": "neo-hookean".',
+    );
   }
   const allowed = {
     angle: Math.min(DEFAULT_LIMITS.angle, from - minAngle, maxAngle - from),
@@ -237,7 +280,7 @@ function effectiveLimits({ model, size }: ModelParameterisation, from: number, l
     acceleration: limits.maxAcceleration ?? DEFAULT_LIMITS.acceleration,
     torque: limits.maxTorque ?? atRest.torque + DEFAULT_LIMITS.weights * STANDARD_GRAVITY * firstMoment(model),
     strain: limits.maxStrain ?? atRest.strain + DEFAULT_LIMITS.strain,
-    swing: DEFAULT_LIMITS.swing * size,
+    swing: DEFAULT_LIMITS.swing * largest(bodyOf(model).levers),
   };
   for (const name of ["torque", "strain"] as const) {
     if (allowed[name] > 1.001 * atRest[name]) continue;

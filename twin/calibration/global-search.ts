@@ -13,7 +13,7 @@ import type { Experiment } from "./prediction.ts";
 
 export interface SearchResult {
   readonly fit: Fit;
-  /** A relative deviation of the frequency that covers the other local minima which fit about as well. */
+  /** A relative deviation of the stiffness that covers the other local minima which fit about as well. */
   readonly ambiguity: number;
 }
 
@@ -50,11 +50,9 @@ export function searchReleased(experiment: Experiment, base: Unknowns): SearchRe
   const usable = channels.map((channel) =>
     /^tip_[uv]/.test(channel.name) ? channel : between(channel, freeFrom, Infinity),
   );
-  const hold = HOLD * periodOf(swinging[0] ?? { logOmega: Math.log(experiment.parameterisation.omega({})) });
+  const hold = HOLD * tunedTo(experiment, swinging[0] ?? {}).period;
   const withHold = startingAt({ ...experiment, channels: usable }, Math.max(begin, freeFrom - hold));
-  const released = bestOf(
-    swinging.map((trial) => fitRelease({ ...withHold, period: periodOf(trial) }, trial, freeFrom)),
-  );
+  const released = bestOf(swinging.map((trial) => fitRelease(tunedTo(withHold, trial), trial, freeFrom)));
   // The log may have begun after the release.
   return unlessPoor(released, () => searchHanging(experiment, base));
 }
@@ -72,7 +70,9 @@ function searchDriven(experiment: Experiment, base: Unknowns): SearchResult {
   const objective = coarseObjective(experiment);
   const minima = scanFrequencies(objective, base);
   const atRest = bestOf(
-    minima.atRest.map((trial) => levenbergMarquardt(evaluate(objective, trial), { iterations: ITERATIONS })),
+    minima.atRest.map((trial) =>
+      levenbergMarquardt(evaluate(coarseObjective(tunedTo(experiment, trial)), trial), { iterations: ITERATIONS }),
+    ),
   );
   const swinging = bestOf(minima.swinging.map((trial) => fitSwing(objective, trial)));
   const { sine = 0, cosine = 0 } = swinging.fit.unknowns;
@@ -81,7 +81,7 @@ function searchDriven(experiment: Experiment, base: Unknowns): SearchResult {
 }
 
 function fitSwing({ experiment }: Objective, trial: Unknowns): Fit {
-  const start = evaluate(coarseObjective({ ...experiment, period: periodOf(trial) }), { ...trial, sine: 0, cosine: 0 });
+  const start = evaluate(coarseObjective(tunedTo(experiment, trial)), { ...trial, sine: 0, cosine: 0 });
   return levenbergMarquardt(levenbergMarquardt(start, { names: ["sine", "cosine"], iterations: 4 }), {
     iterations: ITERATIONS,
   });
@@ -108,10 +108,12 @@ function unlessPoor(usual: SearchResult, searchOther: () => SearchResult): Searc
 function bestOf(fits: readonly Fit[]): SearchResult {
   const [fit, ...rivals] = ranked(fits, costOf);
   if (!fit?.residuals) {
-    throw new DivergenceError("The model diverges on this log at every modulus. Check the log's units and the model.");
+    throw new DivergenceError(
+      "The model collapses or diverges on this log at every modulus. Check the log's units, and the model's gravity and law.",
+    );
   }
   const close = rivals.filter((rival) => costOf(rival) < costOf(fit) + RIVAL_CHI_SQUARED);
-  const distances = close.map((rival) => Math.log(periodOf(rival.unknowns) / periodOf(fit.unknowns)));
+  const distances = close.map(({ unknowns }) => (unknowns.logStiffness ?? 0) - (fit.unknowns.logStiffness ?? 0));
   return { fit, ambiguity: largest(distances) / 2 };
 }
 
@@ -120,8 +122,9 @@ function coarseObjective(experiment: Experiment): Objective {
   return new Objective(experiment, (2 * Math.PI) / (FREQUENCY_SPAN * experiment.parameterisation.omega({})));
 }
 
-function periodOf({ logOmega = NaN }: Unknowns): number {
-  return 2 * Math.PI * Math.exp(-logOmega);
+/** The experiment with the period, and so the time steps, that suit a trial. */
+export function tunedTo(experiment: Experiment, trial: Unknowns): Experiment {
+  return { ...experiment, period: (2 * Math.PI) / experiment.parameterisation.omega(trial) };
 }
 
 /** The experiment from `begin` on, without the channels that have too few samples left. */

@@ -4,6 +4,7 @@ import type { EngineKind } from "../engine/engine.ts";
 import { combine, dot, largest, subtract } from "../numerics/vectors.ts";
 import type { Binned, Objective } from "./objective.ts";
 import { namesOf, type SearchRange, type Unknown, type Unknowns } from "./parameterisation.ts";
+import { ontoSurrogate } from "./retune.ts";
 
 export interface Fit {
   readonly objective: Objective;
@@ -72,14 +73,20 @@ export function levenbergMarquardt(
 
 /** The prediction's Jacobian by forward differences: a column for each unknown, in units of its scale. */
 export function jacobian(fit: Fit, names: readonly Unknown[]): Binned[] {
-  const onSurrogate = fit.kind === "surrogate" ? fit : evaluate(fit.objective, fit.unknowns);
+  const reduced = onSurrogate(fit);
   return names.map((name) => {
-    const base = name === "payload" || !onSurrogate.residuals ? fit : onSurrogate;
-    const perturbed = fit.objective.residuals(applyStep(fit, [name], [DIFFERENCE_STEP]), base.kind);
+    const base = name === "payload" || !reduced.residuals ? fit : reduced;
+    const perturbed = fit.objective.residuals(applyStep(base, [name], [DIFFERENCE_STEP]), base.kind);
     return (base.residuals ?? []).map((r, c) =>
       subtract(r, perturbed?.[c] ?? r).map((change) => change / DIFFERENCE_STEP),
     );
   });
+}
+
+/** The surrogate's nearest likeness of a fit, in phase with it. */
+export function onSurrogate(fit: Fit): Fit {
+  if (fit.kind === "surrogate") return fit;
+  return evaluate(fit.objective, ontoSurrogate(fit.objective.experiment.parameterisation, fit.unknowns));
 }
 
 /** The fit's unknowns after a step, which is in units of their scales. */

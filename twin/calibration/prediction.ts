@@ -8,6 +8,7 @@ import type { Channel, ChannelName } from "./measurements.ts";
 import type { ModelParameterisation, Unknowns } from "./parameterisation.ts";
 import type { Pivot } from "./pivot.ts";
 import type { Curve } from "./smoothing-spline.ts";
+import { steppingFor } from "./stepping.ts";
 
 /** The part of a log that is fitted. */
 export interface Experiment {
@@ -17,7 +18,7 @@ export interface Experiment {
   /** s since the log's first row */
   readonly begin: number;
   readonly end: number;
-  /** s, about the first mode's */
+  /** s, about the first mode's. It sets the time steps. */
   readonly period: number;
   /** Called before each run of an engine. */
   readonly onRun: () => void;
@@ -38,32 +39,49 @@ const LEAD_IN = 3;
  * What each channel would have read at its own times, but for its offset. The arm starts at rest, unless the unknowns
  * hold a release or a swing. Throws `DivergenceError`.
  */
-export function predict(experiment: Experiment, unknowns: Unknowns, kind: EngineKind): Float64Array[] {
-  const { parameterisation, channels, onRun } = experiment;
+export function predict(
+  experiment: Experiment,
+  unknowns: Unknowns,
+  kind: EngineKind,
+  onState?: (engine: Engine) => void,
+): Float64Array[] {
+  const { parameterisation, channels, period, onRun } = experiment;
   onRun();
-  // Another payload would need another surrogate. The arm that it has swings at the same frequency, which is near enough.
-  const model = parameterisation.modelAt(kind === "surrogate" ? { ...unknowns, payload: undefined } : unknowns);
-  const run = simulate(createEngine(model, kind), experiment, unknowns);
+  const model = kind === "surrogate" ? parameterisation.surrogateAt(unknowns) : parameterisation.modelAt(unknowns);
+  const { interval, substeps, timeStep } = steppingFor(model, (2 * Math.PI) / period);
+  const engine = createEngine({ ...model, timeStep }, kind);
+  engine.limitSubsteps(substeps, substeps);
+  const run = simulate(engine, interval, experiment, unknowns, onState);
   return channels.map(({ name, t }) => t.map(sensor(name, run, parameterisation)));
 }
 
-function simulate(engine: Engine, experiment: Experiment, unknowns: Unknowns): Run {
+/** `step` is the log's time from one state to the next, in s. */
+function simulate(
+  engine: Engine,
+  step: number,
+  experiment: Experiment,
+  unknowns: Unknowns,
+  onState?: (engine: Engine) => void,
+): Run {
   const { parameterisation, begin, end, period } = experiment;
   const { zero = 0, releaseTime, sine } = unknowns;
-  const step = engine.model.timeStep;
   const start = releaseTime ?? (sine === undefined ? begin : begin - step * Math.ceil((LEAD_IN * period) / step));
   const rows = Math.max(Math.ceil((end - start) / step), 0) + 4;
   const run = { start, step, ...Object.fromEntries(RECORDED.map((name) => [name, new Float64Array(rows)])) } as Run;
-  const [angleAt, forceAt] = [withRunUp(experiment), startingForce(experiment, unknowns)];
-  const { state, tipForce } = engine;
+  const { direction, mass } =
+    releaseTime === undefined ? atTip(parameterisation.swing(unknowns).tip) : straight(parameterisation);
+  const [angleAt, forceAt] = [withRunUp(experiment), startingForce(mass, period, unknowns)];
+  const { tipForce } = engine;
 
   for (let row = 0; row < rows; row++) {
     const angle = angleAt(start + row * step) - zero;
     const force = forceAt(Math.max(row - 0.5, 0) * step);
     if (force === 0) tipForce.fill(0);
-    else tipForce.set(rotate(parameterisation.mode.restDirection, angle).map((share) => share * force));
+    else tipForce.set(rotate(direction, angle).map((share) => share * force));
     if (row === 0) engine.reset(angle, { start: releaseTime === undefined ? "static" : "unloaded" });
     else engine.step(angle);
+    onState?.(engine);
+    const { state } = engine;
     run.angle[row] = angle;
     run.tip_ux[row] = state.tip_ux;
     run.tip_uy[row] = state.tip_uy;
@@ -72,6 +90,21 @@ function simulate(engine: Engine, experiment: Experiment, unknowns: Unknowns): R
     run.torque[row] = state.torque;
   }
   return run;
+}
+
+/** A mode as the tip feels it: the unit vector along which it moves, in the pivot's frame, and its mass in kg. */
+interface TipMode {
+  readonly direction: Vector;
+  readonly mass: number;
+}
+
+function atTip([x, y]: Vector): TipMode {
+  const amplitude = Math.hypot(x, y);
+  return { direction: [x / amplitude, y / amplitude], mass: amplitude ** -2 };
+}
+
+function straight({ mode }: ModelParameterisation): TipMode {
+  return { direction: mode.restDirection, mass: mode.mass };
 }
 
 /** The pivot's angle, with a gentle run-up to whatever speed it has when the log begins. */
@@ -83,12 +116,15 @@ function withRunUp({ pivot: { angle }, begin, period }: Experiment): Curve {
 
 /** N along the first mode, at a time since the run's start: the tip force that sets up the unknown initial state. */
 function startingForce(
-  { parameterisation, period }: Experiment,
+  mass: number,
+  period: number,
   { releaseTime, releasePush = 0, sine = 0, cosine = 0, heldDeflection = 0 }: Unknowns,
 ): Curve {
-  const stiffness = parameterisation.mode.mass * ((2 * Math.PI) / period) ** 2;
+  const stiffness = mass * ((2 * Math.PI) / period) ** 2;
   const fade = (share: number): number => (share < 1 ? Math.cos((Math.PI / 2) * share) ** 2 : 0);
-  if (releaseTime !== undefined) return (t) => stiffness * releasePush * fade((2 * t) / period);
+  // To take a holding force away is to add its opposite for good. What that leaves over is a constant, like an offset.
+  if (releaseTime !== undefined)
+    return (t) => stiffness * (releasePush * fade((2 * t) / period) - (t > 0 ? heldDeflection : 0));
   return (t: number): number => {
     const [share, phase] = [t / (LEAD_IN * period), (2 * Math.PI * t) / period];
     if (share >= 1) return 0;
@@ -99,10 +135,16 @@ function startingForce(
 }
 
 /** A channel's reading as a function of time. */
-function sensor(name: ChannelName, run: Run, { model: { gravity }, mode, tipRotation }: ModelParameterisation): Curve {
+function sensor(
+  name: ChannelName,
+  run: Run,
+  { model: { gravity, timeStep }, mode, tipRotation }: ModelParameterisation,
+): Curve {
   const read = (column: Float64Array, t: number): number => catmullRom(column, (t - run.start) / run.step);
   const rate = (column: Float64Array, t: number): number =>
     (read(column, t + run.step / 2) - read(column, t - run.step / 2)) / run.step;
+  // A torque is the mean over the step before it, and in a log that is the model's step.
+  if (name === "torque") return (t) => read(run.torque, t + (run.step - timeStep) / 2);
   if (name === "tip_ax") return (t) => rate(run.tip_vx, t);
   if (name === "tip_ay") return (t) => rate(run.tip_vy, t);
   if (name !== "accel_x" && name !== "accel_y") return (t) => read(run[name], t);

@@ -6,6 +6,7 @@ import { costOf, evaluate, type Fit, levenbergMarquardt, rangesOf } from "./leve
 import { type Binned, Objective } from "./objective.ts";
 import { namesOf, type Unknowns } from "./parameterisation.ts";
 import type { Experiment } from "./prediction.ts";
+import { ontoFullModel } from "./retune.ts";
 import { type Deviation, deviations } from "./uncertainty.ts";
 import { type Value, valuesOf } from "./values.ts";
 
@@ -28,46 +29,52 @@ const SWING_CHI_SQUARED = 14;
 /** The share of a fit's residuals that may be the surrogate's own error. */
 const SURROGATE_TOLERANCE = 0.5;
 
-/** `ambiguity` is that of the frequency, from the global search. */
+/** `ambiguity` is that of the stiffness, from the global search. */
 export function refine(experiment: Experiment, start: Unknowns, ambiguity: number): Refined {
   const objective = new Objective(experiment);
   const values = valuesOf(experiment.parameterisation);
-  const starts = start.creepRatio === undefined ? [start] : creepStarts(experiment, start);
+  const starts = startsFrom(experiment, start);
   const fits = starts.map((unknowns) => levenbergMarquardt(evaluate(objective, unknowns)));
   const [best] = ranked(fits, costOf);
   const ensemble = objective.encoderEnsemble(best.unknowns);
   let { unknowns } = atRestIfLikely(best, ensemble);
 
-  for (let kind: Fit["kind"] = start.payload === undefined ? "surrogate" : "fe"; ; ) {
+  let kind: Fit["kind"] = start.payload === undefined ? "surrogate" : "fe";
+  if (kind === "fe") unknowns = ontoFullModel(experiment.parameterisation, unknowns);
+  for (;;) {
     const iterations = kind === "fe" ? FULL_MODEL_ITERATIONS : undefined;
     const initial = restartIfDiverged(evaluate(objective, unknowns, kind), starts);
     const fit = levenbergMarquardt(initial, { ensemble, iterations });
     const deviation = deviations(fit, ensemble, ambiguity);
     const unidentifiable = values.filter((value) => isUnidentifiable(value, fit, deviation));
     // Stiffness and damping stay free even if unidentifiable, so that no other value rests on a guess at them.
-    const weakest = unidentifiable.findLast(({ unknown }) => unknown !== "damping" && unknown !== "logOmega");
+    const weakest = unidentifiable.findLast(({ unknown }) => unknown !== "damping" && unknown !== "logStiffness");
     const fixed = weakest && (kind === "fe" || isSurrogateAccurate(fit)) ? weakest : undefined;
     if (!fixed && kind === "fe") {
       return { fit, determined: unidentifiable.reduce(without, fit.unknowns), deviation, ensemble };
     }
     unknowns = fixed ? without(fit.unknowns, fixed) : fit.unknowns;
-    if (!experiment.parameterisation.modelAt(unknowns).material.creep?.stiffnessRatio)
-      unknowns = { ...unknowns, heldDeflection: undefined };
-    if (!fixed) kind = "fe";
+    const creeps = unknowns.slowRatio || experiment.parameterisation.materialAt(unknowns).creep?.stiffnessRatio;
+    if (!creeps && unknowns.releaseTime === undefined) unknowns = { ...unknowns, heldDeflection: undefined };
+    if (!fixed) [kind, unknowns] = ["fe", ontoFullModel(experiment.parameterisation, unknowns)];
   }
 }
 
-function creepStarts({ period, parameterisation }: Experiment, start: Unknowns): Unknowns[] {
-  const heldDeflection = start.sine === undefined ? undefined : 0;
+function startsFrom({ period, parameterisation, pivot }: Experiment, start: Unknowns): Unknowns[] {
+  // A spectrum ties the sag to the damping, so a hand that is a millimetre off would spoil both.
+  const mayBeOffStraight =
+    parameterisation.hasSpectrum && start.releaseTime !== undefined && pivot.movesAt === Infinity;
+  const heldDeflection = start.sine !== undefined || mayBeOffStraight ? 0 : undefined;
   const own = { ...start, heldDeflection };
+  if (start.creepRatio === undefined) return [start.slowRatio === undefined ? start : own];
   const others = RELAXATION_STARTS.map((periods) => Math.log(periods * period));
   const fresh = others.map((logRelaxation) => ({ ...own, creepRatio: CREEP_START, logRelaxation }));
-  return parameterisation.model.material.creep?.stiffnessRatio ? [own, ...fresh] : fresh;
+  return parameterisation.material.creep?.stiffnessRatio ? [own, ...fresh] : fresh;
 }
 
 /** Whether the full model bears out a fit on the surrogate. If not, only it can say what the log determines. */
 function isSurrogateAccurate({ objective, unknowns, residuals }: Fit): boolean {
-  const full = objective.residuals(unknowns, "fe");
+  const full = objective.residuals(ontoFullModel(objective.experiment.parameterisation, unknowns), "fe");
   if (!residuals || !full) return false;
   return residuals.every((residual, c) => rms(subtract(residual, full[c])) <= SURROGATE_TOLERANCE * rms(residual));
 }
@@ -105,13 +112,14 @@ function isUnidentifiable({ unknown, read, limit }: Value, fit: Fit, deviation: 
   if (at === undefined) return false;
   const { least = -Infinity, most = Infinity } = rangesOf(fit)[unknown];
   const atEdge = at > most - 1e-3 || (least !== 0 && at < least + 1e-3);
-  const omega = fit.objective.experiment.parameterisation.omega(fit.unknowns);
-  return atEdge || !(deviation(read) <= limit(read(fit.unknowns), omega));
+  return atEdge || !(deviation(read) <= limit(read(fit.unknowns), fit.unknowns));
 }
 
 /** Damping and creep mean nothing at an unknown frequency, nor does a relaxation time without its branch. */
 function without(unknowns: Unknowns, { unknown }: Value): Unknowns {
   const noCreep = { creepRatio: undefined, logRelaxation: undefined };
-  if (unknown === "logOmega") return { ...unknowns, ...noCreep, logOmega: undefined, damping: undefined };
+  const undamped = { damping: undefined, slowRatio: undefined };
+  if (unknown === "logStiffness") return { ...unknowns, ...noCreep, ...undamped, logStiffness: undefined };
+  if (unknown === "damping") return { ...unknowns, ...undamped };
   return unknown === "creepRatio" ? { ...unknowns, ...noCreep } : { ...unknowns, [unknown]: undefined };
 }

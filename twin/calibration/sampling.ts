@@ -4,29 +4,33 @@ import { percent } from "../words.ts";
 import { samplePeriod } from "./measurements.ts";
 import { FREQUENCY_SPAN } from "./parameterisation.ts";
 import type { Refined } from "./refine.ts";
+import { steppedFrequency, steppingFor } from "./stepping.ts";
 
 /** A smaller share of the modulus is not worth a note. */
 const NOTABLE_BIAS = 0.01;
 
 export function* samplingNotes({ fit, determined }: Refined): Generator<string> {
-  const { parameterisation, channels } = fit.objective.experiment;
+  const { parameterisation, channels, period } = fit.objective.experiment;
   const figure = (value: number): number => Number(value.toPrecision(3));
-  const { timeStep } = parameterisation.model;
-  // The midpoint rule turns a mode's phase by 2 atan(ωτ/2) in a step, and that is what the fit has matched to the log.
-  const omega = parameterisation.omega(fit.unknowns);
-  const seen = (2 / timeStep) * Math.atan((omega * timeStep) / 2);
+  const { model, centre } = parameterisation;
+  const { omega, share } = parameterisation.swing(fit.unknowns);
+  const seen = steppedFrequency(steppingFor(model, (2 * Math.PI) / period), omega);
   const frequency = seen / (2 * Math.PI);
 
   const rate = 1 / Math.min(...channels.map(samplePeriod));
   const alias = Math.abs(rate - frequency);
-  if (Math.abs(Math.log((2 * Math.PI * alias) / parameterisation.omega({}))) < Math.log(FREQUENCY_SPAN)) {
+  const [slowest, fastest] = [-2, 2].map((power) =>
+    parameterisation.omega({ logStiffness: centre + power * Math.log(FREQUENCY_SPAN) }),
+  );
+  if (2 * Math.PI * alias > slowest && 2 * Math.PI * alias < fastest) {
     yield `At ${figure(rate)} samples a second, a swing at ${figure(frequency)} Hz looks like one at ${figure(alias)} Hz. ` +
       "If you cannot rule that out, log faster.";
   }
 
-  const bias = (omega / seen) ** 2 - 1;
-  if (determined.logOmega !== undefined && bias > NOTABLE_BIAS) {
-    yield `A timeStep of ${timeStep} s slows a swing at ${figure(frequency)} Hz, and the fit makes up for that with a ` +
-      `modulus that is about ${percent(bias, 1)} too high. For the rubber's own, fit with a smaller timeStep.`;
+  // A numeric stress guard rules out the substeps that otherwise prevent this.
+  const bias = ((omega / seen) ** 2 - 1) / share;
+  if (determined.logStiffness !== undefined && bias > NOTABLE_BIAS) {
+    yield `A timeStep of ${model.timeStep} s slows a swing at ${figure(frequency)} Hz, and the fit makes up for that with a ` +
+      `modulus that is about ${percent(bias, 1)} too high. For the material's own, fit with a smaller timeStep${model.stressGuard === "auto" ? "" : ', or a stressGuard of "auto"'}.`;
   }
 }

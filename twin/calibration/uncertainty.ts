@@ -8,6 +8,7 @@ import {
   evaluate,
   type Fit,
   jacobian,
+  onSurrogate,
   rangesOf,
   solveNormal,
 } from "./levenberg-marquardt.ts";
@@ -38,7 +39,7 @@ export function deviations(fit: Fit, ensemble: readonly Binned[], ambiguity: num
   const names = namesOf(unknowns);
   const whiten = objective.whitener(residuals, ensemble);
   const { r, J } = linearise(fit, whiten);
-  const draws = ensemble.length > 0 ? encoderPerturbations(fit, whiten) : [];
+  const draws = ensemble.length > 0 ? encoderPerturbations(onSurrogate(fit), whiten) : [];
   const times = concatenate(objective.bins.map(({ t }) => t));
   const freedomShare = Math.max(r.length - names.length - residuals.length, 0) / r.length;
 
@@ -56,7 +57,7 @@ export function deviations(fit: Fit, ensemble: readonly Binned[], ambiguity: num
       draws.length > 0 ? mean(Float64Array.from(draws, (draw) => of(combine(draw.J, response), draw.r))) : 0;
     const spurious = meanOverDraws((influence) => dot(influence, influence) / white);
     const bias = meanOverDraws(dot);
-    const elsewhere = (ambiguity * (gradient[names.indexOf("logOmega")] ?? 0)) / rangesOf(fit).logOmega.scale;
+    const elsewhere = (ambiguity * (gradient[names.indexOf("logStiffness")] ?? 0)) / rangesOf(fit).logStiffness.scale;
     return spurious > MOST_SPURIOUS ? Infinity : Math.sqrt(scatter + bias ** 2 + elsewhere ** 2) / (1 - spurious);
   };
 }

@@ -3,34 +3,50 @@ import type { Material } from "../material/material.ts";
 import type { ModelParameterisation, Unknown, Unknowns } from "./parameterisation.ts";
 
 export type ValueName =
-  "youngsModulus" | "retardationTime" | "stiffnessRatio" | "relaxationTime" | "payload" | "angleZero";
+  | "youngsModulus"
+  | "retardationTime"
+  | "fastRatio"
+  | "slowRatio"
+  | "stiffnessRatio"
+  | "relaxationTime"
+  | "payload"
+  | "angleZero";
 
 export interface Value {
   readonly name: ValueName;
   /** The unknown that frees it. */
   readonly unknown: Unknown;
   readonly read: (unknowns: Unknowns) => number;
-  /** With a larger standard deviation, the value is not determined. `omega` is the first mode's. */
-  readonly limit: (value: number, omega: number) => number;
+  /** With a larger standard deviation, the value is not determined. */
+  readonly limit: (value: number, unknowns: Unknowns) => number;
 }
 
 /** Where two values cannot be told apart, the later one gives way. */
 export function valuesOf(parameterisation: ModelParameterisation): Value[] {
-  const material = (unknowns: Unknowns): Material => parameterisation.modelAt(unknowns).material;
+  const material = (unknowns: Unknowns): Material => parameterisation.materialAt(unknowns);
+  const damper: Pick<Value, "name" | "read"> = parameterisation.hasSpectrum
+    ? { name: "fastRatio", read: (unknowns) => material(unknowns).spectrum?.[0]?.stiffnessRatio ?? 0 }
+    : { name: "retardationTime", read: (unknowns) => material(unknowns).retardationTime };
   // A value that is truly 0 can only be bounded, so each such limit has a floor.
   return [
     {
       name: "youngsModulus",
-      unknown: "logOmega",
+      unknown: "logStiffness",
       read: (unknowns) => material(unknowns).youngsModulus,
       limit: (modulus) => 0.1 * modulus,
     },
     {
-      name: "retardationTime",
+      ...damper,
       unknown: "damping",
-      read: (unknowns) => material(unknowns).retardationTime,
       // From 0.5 % to 2 % as a damping ratio. With no vibration to go by, a fit damps the encoder's noise heavily.
-      limit: (time, omega) => Math.min(Math.max(0.3 * time, 0.01 / omega), 0.04 / omega),
+      limit: (_, { logStiffness, damping = 0 }) =>
+        damper.read({ logStiffness, damping: Math.min(Math.max(0.3 * damping, 0.005), 0.02) }),
+    },
+    {
+      name: "slowRatio",
+      unknown: "slowRatio",
+      read: ({ slowRatio = 0 }) => slowRatio,
+      limit: (ratio) => Math.max(0.4 * ratio, 0.025),
     },
     {
       name: "stiffnessRatio",

@@ -13,6 +13,11 @@ export const unit = (symbol: string, size = 1): Unit => ({ symbol, size });
 export const HERTZ = unit("Hz");
 export const PERCENT = unit("%", 0.01);
 
+/** Rubber's moduli are all in kPa, so that they compare at a glance. */
+export function modulusUnit(modulus: number): Unit {
+  return modulus < 1e9 ? unit("kPa", 1e3) : unit("GPa", 1e9);
+}
+
 export function channelUnit(name: ChannelName): Unit {
   if (name.startsWith("tip_u")) return unit("mm", 1e-3);
   if (name.startsWith("tip_v")) return unit("mm/s", 1e-3);

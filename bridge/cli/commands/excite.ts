@@ -1,9 +1,16 @@
 // `softarm excite`
 
 import type { Command } from "commander";
-import { type Bounded, designSweep, type Sweep, type SweepRequest } from "../../../twin/calibration/excitation.ts";
+import {
+  type Bounded,
+  designSweep,
+  pinnedForSweep,
+  type Sweep,
+  type SweepRequest,
+} from "../../../twin/calibration/excitation.ts";
 import { HERTZ, PERCENT, showValue, type Unit, unit } from "../../../twin/calibration/words.ts";
 import type { Limits } from "../../../twin/planning/trajectory.ts";
+import { degrees } from "../../../twin/words.ts";
 import { loadModel, modelFiles } from "../../files/model.ts";
 import { checkOutputs, writeOutput } from "../../files/output.ts";
 import { formatPlan } from "../../files/plan.ts";
@@ -45,13 +52,13 @@ export async function excite(modelName: string, flags: ExciteFlags): Promise<voi
   const { from, duration, output } = flags;
   const [model, limits] = [loadModel(modelName), limitsOf(flags)];
   checkOutputs([output], modelFiles(modelName));
-  prepareSurrogate(model);
+  prepareSurrogate(pinnedForSweep(model));
   const sweep = designSweep(model, { from, duration, limits });
   await writeOutput(output, formatPlan(sweep.trajectory));
-  process.stderr.write(describe(sweep));
+  process.stderr.write(describe(sweep, from));
 }
 
-function describe({ band, duration, peaks, limitedBy }: Sweep): string {
+function describe({ frequency, band, duration, peaks, limitedBy }: Sweep, from = 0): string {
   const [low, high] = band.map((frequency) => showValue(frequency, HERTZ));
   const rows = PEAKS.map(([name, label, shown]) => [
     label,
@@ -59,6 +66,7 @@ function describe({ band, duration, peaks, limitedBy }: Sweep): string {
     name === limitedBy ? "limits the sweep" : "",
   ]);
   return (
+    `The model swings at ${showValue(frequency, HERTZ)} about its rest shape at ${degrees(from)}.\n` +
     `A sweep from ${low} to ${high} in ${showValue(duration, unit("s"))}, then a pause as long.\n` +
     `Its peaks, with no damping and a modulus from a third to three times the model's:\n${alignColumns(rows)}`
   );

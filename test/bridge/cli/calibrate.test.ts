@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { formatLog, type Log, measure, trueLog } from "../../support/arm-log.ts";
-import { ringDown, SILICONE, USUAL_SENSORS } from "../../support/calibration.ts";
+import { ringDown, ringDownDamping, SILICONE, USUAL_SENSORS } from "../../support/calibration.ts";
 import { softarm } from "../../support/cli.ts";
 import { parseColumns, readColumns, referenceFile, scratchFolder } from "../../support/files.ts";
 import { scratchFile } from "../../support/scratch-file.ts";
@@ -37,7 +37,12 @@ test("excite, simulate, add noise and calibrate: the loop gives back the true ar
   expect(material.youngsModulus / 1.2e7).toBeCloseTo(1, 1.7);
   expect(material.retardationTime / 0.00075).toBeCloseTo(1, 0.7);
   expect(Object.keys(material)).toEqual([...Object.keys(elastic), "retardationTime"]);
-  expect(others).toEqual({ version: 1, ...JSON.parse(readFileSync(guess, "utf8")), material: undefined });
+  expect(others).toEqual({
+    version: 1,
+    ...JSON.parse(readFileSync(guess, "utf8")),
+    material: undefined,
+    frequencyTolerance: expect.closeTo(0.001, 2),
+  });
   expect(stderr).toMatch(/youngsModulus +1\d{4}(\.\d+)? ± [\d.]+ kPa +5000 kPa/);
   expect(readFileSync(join(cwd, "calibration.svg"), "utf8")).toMatch(/tip_ux.*Measured.*Fitted.*tip_uy/s);
 });
@@ -78,7 +83,8 @@ test("--since and --until choose a part of a log, and --column and --unit map it
 });
 
 test.each([
-  [["--fit", "density"], "t,tip_uy\n0,0\n", /Give creep, payload or zero/],
+  [["--fit", "density"], "t,tip_uy\n0,0\n", /Give creep, spectrum, payload or zero/],
+  [["--material", "spine"], "t,tip_uy\n0,0\n", /no material "spine". It has only one/],
   [["--since", "9"], "t,tip_uy\n0,0\n", /No row lies between/],
   [[], "t,angle\n0,0\n0.01,0\n", /log\.csv: The log measures nothing of the arm/],
   [[], "# softarm recording 2\nt,angle,tip_uy\n0,0,0\n", /version 2/],
@@ -93,14 +99,18 @@ describe("calibrated on the bare silicone beam", () => {
   test.for([
     ["its frequency under 52 g within 5 %", []],
     ["that, and its sag within 10 %, with creep", ["--fit", "creep"]],
+    ["its frequency within 3 % and its damping within 30 %, with a spectrum", ["--fit", "spectrum"]],
   ] as const)("the model predicts %s", async ([, flags], context) => {
     const bare = requireShared(context, "measured/silicone-gravity.csv");
-    const measured = ringDown(readColumns(requireShared(context, "measured/silicone-load52.csv")));
+    const log = readColumns(requireShared(context, "measured/silicone-load52.csv"));
     const cwd = dirname(scratchFile("beam.json", JSON.stringify(SILICONE)));
     await succeed(["calibrate", "beam.json", bare, "--start", "unloaded", "-o", "fitted.json", ...flags], cwd);
     const loaded = { ...loadModel(join(cwd, "fitted.json")), payload: 0.052 };
-    const predicted = ringDown(trueLog(loaded, 5.5, { start: "unloaded" }));
-    expect(Math.abs(predicted.frequency / measured.frequency - 1)).toBeLessThan(0.05);
+    const run = trueLog(loaded, 5.5, { start: "unloaded", substeps: [1, 1] });
+    const [predicted, measured] = [run, log].map(ringDown);
+    const hasSpectrum = loaded.material.spectrum !== undefined;
+    expect(Math.abs(predicted.frequency / measured.frequency - 1)).toBeLessThan(hasSpectrum ? 0.03 : 0.05);
     if (flags.length > 0) expect(Math.abs(predicted.sag / measured.sag - 1)).toBeLessThan(0.1);
+    if (hasSpectrum) expect(Math.abs(ringDownDamping(run) / ringDownDamping(log) - 1)).toBeLessThan(0.3);
   });
 });

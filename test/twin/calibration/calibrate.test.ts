@@ -46,14 +46,15 @@ describe("stiffness and damping", () => {
     expect(result.channels[0].misfit).toBeLessThan(0.1);
   });
 
-  test("are exact from an exact log, since the fit ends on the full model", () => {
-    const { modulus, damping, start } = recover(arm, measure(moved, { noise: { angle: 0, tip_uy: 0, torque: 0 } }));
+  test("have no bias from the surrogate or the time step", () => {
+    const converged = trueLog(arm, 1, { move, substeps: [16, 16] });
+    const { modulus, damping, start } = recover(arm, measure(converged, { noise: { angle: 0, tip_uy: 0, torque: 0 } }));
     expect(start?.kind).toBe("rest");
-    expect(Math.abs(modulus.error)).toBeLessThan(1e-5);
-    expect(Math.abs(damping.error)).toBeLessThan(1e-4);
+    expect(Math.abs(modulus.error)).toBeLessThan(1e-4);
+    expect(Math.abs(damping.error)).toBeLessThan(5e-3);
   });
 
-  test("come with a note of the modulus' bias, where the time step is coarse for the arm", () => {
+  test("come with a note of the modulus' bias, where a fixed guard keeps the time step coarse", () => {
     const coarse = { ...arm, timeStep: 0.008, stressGuard: 0 };
     const { modulus, notes } = recover(coarse, measure(plucked, CAMERA), 1);
     const [, bias] = /timeStep of 0.008 s .* about (\d+) % too high/.exec(notes.join()) ?? [];

@@ -18,7 +18,10 @@ test("a sweep goes from rest to rest, and its columns agree with each other and 
   const rate = (of: Float64Array) => of.map((_, k) => (of[k + 1] - of[k - 1]) / (2 * timeStep) || 0);
   expect(peakError(rate(angle), velocity)).toBeLessThan(0.02);
   expect(peakError(rate(velocity), acceleration)).toBeLessThan(0.02);
-  const run = trueLog(arm, (angle.length - 2) * timeStep, { move: (t) => angle[Math.round(t / timeStep)] });
+  const run = trueLog(arm, (angle.length - 2) * timeStep, {
+    move: (t) => angle[Math.round(t / timeStep)],
+    substeps: [1, 64],
+  });
   expect(peakError(torque.subarray(0, -1), run.torque)).toBeLessThan(1e-9);
 });
 
@@ -35,7 +38,7 @@ test.each<[string, Limits]>([
   checkTrajectory(trajectory, limits);
   const move = (t: number) => angle[Math.round(t / timeStep)];
   const runs = [0.34, 0.63, 1.6, 2.3, 2.9].map((factor) =>
-    trueLog(guessAt(arm, factor), (angle.length - 1) * timeStep, { move }),
+    trueLog(guessAt(arm, factor), (angle.length - 1) * timeStep, { move, substeps: [1, 1] }),
   );
   const {
     minAngle = -Infinity,

@@ -2,7 +2,7 @@ import type { Panel } from "../../../bridge/plots/figure.ts";
 import { calibrate } from "../../../twin/calibration/calibrate.ts";
 import { createModel } from "../../../twin/factory/model.ts";
 import { type Log, trueLog } from "../../support/arm-log.ts";
-import { ringDown, SILICONE } from "../../support/calibration.ts";
+import { ringDown, ringDownDamping, SILICONE } from "../../support/calibration.ts";
 import { readColumns, sharedFile } from "../../support/files.ts";
 import { digits, figure, percent, type Section, table } from "../page.ts";
 
@@ -10,8 +10,9 @@ const FILES = ["measured/silicone-gravity.csv", "measured/silicone-load52.csv"];
 const PAYLOAD = 0.052;
 const CREDIT = "Measured by the Soft Robotics Lab, ETH Zürich (srl-ethz/diffPD_sim2real, MIT licence, © 2021)";
 const VARIANTS = [
-  { name: "Without creep", fit: [], colour: "orange" },
-  { name: "With creep", fit: ["creep"], colour: "blue" },
+  { name: "A damper", fit: [], colour: "orange" },
+  { name: "With creep", fit: ["creep"], colour: "grey" },
+  { name: "A spectrum", fit: ["spectrum"], colour: "blue" },
 ] as const;
 
 export default {
@@ -23,7 +24,10 @@ export default {
     const release = loaded.t[loaded.tip_uy.findIndex((y) => y < -1e-4) - 1];
     const fits = VARIANTS.map((variant) => {
       const { model, channels } = calibrate(createModel(SILICONE), bare, { start: "unloaded", fit: variant.fit });
-      const run = trueLog({ ...model, payload: PAYLOAD }, Math.max(...loaded.t) - release, { start: "unloaded" });
+      const run = trueLog({ ...model, payload: PAYLOAD }, Math.max(...loaded.t) - release, {
+        start: "unloaded",
+        substeps: [2, 2],
+      });
       return { ...variant, model, fitted: channels[0], run };
     });
 
@@ -33,11 +37,9 @@ export default {
     const rows = fits.map(({ name, model: { material }, fitted, run }) => [
       name,
       `${digits(material.youngsModulus / 1000)} kPa`,
-      material.creep
-        ? `${digits(material.creep.stiffnessRatio, 2)}, ${digits(material.creep.relaxationTime, 2)} s`
-        : "",
       `${digits(1000 * fitted.residual, 2)} mm`,
       against(ringDown(run).frequency, measured.frequency, "Hz"),
+      against(100 * ringDownDamping(run), 100 * ringDownDamping(loaded), "%"),
       against(1000 * ringDown(run).sag, 1000 * measured.sag, "mm"),
     ]);
     const millimetres = (y: ArrayLike<number>) => Array.from(y, (value) => 1000 * value);
@@ -58,11 +60,21 @@ export default {
     return [
       "A cantilever of Dragon Skin 10, 100 × 30 × 30 mm, is held straight and let go while a camera follows its tip. " +
         "The model (plane stress, 1070 kg/m³, ν = 0.499) is calibrated with `--start unloaded` on the bare beam " +
-        "alone, and then predicts the same beam with 52 g on its tip. Frequencies are over five swings, and the sag " +
+        "alone, and then predicts the same beam with 52 g on its tip. Frequency and damping are over five swings, and the sag " +
         `is the mean of the last second. ${CREDIT}.`,
       table(
-        ["Model", "Modulus", "Creep: ratio, time", "RMS residual, bare", "Frequency with 52 g", "Sag with 52 g"],
-        [["Measured", "", "", "", `${digits(measured.frequency)} Hz`, `${digits(1000 * measured.sag)} mm`], ...rows],
+        ["Model", "Modulus", "RMS residual, bare", "Frequency with 52 g", "Damping ratio", "Sag"],
+        [
+          [
+            "Measured",
+            "",
+            "",
+            `${digits(measured.frequency)} Hz`,
+            `${digits(100 * ringDownDamping(loaded))} %`,
+            `${digits(1000 * measured.sag)} mm`,
+          ],
+          ...rows,
+        ],
       ),
       figure("silicone", {
         title: "A real silicone beam",
@@ -73,9 +85,8 @@ export default {
         ],
       }),
       `The payload makes the real beam sag ${digits(measured.sag / ringDown(bare).sag)} times as far, and the model ` +
-        `${digits(ringDown(fits[1].run).sag / ringDown(bare).sag)} times: no modulus changes that ratio. The real ` +
-        "beam's swing also dies away sooner than predicted, because a Kelvin-Voigt damper weakens as the frequency " +
-        "falls, and silicone's damping does not.",
+        `${digits(ringDown(fits[1].run).sag / ringDown(bare).sag)} times: no modulus changes that ratio. A Kelvin-Voigt ` +
+        "damper weakens as the frequency falls. Silicone's damping does not, and nor does a spectrum's.",
     ];
   },
 } satisfies Section;
