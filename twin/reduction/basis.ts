@@ -17,6 +17,8 @@ const STIFF_POINTS = 16;
 
 /** A floppy arm has as many shapes as it takes to miss less than this of its snapshots' gradients, RMS. */
 const SHAPE_TOLERANCE = 3e-4;
+/** A thin strip meets the tolerance with fewer, but its faint higher modes would then drift out of phase. */
+const LEAST_SHAPES = 16;
 const MOST_SHAPES = 24;
 const LEADING_STRAINS = 16;
 const FLOPPY_POINTS = 48;
@@ -78,7 +80,7 @@ function floppyBasis(body: Body, modes: readonly Mode[], sag: number): Basis {
   const laplacian = gradientProducts(body);
   const shapes = new OrthonormalBasis((u) => multiply(grid.pattern, laplacian, u));
   for (const { shape } of modes.slice(0, EXACT_MODES)) shapes.add(shape);
-  extendBasis(shapes, balanced(shapes, snapshots), MOST_SHAPES, SHAPE_TOLERANCE);
+  extendBasis(shapes, balanced(shapes, snapshots), MOST_SHAPES, { least: LEAST_SHAPES, tolerance: SHAPE_TOLERANCE });
 
   const samples = snapshots.map((u) => strainOf(body, gradientOf(grid, u)));
   // The stress must lie in the basis too. What does not would work on no shape, and the arm would be too soft.

@@ -6,9 +6,14 @@ const SPARE_COLUMNS = 20;
 
 /**
  * Proper orthogonal decomposition: adds the directions that hold most of what the basis misses of the samples, until
- * it has `size` vectors, or misses less than `tolerance` of them, RMS, with a multiple of four.
+ * it has `size` vectors. It stops sooner, at a multiple of four from `least` on, if it misses under `tolerance`, RMS.
  */
-export function extendBasis(basis: OrthonormalBasis, samples: Float64Array[], size: number, tolerance = 0): void {
+export function extendBasis(
+  basis: OrthonormalBasis,
+  samples: Float64Array[],
+  size: number,
+  { least = size, tolerance = 0 } = {},
+): void {
   if (samples.length === 0 || basis.vectors.length >= size) return;
   const missed = samples.map((sample) => basis.remainder(sample));
   const whole = samples.reduce((sum, sample) => sum + dot(sample, basis.weigh(sample)), 0);
@@ -18,7 +23,8 @@ export function extendBasis(basis: OrthonormalBasis, samples: Float64Array[], si
   if (L.length === 0) return;
   for (const { value, vector } of symmetricEigenpairs(L.length, (i, j) => dot(L[i], L[j]))) {
     const count = basis.vectors.length;
-    if (count >= size || value <= 1e-16 * whole || (count % 4 === 0 && left < tolerance ** 2 * whole)) return;
+    const isEnough = count >= least && count % 4 === 0 && left < tolerance ** 2 * whole;
+    if (isEnough || count >= size || value <= 1e-16 * whole) return;
     basis.add(combine(missed, combine(L, vector)), 1e-3);
     left -= value;
   }
