@@ -31,7 +31,7 @@ const HOLD = 8;
 export function searchHanging(experiment: Experiment, base: Unknowns): SearchResult {
   const plucked = (begin: number): SearchResult => {
     const objective = coarseObjective(startingAt(experiment, begin));
-    return bestOf(scanFrequencies(objective, base).swinging.map((trial) => fitSwing(objective, trial)));
+    return bestOf(scanFrequencies(objective, base).swinging.map((trial) => fitSwing(objective.experiment, trial)));
   };
   const freeFrom = ringingFrom(experiment.channels, experiment.end);
   if (experiment.pivot.movesAt === Infinity) return plucked(freeFrom ?? experiment.begin);
@@ -67,20 +67,19 @@ export function scanZero(experiment: Experiment): number {
 }
 
 function searchDriven(experiment: Experiment, base: Unknowns): SearchResult {
-  const objective = coarseObjective(experiment);
-  const minima = scanFrequencies(objective, base);
+  const minima = scanFrequencies(coarseObjective({ ...experiment, isScan: true }), base);
   const atRest = bestOf(
     minima.atRest.map((trial) =>
       levenbergMarquardt(evaluate(coarseObjective(tunedTo(experiment, trial)), trial), { iterations: ITERATIONS }),
     ),
   );
-  const swinging = bestOf(minima.swinging.map((trial) => fitSwing(objective, trial)));
+  const swinging = bestOf(minima.swinging.map((trial) => fitSwing(experiment, trial)));
   const { sine = 0, cosine = 0 } = swinging.fit.unknowns;
   const swings = Math.hypot(sine, cosine) > LEAST_SWING * experiment.parameterisation.size;
   return swings && costOf(swinging.fit) < costOf(atRest.fit) - SIGNIFICANT_CHI_SQUARED ? swinging : atRest;
 }
 
-function fitSwing({ experiment }: Objective, trial: Unknowns): Fit {
+function fitSwing(experiment: Experiment, trial: Unknowns): Fit {
   const start = evaluate(coarseObjective(tunedTo(experiment, trial)), { ...trial, sine: 0, cosine: 0 });
   return levenbergMarquardt(levenbergMarquardt(start, { names: ["sine", "cosine"], iterations: 4 }), {
     iterations: ITERATIONS,

@@ -20,6 +20,8 @@ export interface Experiment {
   readonly end: number;
   /** s, about the first mode's. It sets the time steps. */
   readonly period: number;
+  /** In a scan each trial takes coarse steps of its own instead, since no derivative is taken. */
+  readonly isScan?: boolean;
   /** Called before each run of an engine. */
   readonly onRun: () => void;
 }
@@ -45,10 +47,11 @@ export function predict(
   kind: EngineKind,
   onState?: (engine: Engine) => void,
 ): Float64Array[] {
-  const { parameterisation, channels, period, onRun } = experiment;
+  const { parameterisation, channels, period, isScan, onRun } = experiment;
   onRun();
   const model = kind === "surrogate" ? parameterisation.surrogateAt(unknowns) : parameterisation.modelAt(unknowns);
-  const { interval, substeps, timeStep } = steppingFor(model, (2 * Math.PI) / period);
+  const omega = isScan ? parameterisation.omega(unknowns) : (2 * Math.PI) / period;
+  const { interval, substeps, timeStep } = steppingFor(model, omega, isScan);
   const engine = createEngine({ ...model, timeStep }, kind);
   engine.limitSubsteps(substeps, substeps);
   const run = simulate(engine, interval, experiment, unknowns, onState);

@@ -74,21 +74,22 @@ describe("soft rubber", () => {
   const mesh = strip(0.1, 0.02);
   const rubber = { density: 1070, poissonRatio: 0.49, plane: "stress" } as const;
   const truth = createModel(
-    { ...shape, material: { ...rubber, law: "yeoh", yeoh: [0.1, 0], youngsModulus: 2e5, retardationTime: 0.004 } },
+    { ...shape, material: { ...rubber, law: "yeoh", yeoh: [0.1, 0], youngsModulus: 6e5, retardationTime: 0.002 } },
     mesh,
   );
-  const log = measure(trueLog(truth, 0.7, { ...RELEASE, substeps: [2, 2] }), CAMERA);
+  const released = (arm: Model) => measure(trueLog(arm, 0.6, { ...RELEASE, substeps: [2, 2] }), CAMERA);
 
   test("is fitted from a paper's constants, and written with its law", () => {
-    const description = { ...shape, material: { ...rubber, c10: 6e4, c20: 6e3 } };
-    const calibration = calibrate(createModel(description, mesh), log, RELEASE);
-    expect(calibration.model.material.youngsModulus / 2e5).toBeCloseTo(1, 1.7);
+    const description = { ...shape, material: { ...rubber, c10: 1.6e5, c20: 1.6e4 } };
+    const calibration = calibrate(createModel(description, mesh), released(truth), RELEASE);
+    expect(calibration.model.material.youngsModulus / 6e5).toBeCloseTo(1, 1.7);
     expect(calibration.notes).toEqual([]);
     expectSameMaterials(createModel(fittedDescription(description, calibration), mesh), calibration.model);
   });
 
   test("is warned of, where the law is St. Venant-Kirchhoff's", () => {
-    const { notes } = calibrate(withMaterial(truth, { law: "svk", yeoh: undefined }), log, RELEASE);
+    const softer = withMaterial(truth, { youngsModulus: 2e5, retardationTime: 0.004 });
+    const { notes } = calibrate(withMaterial(softer, { law: "svk", yeoh: undefined }), released(softer), RELEASE);
     expect(notes).toContainEqual(expect.stringMatching(/past the 10 % .*neo-hookean/));
   });
 });
