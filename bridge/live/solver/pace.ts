@@ -55,7 +55,7 @@ export function choosePace(
   const fitting = (cost: number): number => Math.min(Math.floor(budget / (cost + COMPANIONS * small)), MOST_SUBSTEPS);
   const paceOf = (engine: EngineKind, cost: number, opening: string): Pace => {
     const maxSubsteps = allowed ?? Math.max(fitting(cost), 1);
-    const pace = `with up to ${maxSubsteps} substep${maxSubsteps > 1 ? "s" : ""} of ${milliseconds(cost)} in a step`;
+    const pace = `with up to ${maxSubsteps} substep${maxSubsteps > 1 ? "s" : ""} in a step, which cost ${milliseconds(cost)} each`;
     return withError({ engine, maxSubsteps, reason: `${opening}, ${pace}; a brisk move needs ${needed}.` });
   };
   if (named === "surrogate") return paceOf(named, small, "The surrogate runs");

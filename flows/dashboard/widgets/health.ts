@@ -25,11 +25,11 @@ function describeLink(status?: OnlineStatus): Row {
 }
 
 function describeAccuracy(status?: OnlineStatus): Row {
-  const { estimated_error = NaN, substeps, max_substeps, alarms } = status ?? {};
+  const { estimated_error = NaN, substeps, alarms } = status ?? {};
   return {
     name: "Estimated error",
     value: fixed(estimated_error * 100, 1),
-    note: `%, at ${fixed(substeps, 0)} of ${fixed(max_substeps, 0)} substeps`,
+    note: `%, ${fixed(substeps, 0)} substep${substeps === 1 ? "" : "s"}`,
     tone: alarms?.some(({ name }) => name === "accuracy") ? "bad" : undefined,
   };
 }

@@ -37,7 +37,7 @@ test("check warns of a strain, a time step and a pace that will not do", async (
   // No machine takes a step in a microsecond.
   expect(await check({ gravity: 200, timeStep: 1e-6 })).toMatchObject({
     realTime: false,
-    warnings: [expect.stringContaining("strain is already past"), expect.stringContaining("too slow")],
+    warnings: [expect.stringMatching(/strain is already 10\.\d %, past the 10 %/), expect.stringContaining("too slow")],
   });
   // The midpoint rule alone takes 1 − atan(πfτ)/(πfτ) of 7.98 Hz, unless substeps are allowed.
   expect((await check({ timeStep: 0.02, stressGuard: 0 })).warnings[0]).toMatch(/slows the first mode by 7\.3 %/);

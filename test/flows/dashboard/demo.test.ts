@@ -79,6 +79,7 @@ test("the page loads with no error and no outside request, and the arm moves by 
   await armMoves();
   await eventually(async () => expect(await text("Condition")).toBe("Live"));
   await eventually(async () => expect(await text("Health")).toMatch(/Step time\s*\d\.\d\d of 2\.0 ms/));
+  expect(await text("Health")).toMatch(/Estimated error\s*\d+\.\d %, \d+ substep.*valid to 10\.0 %/s);
   await eventually(async () => expect(await text("Charts")).toMatch(/Reaction torque N·m\s*−?\d/));
   expect(faults).toEqual([]);
 });
