@@ -7,7 +7,7 @@ import { type BrokerAddress, resolveAddress } from "../mqtt/address.ts";
 import { topicOf } from "../mqtt/messages/topics.ts";
 import { Arm } from "./arm.ts";
 import { CommandExecutor } from "./motion/executor.ts";
-import { openMotor } from "./motor/open.ts";
+import { openMotor, preparePlant } from "./motor/open.ts";
 import { type Options, resolveOptions, type TwinGroupOptions, type TwinOptions } from "./options.ts";
 import { LocalPlanner } from "./planning/local.ts";
 import type { Planner } from "./planning/request.ts";
@@ -59,15 +59,17 @@ export function startTwins(given: TwinGroupOptions): Promise<TwinGroup> {
     const pace = pool.choosePace({ model: setup.model, engine: options.engine, maxSubsteps: options.maxSubsteps });
     pace.catch(() => {});
     const address = await openBroker(options, stack);
+    const settings = settingsOf(options, setup, await pace);
+    options.onNotice(settings.reason);
+    // This holds the thread, for longer than a broker would wait for a client, so it comes before any connection.
+    const plant = options.source === "simulated" ? preparePlant(options, setup.model) : options.plant;
     const planner = stack.add(await openPlanner(options, address));
     // The arms close first and all at once, so that no motor waits for a page or for another motor to stop.
     const page = stack.add(new DisposableStack());
     const arms = options.id.map(() => new DisposableStack());
     stack.add({ close: () => Promise.all(arms.map((arm) => arm.close())) });
 
-    const settings = settingsOf(options, setup, await pace);
-    options.onNotice(settings.reason);
-    const shared = { options, settings, address, pool, planner };
+    const shared = { options: { ...options, plant }, settings, address, pool, planner };
     const twins: Twin[] = [];
     for (const [index, id] of options.id.entries()) twins.push(await startArm(id, shared, arms[index]));
     if (!address) return { twins };

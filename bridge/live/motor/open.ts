@@ -1,6 +1,6 @@
 import type { Motor } from "../../../hardware/motor.ts";
 import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts";
-import type { Engine } from "../../../twin/engine/engine.ts";
+import type { Engine, EngineKind } from "../../../twin/engine/engine.ts";
 import { InputError } from "../../../twin/errors.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import type { Model } from "../../../twin/model/model.ts";
@@ -14,6 +14,15 @@ type OptionName = keyof MotorOptions;
 /** Of the main thread's time, the most that a simulated arm may take; and the most substeps. */
 const PLANT_SHARE = 0.25;
 const PLANT_SUBSTEPS = 8;
+
+interface PlantSettings {
+  readonly kind: EngineKind;
+  /** rad, where it starts */
+  readonly angle: number;
+  readonly maxSubsteps: number;
+}
+
+const plants = new WeakMap<Model, PlantSettings>();
 
 const SERIAL = "serial:";
 const SIMULATED_ONLY: readonly OptionName[] = ["plant", "encoderBits"];
@@ -34,10 +43,10 @@ const SERIAL_ONLY: readonly OptionName[] = [
  * the main thread. Samples follow when the device is ready, and nothing moves until a `MotionController` is told to.
  */
 export async function openMotor(options: Partial<MotorOptions & MotionFlags>, model: Model): Promise<Motor> {
-  const { source = "simulated", protocol = "native", plant } = options;
+  const { source = "simulated", protocol = "native" } = options;
   if (source === "simulated") {
     refuseUnused(options, [...SERIAL_ONLY, ...LINES_ONLY], "--source serial:PATH");
-    return new SimulatedMotor(createPlantArm(typeof plant === "string" ? loadModel(plant) : (plant ?? model)), options);
+    return new SimulatedMotor(createPlantArm(preparePlant(options, model)), options);
   }
   if (!source.startsWith(SERIAL)) {
     throw new InputError(
@@ -62,13 +71,31 @@ export function refuseMotorOptions(options: Partial<MotorOptions>): void {
 
 /** The arm that a simulated motor carries, at rest at its home angle. The surrogate costs the main thread little. */
 export function createPlantArm(model: Model): Engine {
+  const { kind, angle, maxSubsteps } = plantSettings(model);
+  const arm = createEngine(model, kind);
+  arm.limitSubsteps(1, maxSubsteps);
+  arm.reset(angle);
+  return arm;
+}
+
+/** Does the slow part of opening a simulated motor, once for any number of them. Gives the model of its arm. */
+export function preparePlant({ plant }: Partial<MotorOptions>, model: Model): Model {
+  const carried = typeof plant === "string" ? loadModel(plant) : (plant ?? model);
+  plantSettings(carried);
+  return carried;
+}
+
+function plantSettings(model: Model): PlantSettings {
+  const known = plants.get(model);
+  if (known) return known;
   const angle = knownHomeAngle(model);
-  const arm = createEngine(model, isReducible(model, angle) ? "surrogate" : "fe");
+  const kind = isReducible(model, angle) ? "surrogate" : "fe";
   // The plant tries each step before it takes it.
   const budget = (PLANT_SHARE * model.timeStep) / 2;
-  const affordable = Math.floor(budget / timeSubstep(arm, angle, budget / PLANT_SUBSTEPS));
-  arm.limitSubsteps(1, Math.min(Math.max(affordable, 1), PLANT_SUBSTEPS));
-  return arm;
+  const affordable = Math.floor(budget / timeSubstep(createEngine(model, kind), angle, budget / PLANT_SUBSTEPS));
+  const settings: PlantSettings = { kind, angle, maxSubsteps: Math.min(Math.max(affordable, 1), PLANT_SUBSTEPS) };
+  plants.set(model, settings);
+  return settings;
 }
 
 /** An option that would do nothing is a mistake, and near a motor a mistake must not pass in silence. */

@@ -15,7 +15,7 @@ export const REAL_TIME_SHARE = 0.7;
 const COMPANIONS = 2;
 const BATCH_STEPS = 5;
 /** s of computing, and steps. The compiler speeds the kernels up meanwhile, and a slow result gets longer to improve. */
-const TIMING = { short: { seconds: 0.05, steps: 1000 }, long: { seconds: 0.5, steps: 5000 } };
+const TIMING = { short: { seconds: 0.05, steps: 1000 }, long: { seconds: 0.3, steps: 2000 } };
 
 export interface PaceRequest {
   readonly model: Model;
