@@ -1,5 +1,4 @@
 import type { Engine } from "../engine/engine.ts";
-import { MOST_SUBSTEPS } from "../engine/step-control.ts";
 import { percent } from "../words.ts";
 
 /** The fourth difference, scaled to keep what alternates. It takes 6 % of a swing of six steps, and less of slower. */
@@ -9,10 +8,7 @@ const AVERAGED_STEPS = 50;
 /** Of the torque's peak. Smooth moves stay far below it, and an encoder's raw angles far above. */
 const TOLERABLE_RIPPLE = 0.05;
 
-/** Following every kink of a rough table would take minutes, for a result that its noise has spoilt anyway. */
-const ROUGH_SUBSTEPS = 4;
-
-/** Watches a run for the torque's ripple that too rough a table brings, and holds the substeps back while it lasts. */
+/** Watches a run for the torque's ripple that too rough a table brings. */
 export class RippleWatch {
   /** N·m, the last few */
   private readonly torques: number[] = [];
@@ -27,8 +23,7 @@ export class RippleWatch {
     return this.pivotMoved && this.peakRipple > TOLERABLE_RIPPLE * this.peakTorque;
   }
 
-  observe(engine: Engine, step: number): void {
-    const { state } = engine;
+  observe({ state }: Engine, step: number): void {
     this.firstAngle ??= state.angle;
     this.pivotMoved ||= state.angle !== this.firstAngle;
     // The first row's torque is static, and an unloaded start jumps from it.
@@ -40,7 +35,6 @@ export class RippleWatch {
     this.ripple += (Math.abs(alternating) - this.ripple) / AVERAGED_STEPS;
     this.peakRipple = Math.max(this.peakRipple, this.ripple);
     torques.shift();
-    engine.limitSubsteps(1, this.isRough ? ROUGH_SUBSTEPS : MOST_SUBSTEPS);
   }
 
   *warnings(): Generator<string> {

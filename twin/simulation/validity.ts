@@ -61,6 +61,10 @@ export class ValidityWatch {
     this.peakStrains = new Float64Array(this.regions.length);
   }
 
+  get hasInverted(): boolean {
+    return this.invertedAt !== undefined;
+  }
+
   observe({ state, inverted, physics }: Engine): void {
     for (const [r, strain] of physics.regionStrains.entries()) {
       this.peakStrains[r] = Math.max(this.peakStrains[r], strain);

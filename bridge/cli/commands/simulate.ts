@@ -3,11 +3,8 @@ import { ENGINE_KINDS, type Engine, type EngineKind } from "../../../twin/engine
 import { InputError } from "../../../twin/errors.ts";
 import { createEngine } from "../../../twin/factory/engine.ts";
 import { withResidual } from "../../../twin/residual/engine.ts";
-import { GuardWatch } from "../../../twin/simulation/guard.ts";
 import type { Motion } from "../../../twin/simulation/motion.ts";
-import { RippleWatch } from "../../../twin/simulation/ripple.ts";
-import { TimeErrorWatch } from "../../../twin/simulation/time-error.ts";
-import { ValidityWatch } from "../../../twin/simulation/validity.ts";
+import { RunWatch } from "../../../twin/simulation/run-watch.ts";
 import type { StepWatch } from "../../../twin/simulation/watch.ts";
 import { formatState, STATE_HEADER } from "../../files/csv.ts";
 import { loadModel, modelFiles } from "../../files/model.ts";
@@ -72,12 +69,10 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
   const engine = withResidual(createEngine(model, options.engine), residual);
   engine.reset(motion.startAngle, { start: options.start, time: motion.startTime });
 
-  const ripple = options.angles === undefined ? undefined : new RippleWatch();
-  const [guard, timeError] = [new GuardWatch(), new TimeErrorWatch(model)];
-  const watches = [guard, ...(ripple ? [ripple] : []), timeError, new ValidityWatch(model)];
+  const watch = new RunWatch(model, options.angles !== undefined);
   const figure = plot ? new (await import("../../plots/simulation.ts")).SimulationFigure(model, motion) : undefined;
   const produce = async (rows: Output, ...more: StepWatch[]): Promise<void> => {
-    const observers = [...watches, ...(figure ? [figure] : []), ...more];
+    const observers = [watch, ...(figure ? [figure] : []), ...more];
     await run(engine, motion, plot || vtk ? outlastingReader(rows) : rows, observers, label);
     if (figure) await writeOutput(plot, figure.render(modelName, options.engine));
   };
@@ -86,11 +81,7 @@ export async function simulate(modelName: string, options: SimulateOptions): Pro
       vtk ? withVtkSeries(vtk, model, vtkInterval, (series) => produce(rows, series)) : produce(rows),
     );
   } finally {
-    // An oscillation or a rough table brings an error of the time steps too, which shorter ones would not cure.
-    const hasCause = guard.spoiltAt !== undefined || ripple?.isRough;
-    for (const watch of watches) {
-      if (watch !== timeError || !hasCause) for (const warning of watch.warnings()) note(warning);
-    }
+    for (const warning of watch.warnings()) note(warning);
   }
 }
 

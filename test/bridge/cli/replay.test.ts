@@ -80,7 +80,7 @@ test("an arm that cannot stand level is replayed hanging, with its measurements"
       .join("")}`,
   );
   const { stderr } = await softarm(["replay", inputFile("ecoflex.json"), path, "--observe"]);
-  expect(stderr).toMatch(/^softarm: Samples 50; steps 44; measurements 4\d\./);
+  expect(stderr).toMatch(/^softarm: Samples 50; steps 44; measurements 44;/);
 });
 
 test.for([
