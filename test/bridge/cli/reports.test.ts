@@ -55,20 +55,20 @@ test("check finds how much the stress guard slows a steel strip, as a count of i
   const report = await json("check", scratchFile("strip.json", JSON.stringify(strip)));
   expect(report.warnings[0]).toMatch(/slows the first mode by 2\.\d %/);
 
-  const frequencyAt = (timeStep: number) => {
-    const arm = createEngine(createModel({ ...strip, timeStep }));
-    const rest = arm.state.tip_uy;
+  const frequencyWith = (stressGuard: number | "auto") => {
+    const arm = createEngine(createModel({ ...strip, gravity: 0, stressGuard }));
     arm.tipForce[1] = 1e-4;
     arm.reset(0);
     arm.tipForce[1] = 0;
     const crossings = [];
-    for (let before = 1; crossings.length < 11; before = arm.state.tip_uy - rest) {
+    for (let before = 1; crossings.length < 3; before = arm.state.tip_uy) {
       arm.step(0);
-      if (before * (arm.state.tip_uy - rest) < 0) crossings.push(arm.state.t);
+      const { t, tip_uy } = arm.state;
+      if (before * tip_uy < 0) crossings.push(t - (0.002 * tip_uy) / (tip_uy - before));
     }
-    return 5 / (crossings[10] - crossings[0]);
+    return 1 / (crossings[2] - crossings[0]);
   };
-  expect(report.timeStepError).toBeCloseTo(1 - frequencyAt(0.002) / frequencyAt(0.0004), 2);
+  expect(report.timeStepError).toBeCloseTo(1 - frequencyWith(strip.stressGuard) / frequencyWith("auto"), 2);
 });
 
 test("a hanging arm's modes are about its rest shape if asked, where gravity stiffens it and does not damp", async () => {
