@@ -35,11 +35,10 @@ export interface Pace extends Economy {
 /** s that a substep of that engine takes. It may stop improving the figure once that is as low as `enough`. */
 export type SubstepTimer = (kind: "fe" | "surrogate", enough: number) => number;
 
-/** `angle` is one at which the arm can rest. */
+/** `time` stands in for the clock in tests. */
 export function choosePace(
   { model, engine: named, maxSubsteps: allowed, arms }: PaceRequest,
-  angle = knownHomeAngle(model),
-  time: SubstepTimer = (kind, enough) => timeSubstep(createEngine(model, kind), angle, enough),
+  time: SubstepTimer = (kind, enough) => timeSubstep(createEngine(model, kind), knownHomeAngle(model), enough),
 ): Pace {
   const withError = (pace: Pace): Pace =>
     pace.engine === "surrogate" ? { ...pace, surrogateError: knownSurrogateError(model).tipVelocity } : pace;
@@ -48,6 +47,7 @@ export function choosePace(
     return withError({ engine: named ?? "fe", reason: "With a numeric stressGuard, the twin takes no substeps." });
   }
 
+  const angle = knownHomeAngle(model);
   const hasSurrogate = isReducible(model, angle);
   const needed = tryBriskMove(model, angle).substeps;
   const budget = (REAL_TIME_SHARE * model.timeStep) / arms;

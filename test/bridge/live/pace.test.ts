@@ -8,7 +8,7 @@ const STEEL = loadModel(inputFile("steel.json"));
 
 /** `milliseconds` is what a finite-element substep takes. The surrogate's takes 10 µs. */
 const choose = (milliseconds: number, request: Partial<PaceRequest> = {}) =>
-  choosePace({ model: STEEL, arms: 1, ...request }, 0, (kind) => (kind === "fe" ? milliseconds / 1000 : 1e-5));
+  choosePace({ model: STEEL, arms: 1, ...request }, (kind) => (kind === "fe" ? milliseconds / 1000 : 1e-5));
 
 // Of a step's 2 ms, 1.4 are for the engine and two surrogates beside it.
 test.for<[string, number, Partial<PaceRequest>, string, number | undefined]>([
