@@ -13,6 +13,8 @@ export type Attempt = { readonly motion: Move; readonly points?: Float64Array } 
 
 /** No model is exact, so even with no tolerance a move is eased for an arm whose frequency is off by this. */
 const SLIGHT_ERROR = -0.002;
+/** In fewer samples than this, several modes could ring and yet cancel each other. */
+const LEAST_WATCHED = 12;
 
 /** One rest-to-rest move whose time and shape are yet to be found, with the surrogates on which to try them. */
 export class Leg {
@@ -42,7 +44,7 @@ export class Leg {
     this.vibration = problem.rest.tuningFor(from, to);
     this.period = stepsInPeriod(this.vibration, model.timeStep);
     const last = stepsInPeriod(problem.rest.vibrationAt(to), model.timeStep);
-    this.watched = (creepTimesOf(model).length > 1 ? 2 : 1) * Math.max(last, this.period);
+    this.watched = (creepTimesOf(model).length > 1 ? 2 : 1) * Math.max(last, this.period, LEAST_WATCHED);
   }
 }
 

@@ -26,6 +26,7 @@ const PERIODS_FOR_TOLERANCE = 20;
 const AMPLE_STEPS = 50;
 
 const MOST_ITERATIONS = 12;
+const MOST_REFINEMENT = 4;
 const MOST_CORRECTIONS = 3;
 const MOST_FULL_ITERATIONS = 2;
 /** Substeps × nodes of the longest run of the full model that is worth repeating for each control point. */
@@ -88,6 +89,7 @@ export class Optimiser {
       if (corrected === trial) break;
       trial = this.correctDefect(corrected, full);
       if (!this.keepsLimits(best) || (this.keepsLimits(trial) && trial.cost < best.cost)) best = trial;
+      else if (this.keepsLimits(trial)) break;
     }
     const stillVibrates = this.isLongEnough(best) && !this.isStill(best, FULL_MODEL_TOLERANCE);
     return this.toAttempt(stillVibrates ? this.optimiseOnFullModel(best, full) : best, FULL_MODEL_TOLERANCE);
@@ -98,7 +100,8 @@ export class Optimiser {
     if ("obstacle" in this.toAttempt(trial, TOLERANCE)) return trial;
     const substeps = this.vibration.substepsFor(trial.motion.angle, this.substeps);
     if (substeps === this.substeps) return trial;
-    this.substeps = substeps;
+    // A move that was fitted to far longer substeps asks for more than it will need once it is fitted again.
+    this.substeps = Math.min(substeps, MOST_REFINEMENT * this.substeps);
     return this.converge(this.gaussNewton(this.evaluate(trial.points)));
   }
 

@@ -39,9 +39,9 @@ export class RestStates {
     this.usesFullModel = full !== undefined;
     const lowest = Math.min(...angles);
     const highest = Math.min(Math.max(...angles), lowest + TURN);
-    const count = Math.max(Math.ceil((highest - lowest) / INTERVAL), 1);
-    this.samples = Array.from({ length: count + 1 }, (_, k) =>
-      hang(surrogate, lowest + (k / count) * (highest - lowest)),
+    const first = Math.floor(lowest / INTERVAL);
+    this.samples = Array.from({ length: Math.max(Math.ceil(highest / INTERVAL) - first + 1, 2) }, (_, k) =>
+      hang(surrogate, Math.min(Math.max((first + k) * INTERVAL, lowest), highest)),
     );
     const measured = new Map<number, RestState>();
     const peakOf = (size: (rest: RestState) => number): number => {
@@ -73,12 +73,13 @@ export class RestStates {
   /** N·m, about what holds the arm at an angle on its way. */
   torqueAt(angle: number): number {
     const { samples } = this;
-    const last = samples.length - 1;
-    const [beyond, span] = [angle - samples[0].angle, samples[last].angle - samples[0].angle];
-    const share = (span > TURN - INTERVAL ? beyond % TURN : beyond) / span || 0;
-    const place = Math.min(Math.max(share, 0), 1) * last;
-    const k = Math.min(Math.floor(place), last - 1);
-    return samples[k].torque + (place - k) * (samples[k + 1].torque - samples[k].torque);
+    const lowest = samples[0].angle;
+    const within = angle > lowest + TURN ? lowest + ((angle - lowest) % TURN) : angle;
+    const place = Math.floor(within / INTERVAL) - Math.floor(lowest / INTERVAL);
+    const k = Math.min(Math.max(place, 0), samples.length - 2);
+    const [a, b] = [samples[k], samples[k + 1]];
+    const share = Math.min(Math.max((within - a.angle) / (b.angle - a.angle) || 0, 0), 1);
+    return a.torque + share * (b.torque - a.torque);
   }
 
   private tuningAt(angle: number): RestVibration {

@@ -7,10 +7,11 @@ import type { Leg } from "./leg.ts";
 const FIRST_PHASE = 0.11;
 /** The most substeps in one run of a move. Only a move of many periods meets it, and that relies on no phase. */
 const BUDGET = 4e4;
-/** A move is converged if this many times the substeps change what it leaves by less than either share. */
+/** A move is tried in this many times the substeps, to see whether it has converged. */
 const FINER = 4;
-const SHARE_OF_QUINTIC = 4e-4;
-const SHARE_OF_ITSELF = 0.02;
+/** Of the quintic's vibration: the error that is allowed in what a move leaves, at least and as a rule at most. */
+const LEAST_ERROR = 4e-4;
+const USUAL_ERROR = 1.5e-3;
 
 /** The substeps with which a move of so many steps is first tried. */
 export function firstSubsteps(leg: Leg, steps: number): number {
@@ -18,15 +19,20 @@ export function firstSubsteps(leg: Leg, steps: number): number {
   return Math.min(wanted, mostSubsteps(leg, steps));
 }
 
-/** Doubles `substeps` until they are enough. `left` is the vibration that a move leaves, over the quintic's. */
+/** Doubles `least` until they are enough. `left` is the vibration that a move leaves, over the quintic's. */
 export function convergedSubsteps(leg: Leg, steps: number, least: number, left: (substeps: number) => number): number {
   const most = mostSubsteps(leg, steps);
   let substeps = least;
   for (; substeps < most; substeps = Math.min(2 * substeps, most)) {
     const fine = left(FINER * substeps);
-    if (Math.abs(left(substeps) - fine) <= Math.max(SHARE_OF_QUINTIC, SHARE_OF_ITSELF * fine)) break;
+    if (Math.abs(left(substeps) - fine) <= allowedError(fine)) break;
   }
   return substeps;
+}
+
+/** Half of a little vibration, and 2 % of a lot. */
+function allowedError(left: number): number {
+  return Math.max(LEAST_ERROR, Math.min(left / 2, USUAL_ERROR), 0.02 * left);
 }
 
 function mostSubsteps({ problem, watched }: Leg, steps: number): number {
