@@ -70,7 +70,6 @@ const YEOH = {
   law: "yeoh",
   youngsModulus: 2.4e5,
   yeoh: [0.1, 0.01],
-  retardationTime: 2e-4,
   spectrum: SPECTRUM,
 } as const;
 const TIGHT = { youngsModulus: 1.5e5, poissonRatio: 0.499, plane: "strain", dampingRatio: 0.03 } as const;

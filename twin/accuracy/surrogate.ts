@@ -90,7 +90,7 @@ function record(engine: Physics, angleAt: (t: number) => number, end: number): R
   const velocity = new Float64Array(2 * torque.length);
   const strains = new Float64Array(engine.regionStrains.length);
   const substeps = Math.max(Math.floor(MOST_STEPS / torque.length), 1);
-  engine.limitSubsteps(substeps, substeps);
+  engine.pinSubsteps(substeps);
   engine.reset(angleAt(0));
   for (let n = 0; n < torque.length; n++) {
     engine.step(angleAt((n + 1) * timeStep));

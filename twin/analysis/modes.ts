@@ -1,6 +1,6 @@
 import { type Body, bodyOf, multiply, restLoad } from "../element/body.ts";
 import { lawsOf } from "../element/response.ts";
-import { gradientOf, greenStrain, linearStress, symmetricProduct, unstretched } from "../element/tensors.ts";
+import { gradientOf, greenStrain, linearStress, symmetricProduct, viscousRate } from "../element/tensors.ts";
 import { InputError } from "../errors.ts";
 import { stiffenedFrequency, type ViscoelasticMode } from "../material/relaxation.ts";
 import type { Vector } from "../mesh/mesh.ts";
@@ -79,9 +79,9 @@ export function naturalModes(model: Model, count: number, rest?: Rest): Mode[] {
   }
 }
 
-/** ∫ d:C:d over each region, for the rate of deformation d that a shape gives about the displacement gradient H. */
+/** ∫ d:C:d over each region, for the rate d that a shape gives about the displacement gradient H. */
 function materialStiffnesses(body: Body, H: Float64Array, shape: Float64Array): Mode["parts"] {
-  const d = unstretched(body, greenStrain(H), symmetricProduct(1, 1, H, gradientOf(body.grid, shape)));
+  const d = viscousRate(body, greenStrain(H), symmetricProduct(1, 1, H, gradientOf(body.grid, shape)));
   const S = linearStress(body, d);
   const parts = body.regions.map(({ material }) => ({ material, stiffness: 0 }));
   for (let p = 0, k = 0; k < d.length; p++, k += 3) {

@@ -213,7 +213,7 @@ function trialArms(model: Model, omega: number): Engine[] {
       return { ...material, youngsModulus: factor * material.youngsModulus, retardationTime: 0 };
     });
     const engine = createEngine(arm, "surrogate");
-    engine.limitSubsteps(substeps, substeps);
+    engine.pinSubsteps(substeps);
     return engine;
   });
 }

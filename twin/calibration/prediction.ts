@@ -53,7 +53,7 @@ export function predict(
   const omega = isScan ? parameterisation.omega(unknowns) : (2 * Math.PI) / period;
   const { interval, substeps, timeStep } = steppingFor(model, omega, isScan);
   const engine = createEngine({ ...model, timeStep }, kind);
-  engine.limitSubsteps(substeps, substeps);
+  engine.pinSubsteps(substeps);
   const run = simulate(engine, interval, experiment, unknowns, onState);
   return channels.map(({ name, t }) => t.map(sensor(name, run, parameterisation)));
 }

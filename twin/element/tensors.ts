@@ -58,23 +58,34 @@ export function largestPrincipal(xx: number, yy: number, xy: number): number {
   return Math.abs(xx + yy) / 2 + Math.sqrt(((xx - yy) / 2) ** 2 + xy * xy);
 }
 
-/**
- * [points × 3] V T V, with V = U⁻¹ at the strain E. It takes Ė to the rate that dampers and Maxwell branches feel, and
- * their stress to the second Piola-Kirchhoff one. A law of small strain has V = I.
- */
-export function unstretched({ regions, pointRegions }: Body, E: Float64Array, T: Float64Array): Float64Array {
-  const product = T.slice();
+/** ∂J/∂E = cof C / J at the strain that starts at E[k], for J = det F. */
+function areaSlope(E: Float64Array, k: number): number[] {
+  const [Cxx, Cyy, Cxy] = [1 + 2 * E[k], 1 + 2 * E[k + 1], 2 * E[k + 2]];
+  return [Cyy, Cxx, -Cxy].map((entry) => entry / Math.sqrt(Cxx * Cyy - Cxy * Cxy));
+}
+
+/** [points × 3] the rate d that dampers and Maxwell branches feel at the strain E: Ė, with J̇ as its trace in rubber. */
+export function viscousRate({ regions, pointRegions }: Body, E: Float64Array, rate: Float64Array): Float64Array {
+  const d = rate.slice();
   for (let k = 0; k < E.length; k += 3) {
     if (!regions[pointRegions[k / 3]].law.series) continue;
-    const [Cxx, Cyy, Cxy] = [1 + 2 * E[k], 1 + 2 * E[k + 1], 2 * E[k + 2]];
-    const J = Math.sqrt(Cxx * Cyy - Cxy * Cxy);
-    const factor = 1 / (J * Math.sqrt(Cxx + Cyy + 2 * J));
-    const [a, b, s] = [factor * (Cyy + J), factor * (Cxx + J), -factor * Cxy];
-    product[k] = a * a * T[k] + s * s * T[k + 1] + 2 * a * s * T[k + 2];
-    product[k + 1] = s * s * T[k] + b * b * T[k + 1] + 2 * b * s * T[k + 2];
-    product[k + 2] = a * s * T[k] + b * s * T[k + 1] + (a * b + s * s) * T[k + 2];
+    const [xx, yy, xy] = areaSlope(E, k);
+    const shift = ((xx - 1) * rate[k] + (yy - 1) * rate[k + 1]) / 2 + xy * rate[k + 2];
+    d[k] += shift;
+    d[k + 1] += shift;
   }
-  return product;
+  return d;
+}
+
+/** [points × 3] Pa, the second Piola-Kirchhoff stress that does the same work on Ė as Q does on d. */
+export function viscousStress({ regions, pointRegions }: Body, E: Float64Array, Q: Float64Array): Float64Array {
+  const S = Q.slice();
+  for (let k = 0; k < E.length; k += 3) {
+    if (!regions[pointRegions[k / 3]].law.series) continue;
+    const mean = (Q[k] + Q[k + 1]) / 2;
+    for (const [i, slope] of areaSlope(E, k).entries()) S[k + i] += mean * (slope - Number(i < 2));
+  }
+  return S;
 }
 
 /** [points × 3] Pa, C:E = 2μE + λ tr(E) I: what every law gives at small strain. */

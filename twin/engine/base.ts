@@ -59,6 +59,10 @@ export abstract class BaseEngine implements Physics {
     return false;
   }
 
+  pinSubsteps(count: number): void {
+    this.limitSubsteps(count, count);
+  }
+
   limitSubsteps(least: number, most: number): void {
     if (!(Number.isInteger(least) && Number.isInteger(most) && least >= 1 && most >= least)) {
       throw new InputError(

@@ -30,6 +30,7 @@ export abstract class ElasticEngine extends BaseEngine {
   private readonly taken = Float64Array.of(1);
   private leastSubsteps = 1;
   private mostSubsteps = MOST_SUBSTEPS;
+  private isPinned = false;
   private trial?: Snapshot;
 
   constructor(model: Model) {
@@ -50,6 +51,12 @@ export abstract class ElasticEngine extends BaseEngine {
     super.limitSubsteps(least, most);
     this.leastSubsteps = least;
     this.mostSubsteps = most;
+    this.isPinned = false;
+  }
+
+  override pinSubsteps(count: number): void {
+    super.pinSubsteps(count);
+    this.isPinned = true;
   }
 
   override forgetTimeError(): void {
@@ -112,7 +119,7 @@ export abstract class ElasticEngine extends BaseEngine {
       forceX += state.force_x / count;
       forceY += state.force_y / count;
       torque += state.torque / count;
-      control.observe(state, ledger, substep);
+      if (!this.isPinned) control.observe(state, ledger, substep);
       if (done < count) this.substepListener?.betweenSubsteps(substep);
     }
     state.force_x = forceX;

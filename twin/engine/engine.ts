@@ -43,6 +43,8 @@ export interface Engine {
   readonly timeError: number;
   /** Keeps the substeps of a step within bounds: 1 and 64 at first. With equal bounds, results vary smoothly with the model. */
   limitSubsteps(least: number, most: number): void;
+  /** @internal The same with equal bounds, and quicker: until the next `limitSubsteps`, `timeError` is not kept up. */
+  pinSubsteps(count: number): void;
   /** Puts the arm at rest at `angle` and opens the ledger afresh. The forces above stay as they are. */
   reset(angle: number, options?: ResetOptions): void;
   /** Advances by `model.timeStep` while the pivot turns to `angle`. Allocates nothing; throws `DivergenceError`. */

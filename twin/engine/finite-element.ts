@@ -3,7 +3,7 @@ import { solveStatic } from "../analysis/statics.ts";
 import { type Body, bodyLoad, bodyOf } from "../element/body.ts";
 import { readVector } from "../element/probe.ts";
 import { lawsOf, type Response } from "../element/response.ts";
-import { deformationOf, gradientOf, greenStrain, internalForce, unstretched } from "../element/tensors.ts";
+import { deformationOf, gradientOf, greenStrain, internalForce, viscousStress } from "../element/tensors.ts";
 import { createWorkspace, type Kernels, spanOf } from "../kernels/workspace.ts";
 import type { Vector } from "../mesh/mesh.ts";
 import type { Model } from "../model/model.ts";
@@ -119,7 +119,7 @@ export class FiniteElementEngine extends ElasticEngine {
     const branches = body.pairing.fromPairs(data.branchStress);
     const Q = new Float64Array(E.length);
     for (let k = 0; k < branches.length; k++) Q[3 * Math.floor(k / (3 * data.branchRoom)) + (k % 3)] += branches[k];
-    return addScaled(this.respond(E).stress, 1, unstretched(body, E, Q));
+    return addScaled(this.respond(E).stress, 1, viscousStress(body, E, Q));
   }
 
   protected override advance(): void {

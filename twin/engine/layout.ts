@@ -26,6 +26,7 @@ export const POINT_STATE = [
   "response",
   "branchStress",
   "lastStress",
+  "lastPressure",
 ] as const;
 /** All that a step hands on to the next. */
 export const STEP_STATE = [...NODAL_STATE, ...POINT_STATE, "lastStepLength", "regionStrains"] as const;
@@ -56,6 +57,7 @@ export function stepLayout(body: Body): StepLayout {
   const { grid, model, pairing, regions } = body;
   const { pattern, nodeCount, freeCount, nodesPerElement, pointsPerElement } = grid;
   const atPoints = (each: number): Float64Array => pairing.room(each * pointsPerElement);
+  const hasRubber = regions.some(({ law }) => law.series);
   const sorted = sortElements(grid);
   return {
     ...solverLayout(pattern),
@@ -84,9 +86,10 @@ export function stepLayout(body: Body): StepLayout {
     ...zeros(["regionStrains", "regionEnergies"], regions.length),
     deformation: atPoints(4),
     strain: atPoints(3),
-    response: atPoints(regions.some(({ law }) => law.series) ? RESPONSE_SIZE : 0),
+    response: atPoints(hasRubber ? RESPONSE_SIZE : 0),
     branchStress: atPoints(3 * pairing.layout.branchRoom),
     lastStress: atPoints(3),
+    lastPressure: atPoints(Number(hasRubber)),
   };
 }
 

@@ -56,6 +56,9 @@ export class StepControl {
   private readonly firstDrift: number;
   /** [filters × 3] 1/s */
   private readonly poles: Float64Array;
+  /** [filters × 3] of each pole's section, for substeps of `gainsLength` seconds */
+  private readonly gains = new Float64Array(3 * FILTER_COUNT);
+  private gainsLength = NaN;
   /** m²/s² */
   private readonly leastSquare: number;
 
@@ -103,14 +106,18 @@ export class StepControl {
 
   /** Call it after each substep. */
   observe(state: Readonly<State>, ledger: Readonly<Ledger>, { length: h }: { readonly length: number }): void {
-    const { memory: m, poles } = this;
+    const { memory: m, poles, gains } = this;
+    if (h !== this.gainsLength) {
+      // The bilinear transform undoes the midpoint rule's warping, so a filter sees each mode's true frequency.
+      for (let k = 0; k < poles.length; k++) gains[k] = 1 / (1 + (poles[k] * h) / 2);
+      this.gainsLength = h;
+    }
     const fade = h / (h + MEMORY);
     for (let k = 0, at = FILTERS; k < FILTER_COUNT; k++, at += FILTER_SIZE) {
-      // The bilinear transform undoes the midpoint rule's warping, so a filter sees each mode's true frequency.
       let dx = state.tip_vx - m[VELOCITY];
       let dy = state.tip_vy - m[VELOCITY + 1];
       for (let section = at + 1, pole = 3 * k; section < at + FILTER_SIZE; section += 2, pole++) {
-        const gain = 1 / (1 + (poles[pole] * h) / 2);
+        const gain = gains[pole];
         dx = gain * dx - 2 * (1 - gain) * m[section];
         dy = gain * dy - 2 * (1 - gain) * m[section + 1];
         m[section] += dx;

@@ -47,7 +47,7 @@ export class ReferenceModel {
     const { surrogate, engine, scales } = this;
     scales.follow(this.physics);
     // In the same substeps it has the engine's own error in time, which the measurements then correct too.
-    surrogate.limitSubsteps(scales.substeps, scales.substeps);
+    surrogate.pinSubsteps(scales.substeps);
     surrogate.tipForce.set(engine.tipForce);
     this.applyHalfImpulse(step);
     surrogate.step(angle);

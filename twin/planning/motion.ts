@@ -35,7 +35,7 @@ export function respond(
   const { state } = engine;
   const { regionStrains } = engine.physics;
   const peakStrains = new Float64Array(regionStrains.length);
-  engine.limitSubsteps(substeps, substeps);
+  engine.pinSubsteps(substeps);
   for (let k = 0; k < rows; k++) {
     if (k > 0) engine.step(angle[Math.min(k, angle.length - 1)]);
     torque[k] = state.torque;

@@ -7,7 +7,7 @@ import { scaled } from "../numerics/vectors.ts";
 import { MARK_COUNT, type Reduction } from "./reduction.ts";
 
 /** Values for each point in the kernels' `sampleRecords`. */
-const RECORD_SIZE = 10;
+const RECORD_SIZE = 6;
 
 const SHAPE_STATE = [
   "bend",
@@ -19,8 +19,7 @@ const SHAPE_STATE = [
   "lastBendAcceleration",
 ] as const;
 const STRAIN_STATE = ["bendStrain", "bendStress", "lastBendStress"] as const;
-const SAMPLED_STATE = ["sampledTangents", "sampledRates"] as const;
-const SCALAR_STATE = ["lawEnergy", "nextRateColumn", "lastStepLength"] as const;
+const SCALAR_STATE = ["lawEnergy", "lastStepLength"] as const;
 const SCALARS = [
   "stepLength",
   "frameSpeed",
@@ -36,7 +35,7 @@ const MARKS = ["bendMarks", "momentumMarks", "turnMarks"] as const;
 const COUPLINGS = ["coupling", "weightedCoupling"] as const;
 const STRAIN_SCRATCH = ["knownStress", "strainRate", "nextStrain"] as const;
 
-type State = (typeof SHAPE_STATE | typeof STRAIN_STATE | typeof SAMPLED_STATE | typeof SCALAR_STATE)[number];
+type State = (typeof SHAPE_STATE | typeof STRAIN_STATE | typeof SCALAR_STATE)[number] | "sampledTangents";
 type Listed = (typeof SCALARS | typeof MARKS | typeof COUPLINGS | typeof STRAIN_SCRATCH)[number];
 type Scratch = "reducedSystem" | "predictedRate" | "shapeScratch" | "regionScratch" | "sampleField" | "sampleRecords";
 type Other = "stiffnessScales" | "guardMass" | "guardTurn" | "frameLoads" | "bendCreep" | "regionStrains";
@@ -67,14 +66,14 @@ export function reducedLayout(model: Model, regions: readonly Region[], reductio
     reducedSystem: new Float64Array((n + 1) * n),
     predictedRate: new Float64Array(n),
     shapeScratch: new Float64Array((n * (n + 3)) / 2),
-    regionScratch: new Float64Array(3 * m),
+    regionScratch: new Float64Array(2 * m),
     sampleField: new Float64Array(3 * sampleCount),
     sampleRecords: new Float64Array(RECORD_SIZE * sampleCount),
 
     // All that a step changes comes last, from `bend` to `regionStrains`, so that one copy saves it.
     ...zeros(SHAPE_STATE, n),
     ...zeros(STRAIN_STATE, strains),
-    ...zeros(SAMPLED_STATE, regions.length * sampledCount ** 2),
+    sampledTangents: new Float64Array(regions.length * sampledCount ** 2),
     ...zeros(SCALAR_STATE, 1),
     bendCreep: new Float64Array(materials.branchRoom * strains),
     regionStrains: new Float64Array(regions.length),

@@ -50,7 +50,7 @@ export class LookAhead {
     this.turn = turn;
     this.copyForces();
     // In the engine's substeps it keeps the engine's phase, and takes no more time than the engine was allowed.
-    shadow.limitSubsteps(engine.substeps, engine.substeps);
+    shadow.pinSubsteps(engine.substeps);
     shadow.step(engine.state.angle);
     this.predict(gain);
   }
@@ -66,7 +66,7 @@ export class LookAhead {
     const now = this.engine.state;
     shadow.save(this.present);
     // The horizon is too short for a phase error to build up.
-    shadow.limitSubsteps(1, 1);
+    shadow.pinSubsteps(1);
     for (let n = 0, turn = this.turn; n < this.steps; n++) {
       turn += gain * (1 - n / (n + FADE_STEPS));
       shadow.step(shadow.state.angle + turn);

@@ -36,20 +36,13 @@ export class ReducedStatics {
   readonly unloadedMode: ReducedMode;
 
   constructor(workspace: Workspace<ReducedLayout>, regions: readonly Region[], reduction: Reduction) {
-    const { quadraticStrain, pairStiffness, linearStrain, bend, bendStrain, stiffnessScales } = workspace.data;
+    const { quadraticStrain, pairStiffness, linearStrain, bend, bendStrain } = workspace.data;
     this.workspace = workspace;
     this.regions = regions;
     this.reduction = reduction;
     this.slices = rowsOf(quadraticStrain, bend.length);
     this.pairs = rowsOf(pairStiffness, bendStrain.length);
-    const rates = rowsOf(
-      bendStrain.map((_, a) => linearStrain[a * bend.length]),
-      regions.length,
-    );
-    const parts = regions.map(({ material }, r) => ({
-      material,
-      stiffness: stiffnessScales[r] * dot(rates[r], rates[r]),
-    }));
+    const parts = this.partsOf(bendStrain.map((_, a) => linearStrain[a * bend.length]));
     const omega = Math.sqrt(parts.reduce((sum, { stiffness }) => sum + stiffness, 0));
     this.unloadedMode = { omega, parts, shape: bend.map((_, i) => Number(i === 0)) };
   }
@@ -67,7 +60,7 @@ export class ReducedStatics {
 
   /** The lowest mode about the present state. */
   lowestMode(): ReducedMode {
-    const { bend, sampledRates, stiffnessScales } = this.workspace.data;
+    const { bend } = this.workspace.data;
     const D = this.couplingAt(bend);
     const count = this.reduction.shapes.length;
     const { value, vector } = symmetricEigenpairs(count, this.tangent(D))[count - 1];
@@ -77,12 +70,17 @@ export class ReducedStatics {
       );
     }
     const shape = bend.map((_, i) => (vector[0] < 0 ? -1 : 1) * (vector[i] ?? 0));
-    const rates = rowsOf(this.applySampled(sampledRates, combine(D, shape)), this.regions.length);
-    const parts = this.regions.map(({ material }, r) => ({
+    return { omega: Math.sqrt(value), parts: this.partsOf(combine(D, shape)), shape };
+  }
+
+  /** Each material's small-strain stiffness against a rate of the strain coordinates. */
+  private partsOf(rate: Float64Array): ReducedMode["parts"] {
+    const { stiffnessScales } = this.workspace.data;
+    const rates = rowsOf(rate, this.regions.length);
+    return this.regions.map(({ material }, r) => ({
       material,
       stiffness: stiffnessScales[r] * dot(rates[r], rates[r]),
     }));
-    return { omega: Math.sqrt(value), parts, shape };
   }
 
   /** Newton's method in q and e together, with the laws linearised about the linearly updated e. */
@@ -153,22 +151,17 @@ export class ReducedStatics {
 
   /** K times a change of e. */
   private stressRise(change: Float64Array): Float64Array {
-    const { stiffnessScales, strainsPerRegion, sampledTangents } = this.workspace.data;
-    const linear = change.slice();
-    for (let a = 0; a < linear.length; a++) linear[a] *= stiffnessScales[Math.floor(a / strainsPerRegion)];
-    return this.applySampled(sampledTangents, change, linear);
-  }
-
-  /** Replaces the sampled coordinates of `out` by their matrix times x. */
-  private applySampled(matrices: Float64Array, x: Float64Array, out = x.slice()): Float64Array {
-    const { sampledCount: k, strainsPerRegion: m } = this.workspace.data;
+    const { stiffnessScales, strainsPerRegion: m, sampledCount: k, sampledTangents: K } = this.workspace.data;
+    const rise = change.slice();
+    for (let a = 0; a < rise.length; a++) rise[a] *= stiffnessScales[Math.floor(a / m)];
     for (const [r, { law }] of this.regions.entries()) {
       if (!law.series) continue;
-      out.fill(0, r * m, r * m + k);
-      for (let c = 0, at = r * k * k; c < k; c++)
-        for (let a = 0; a < k; a++) out[r * m + a] += matrices[at++] * x[r * m + c];
+      rise.fill(0, r * m, r * m + k);
+      for (let c = 0, at = r * k * k; c < k; c++) {
+        for (let a = 0; a < k; a++) rise[r * m + a] += K[at++] * change[r * m + c];
+      }
     }
-    return out;
+    return rise;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Body } from "../element/body.ts";
 import type { Response } from "../element/response.ts";
-import { linearStress, unstretched } from "../element/tensors.ts";
+import { linearStress, viscousStress } from "../element/tensors.ts";
 import { addCombination, addScaled } from "../numerics/vectors.ts";
 import type { ReducedLayout } from "./layout.ts";
 import type { Reduction } from "./reduction.ts";
@@ -22,5 +22,5 @@ export function stressField(
     addCombination(creep, fields, Q);
   }
   const E = greenOf(body, strain);
-  return addScaled(laws(E).stress, 1, unstretched(body, E, linearStress(body, creep)));
+  return addScaled(laws(E).stress, 1, viscousStress(body, E, linearStress(body, creep)));
 }

@@ -50,7 +50,7 @@ export function recordSwings({ model }: Body, sag: number, omega: number): Float
   for (const { weight, reaches } of ROUNDS) {
     const g = weight * gravity;
     const engine = new FiniteElementEngine({ ...swung, gravity: [g * Math.cos(down), g * Math.sin(down)] });
-    engine.limitSubsteps(1, 1);
+    engine.pinSubsteps(1);
     for (const reach of reaches) {
       try {
         swing(engine, reach, TIP_FORCE * mass * g, ++count, snapshots);

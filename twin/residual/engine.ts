@@ -58,6 +58,11 @@ export class ResidualEngine implements Engine {
     return this.physics.timeError;
   }
 
+  pinSubsteps(count: number): void {
+    this.physics.pinSubsteps(count);
+    this.features.surrogate.pinSubsteps(count);
+  }
+
   limitSubsteps(least: number, most: number): void {
     this.physics.limitSubsteps(least, most);
     this.features.surrogate.limitSubsteps(least, most);

@@ -142,13 +142,31 @@ describe("at large strain", () => {
         timeStep: 0.01,
       });
       const rest = { ...engine.state };
-      const swings = drive(engine, (t) => 1.2 * Math.sin(Math.PI * t) ** 4, 4);
+      const swings = drive(engine, (t) => 1.4 * Math.sin(Math.PI * t) ** 4, 4);
       expect(peak(swings.peak_strain)).toBeGreaterThan(0.4);
       drive(engine, () => 0, 12);
       for (const name of ["tip_ux", "tip_uy", "torque"] as const)
         expect(engine.state[name] / rest[name], name).toBeCloseTo(1, 7);
     },
   );
+
+  test("Maxwell branches with no damper beside them feed no fast vibration", () => {
+    const model = withMaterial(tinyArm(2), {
+      ...soft,
+      plane: "stress",
+      retardationTime: 0,
+      spectrum: [{ stiffnessRatio: 0.3, relaxationTime: 0.2 }],
+    });
+    const [coarse, fine] = [1, 4].map((substeps) => {
+      const engine = createEngine(model);
+      engine.limitSubsteps(substeps, substeps);
+      const states = drive(engine, quintic(0, 1.2, 0.4), 1.5);
+      expect(Math.abs(engine.ledger.guardWork)).toBeLessThan(1e-4 * engine.ledger.pivotWork);
+      return states;
+    });
+    expect(peak(fine.peak_strain)).toBeGreaterThan(0.2);
+    expect(tipVelocityError(coarse, fine)).toBeLessThan(0.005);
+  });
 
   test("the error falls with the square of the substep, with dampers and branches too", () => {
     const runs = [1, 2, 4, 8].map((substeps) => {

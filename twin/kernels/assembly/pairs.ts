@@ -25,8 +25,9 @@ export let strain: usize;
 export let response: usize;
 /** [pairs × points × branchRoom × 3] Pa, Q: the stress of each Maxwell branch */
 export let branchStress: usize;
-/** [pairs × points × 3] Pa, S̄: all the stress at the middle of the last step */
+/** [pairs × points × 3] and [pairs × points] Pa, S̄ and p̄: all the stress at the middle of the last step */
 export let lastStress: usize;
+export let lastPressure: usize;
 
 /** [nodes × 2] a field at the nodes of one pair, with room for the largest element */
 const NODAL = memory.data(10 * 2 * 16, 16);

@@ -1,7 +1,7 @@
 // The surrogate's laws: from the strain coordinates e to the energy W, the stress σ = ∂W/∂e and the peak strains.
 // Each region has its own coordinates, of unit energy at the modulus that it was reduced with, so W = ½ k e·e at small
 // strain. A hyperelastic region takes its first few coordinates, which hold nearly all its strain, through its law.
-import { add, at, div, dot, largest, minus, mul, plus, put, scale, splat, sub, total, VECTOR, zero } from "./lanes";
+import { add, at, div, dot, largest, mul, plus, put, scale, splat, sub, total, VECTOR, zero } from "./lanes";
 import { ENERGY, respondRivlin, STRESS, TANGENT } from "./law";
 import { Region, regionAt, regionCount } from "./material";
 import { combine, combineFrom, diagonalBlock, inner, mirror, NOTHING } from "./reduced-rows";
@@ -26,24 +26,18 @@ export let gaugeStrains: usize;
 /** [strains] e and σ */
 export let bendStrain: usize;
 export let bendStress: usize;
-/** [regions × sampled × sampled] K = ∂σ/∂e; and M by columns, where M ė is the rate that dampers and branches feel */
+/** [regions × sampled × sampled] K = ∂σ/∂e */
 export let sampledTangents: usize;
-export let sampledRates: usize;
-/** [1] the column of M that the next step renews first */
-export let nextRateColumn: usize;
 /** [1] J, W */
 export let lawEnergy: usize;
 
-/** [3 × samples] x, or any other field at the points; [samples × 10] a record for each pair of points */
+/** [3 × samples] x, or any other field at the points; [samples × 6] a record for each pair of points */
 export let sampleField: usize;
 export let sampleRecords: usize;
 
-/** The vectors of a record: ∂²W/∂x² by the rows of its upper triangle, then a, b, 1/J and 4 / m(m + J). */
+/** The vectors of a record: ∂²W/∂x² by the rows of its upper triangle. */
 const SLOPE: usize = 0;
-const DEVIATOR: usize = 6;
-const INVERSE_AREA: usize = 8;
-const SHORTENING: usize = 9;
-const RECORD: usize = 10 * 16;
+const RECORD: usize = 6 * 16;
 
 const GAUGES: usize = 8 * 8;
 const AT_GAUGES = memory.data(3 * 8 * 8, 16);
@@ -57,24 +51,13 @@ export function stiffnessScale(r: usize): f64 {
   return load<f64>(stiffnessScales + 8 * r);
 }
 
-/** Where region r's matrix starts in `sampledTangents` and `sampledRates`. */
+/** Where region r's matrix starts in `sampledTangents`. */
 export function sampledBlock(r: usize): usize {
   return 8 * r * sampledCount * sampledCount;
 }
 
-/** Fills σ, K, M and W from e. */
+/** Fills σ, K and W from e. */
 export function respondReduced(): void {
-  respond(0, sampledCount);
-}
-
-/** The same, but for four columns of M in turn. M is a small correction to the damping, and passive whatever its age. */
-export function respondInStep(): void {
-  const column = <usize>load<f64>(nextRateColumn);
-  respond(column, column + 4);
-  store<f64>(nextRateColumn, column + 4 < sampledCount ? <f64>(column + 4) : 0);
-}
-
-function respond(firstColumn: usize, endColumn: usize): void {
   const width: usize = 8 * strainsPerRegion;
   let energy: f64 = 0;
   for (let r: usize = 0; r < regionCount; r++) {
@@ -83,12 +66,12 @@ function respond(firstColumn: usize, endColumn: usize): void {
     const k = stiffnessScale(r);
     for (let i = first; i < end; i += VECTOR) v128.store(bendStress + i, scale(k, v128.load(bendStrain + i)));
     energy += inner(bendStrain + first, bendStress + first, end - first) / 2;
-    if (isSampled(r)) energy += respondSampled(r, firstColumn, endColumn);
+    if (isSampled(r)) energy += respondSampled(r);
   }
   store<f64>(lawEnergy, energy);
 }
 
-function respondSampled(r: usize, firstColumn: usize, endColumn: usize): f64 {
+function respondSampled(r: usize): f64 {
   const region = regionAt(r);
   const part: usize = 8 * sampleCount,
     width: usize = 8 * sampledCount;
@@ -108,10 +91,6 @@ function respondSampled(r: usize, firstColumn: usize, endColumn: usize): f64 {
     combineFrom(diagonalBlock(8 * c), K + c * width, NOTHING, tests, width, sampleField, 3 * sampleCount);
   }
   mirror(K, sampledCount);
-  for (let c = firstColumn; c < endColumn; c++) {
-    applyRate(r, strains + 3 * c * part, part);
-    combine(sampledRates + sampledBlock(r) + c * width, NOTHING, tests, width, sampleField, 3 * sampleCount);
-  }
   return total(energy);
 }
 
@@ -153,10 +132,6 @@ function respondAtPoint(region: Region, x: usize, part: usize, record: usize): v
   put(record, SLOPE + 3, plus(add(curvature, sub(normal, cross)), g1, add(alongA, ma)));
   put(record, SLOPE + 4, add(ab, dot(g1, alongB, g2, ma)));
   put(record, SLOPE + 5, plus(plus(curvature, splat(4), at(RESPONSE, TANGENT + 5)), g2, add(alongB, mb)));
-  put(record, DEVIATOR, a);
-  put(record, DEVIATOR + 1, b);
-  put(record, INVERSE_AREA, div(one, J));
-  put(record, SHORTENING, div(add(twice, twice), add(m, J)));
 }
 
 /** The field becomes ∂²W/∂x² times a strain. */
@@ -168,28 +143,6 @@ function applyTangent(x: usize, part: usize): void {
     v128.store(sampleField + p, plus(dot(at(K, 0), v, at(K, 1), a), at(K, 2), b));
     v128.store(sampleField + part + p, plus(dot(at(K, 1), v, at(K, 3), a), at(K, 4), b));
     v128.store(sampleField + 2 * part + p, plus(dot(at(K, 2), v, at(K, 4), a), at(K, 5), b));
-  }
-}
-
-/**
- * The field becomes C:d/k, for the rate of deformation d of viscous.ts that a rate of x gives. Its mean is v̇/J. Its
- * deviator is the rate of (a, b)/J, shortened by J/m along (a, b).
- */
-function applyRate(r: usize, x: usize, part: usize): void {
-  const region = regionAt(r);
-  const bulk = (4 * (region.lambda + region.mu)) / stiffnessScale(r),
-    shear = (4 * region.mu) / stiffnessScale(r);
-  for (let p: usize = 0, record = sampleRecords; p < part; p += VECTOR, record += RECORD) {
-    const a = at(record, DEVIATOR),
-      b = at(record, DEVIATOR + 1),
-      inverse = at(record, INVERSE_AREA);
-    const mean = mul(inverse, v128.load(x + p));
-    const rateA = mul(inverse, minus(v128.load(x + part + p), add(mean, mean), a)),
-      rateB = mul(inverse, minus(v128.load(x + 2 * part + p), add(mean, mean), b));
-    const along = mul(at(record, SHORTENING), dot(a, rateA, b, rateB));
-    v128.store(sampleField + p, scale(bulk, mean));
-    v128.store(sampleField + part + p, scale(shear, minus(rateA, along, a)));
-    v128.store(sampleField + 2 * part + p, scale(shear, minus(rateB, along, b)));
   }
 }
 

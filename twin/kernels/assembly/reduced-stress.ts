@@ -1,5 +1,5 @@
-// The stress in the middle of the surrogate's step, region by region: s½ = σⁿ + (h/2) K ė + k Mᵀ(η M ė + Σ Q½).
-// Outside the sampled coordinates, K = k I and M = I. Sizes are arguments, so that constants can specialise the code.
+// The stress in the middle of the surrogate's step, region by region: s½ = σⁿ + (h/2) K ė + k (η ė + Σ Q½).
+// Outside the sampled coordinates, K = k I. Sizes are arguments, so that constants can specialise the code.
 import { add, dot, mul, plus, scale, splat, sub, total, VECTOR, zero } from "./lanes";
 import { branchAt, branchRoom, regionAt, stepViscosity } from "./material";
 import { timeStep } from "./nodal";
@@ -9,11 +9,10 @@ import {
   isSampled,
   sampledBlock,
   sampledCount,
-  sampledRates,
   sampledTangents,
   stiffnessScale,
 } from "./reduced-law";
-import { combine, inner, NOTHING, project } from "./reduced-rows";
+import { combine, inner, NOTHING } from "./reduced-rows";
 import { dissipation } from "./stress";
 
 /** [regions × branchRoom × strains of a region] Q, each Maxwell branch's stress over k */
@@ -28,7 +27,7 @@ export let weightedCoupling: usize;
 export let knownStress: usize;
 export let strainRate: usize;
 export let nextStrain: usize;
-/** [3 × strains of a region] */
+/** [2 × strains of a region] */
 export let regionScratch: usize;
 
 /** Fills region r's rows of `knownStress` and `weightedCoupling`, for n shapes and m strains. */
@@ -42,33 +41,22 @@ export function lineariseRegion(r: usize, n: usize, m: usize): void {
   const weight = (timeStep() / 2) * k + viscosity;
   for (let i: usize = 0; i < 8 * m * n; i += VECTOR) v128.store(ND + i, scale(weight, v128.load(D + i)));
 
-  const creep = regionScratch;
   for (let i: usize = 0; i < 8 * m; i += VECTOR) {
     let sum = zero();
     for (let j: usize = 0; j < <usize>regionAt(r).branchCount; j++) {
       sum = plus(sum, splat(k * branchAt(r, j).retention), v128.load(creepOf(r, j, m) + i));
     }
-    v128.store(creep + i, sum);
     v128.store(known + i, add(sum, v128.load(bendStress + first + i)));
   }
   if (!isSampled(r)) return;
 
   const width: usize = 8 * sampledCount,
-    row = regionScratch + 8 * m;
-  const K = sampledTangents + sampledBlock(r),
-    M = sampledRates + sampledBlock(r);
-  project(row, M, width, creep, sampledCount);
-  for (let i: usize = 0; i < width; i += VECTOR) {
-    v128.store(known + i, add(v128.load(row + i), v128.load(bendStress + first + i)));
-  }
+    row = regionScratch,
+    K = sampledTangents + sampledBlock(r);
   for (let c: usize = 0; c < sampledCount; c++) {
-    project(row, M, width, M + c * width, sampledCount);
-    for (let i: usize = 0; i < width; i += VECTOR) {
-      v128.store(
-        row + i,
-        dot(splat(viscosity), v128.load(row + i), splat(timeStep() / 2), v128.load(K + c * width + i)),
-      );
-    }
+    for (let i: usize = 0; i < width; i += VECTOR)
+      v128.store(row + i, scale(timeStep() / 2, v128.load(K + c * width + i)));
+    store<f64>(row + 8 * c, load<f64>(row + 8 * c) + viscosity);
     combine(ND + 8 * n * c, NOTHING, D, 8 * n, row, sampledCount);
   }
 }
@@ -80,31 +68,23 @@ export function advanceRegionStrain(r: usize, m: usize): f64 {
     k = stiffnessScale(r),
     first: usize = 8 * r * m,
     width: usize = 8 * sampledCount;
-  const rate = strainRate + first,
-    M = sampledRates + sampledBlock(r);
-  // M ė, K ė, and the stress of the damper and the branches
-  const felt = regionScratch,
-    rise = felt + 8 * m,
+  const rate = strainRate + first;
+  // K ė, and the stress of the damper and the branches
+  const rise = regionScratch,
     viscous = rise + 8 * m;
   for (let i: usize = 0; i < 8 * m; i += VECTOR) {
-    v128.store(felt + i, v128.load(rate + i));
     v128.store(rise + i, scale(k, v128.load(rate + i)));
   }
   if (isSampled(r)) {
-    combine(felt, NOTHING, M, width, rate, sampledCount);
     combine(rise, NOTHING, sampledTangents + sampledBlock(r), width, rate, sampledCount);
   }
 
-  let loss = region.retardationTime * inner(felt, felt, 8 * m);
+  let loss = region.retardationTime * inner(rate, rate, 8 * m);
   for (let i: usize = 0; i < 8 * m; i += VECTOR) {
-    v128.store(viscous + i, scale(k * region.retardationTime, v128.load(felt + i)));
+    v128.store(viscous + i, scale(k * region.retardationTime, v128.load(rate + i)));
   }
-  for (let j: usize = 0; j < <usize>region.branchCount; j++) loss += advanceBranch(r, j, m, felt, viscous);
+  for (let j: usize = 0; j < <usize>region.branchCount; j++) loss += advanceBranch(r, j, m, rate, viscous);
   store<f64>(dissipation, load<f64>(dissipation) + h * k * loss);
-  if (isSampled(r)) {
-    project(felt, M, width, viscous, sampledCount);
-    for (let i: usize = 0; i < width; i += VECTOR) v128.store(viscous + i, v128.load(felt + i));
-  }
 
   // The law's part of s½ works on h ė, and s̄ on what that misses of the change in e.
   let work = zero();

@@ -3,7 +3,7 @@
 import { add, dot, minus, mul, plus, scale, splat, sub, sums, total, VECTOR, zero } from "./lanes";
 import { regionCount } from "./material";
 import { implicitGeometry, lastStepLength, timeStep } from "./nodal";
-import { bendStrain, gaugeRegions, lawEnergy, respondInStep, sampledCount, strainsPerRegion } from "./reduced-law";
+import { bendStrain, gaugeRegions, lawEnergy, respondReduced, sampledCount, strainsPerRegion } from "./reduced-law";
 import { combine, combineFrom, diagonalBlock, mirror, NOTHING, project } from "./reduced-rows";
 import {
   advanceRegionStrain,
@@ -229,7 +229,7 @@ function advanceStrains(n: usize, m: usize, regions: usize): void {
   store<f64>(dissipation, 0);
   let expected = load<f64>(lawEnergy);
   for (let r: usize = 0; r < regions; r++) expected += advanceRegionStrain(r, m);
-  respondInStep();
+  respondReduced();
   // The paper's scheme on a quadratic energy has no defect.
   store<f64>(defect, implicitGeometry || sampledCount > 0 ? load<f64>(lawEnergy) - expected : 0);
 }

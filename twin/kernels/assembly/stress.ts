@@ -11,6 +11,7 @@ import {
   GRADIENT,
   gather,
   gauges,
+  lastPressure,
   lastStress,
   nodesPerElement,
   pairNodes,
@@ -19,7 +20,6 @@ import {
   strain,
   volumes,
 } from "./pairs";
-import { findInverseStretch, TRANSFORMED, transform } from "./viscous";
 
 /** [1] J, stored by the laws and the Maxwell branches */
 export let elasticEnergy: usize;
@@ -97,21 +97,15 @@ function advanceRegion(r: usize, first: usize, n: usize, points: usize, hyperela
       const w = v128.load(volumes + point);
 
       // R = C:d drives the damper and the branches.
-      let dxx = rateXx,
-        dyy = rateYy,
-        dShear = shear;
-      if (hyperelastic) {
-        findInverseStretch(F00, F01, F10, F11);
-        transform(rateXx, rateYy, mul(half, shear));
-        dxx = at(TRANSFORMED, 0);
-        dyy = at(TRANSFORMED, 1);
-        dShear = scale(2, at(TRANSFORMED, 2));
-      }
+      const areaRate = sub(dot(F11, L00, F00, L11), dot(F10, L01, F01, L10)),
+        shift = mul(half, sub(areaRate, add(rateXx, rateYy)));
+      const dxx = hyperelastic ? add(rateXx, shift) : rateXx,
+        dyy = hyperelastic ? add(rateYy, shift) : rateYy;
       const swell = mul(lambda, add(dxx, dyy));
       const Rxx = plus(swell, add(mu, mu), dxx),
         Ryy = plus(swell, add(mu, mu), dyy),
-        Rxy = mul(mu, dShear);
-      viscous = plus(viscous, w, plus(dot(Rxx, dxx, Ryy, dyy), Rxy, dShear));
+        Rxy = mul(mu, shear);
+      viscous = plus(viscous, w, plus(dot(Rxx, dxx, Ryy, dyy), Rxy, shear));
       if (hasBranches) advanceBranches(r, branchStress + 3 * branchRoom * point, w, Rxx, Ryy, Rxy);
 
       const Fn = deformation + 4 * point,
@@ -156,10 +150,17 @@ function advanceRegion(r: usize, first: usize, n: usize, points: usize, hyperela
             Dyy = add(Dyy, at(BRANCHES, 1));
             Dxy = add(Dxy, at(BRANCHES, 2));
           }
-          if (hyperelastic) transform(Dxx, Dyy, Dxy);
-          put(S, 0, add(Sxx, hyperelastic ? at(TRANSFORMED, 0) : Dxx));
-          put(S, 1, add(Syy, hyperelastic ? at(TRANSFORMED, 1) : Dyy));
-          put(S, 2, add(Sxy, hyperelastic ? at(TRANSFORMED, 2) : Dxy));
+          if (hyperelastic) {
+            const exactAreaRate = sub(dot(M11, L00, M00, L11), dot(M10, L01, M01, L10)),
+              p = mul(half, add(Dxx, Dyy));
+            power = plus(power, w, mul(v128.load(lastPressure + point), sub(exactAreaRate, areaRate)));
+            v128.store(lastPressure + point, p);
+            Dxx = sub(Dxx, p);
+            Dyy = sub(Dyy, p);
+          }
+          put(S, 0, add(Sxx, Dxx));
+          put(S, 1, add(Syy, Dyy));
+          put(S, 2, add(Sxy, Dxy));
         }
       }
 

@@ -1,5 +1,8 @@
 // One point's part in a step's system: the first Piola stress P = F̄ S½ + (F½ − F̄) S̄, which is affine in Grad v½.
-import { add, at, dot, mul, plus, put, splat, VECTOR, zero } from "./lanes";
+// Dampers and Maxwell branches feel the rate d, which is Ė with J̇ as its trace, where J = det F. On Ė itself, their
+// bulk stiffness would resist motions that keep the area. The mean p of their stress so acts through cof F, and P has
+// (cof F½ − cof F̄) p̄ too. St. Venant-Kirchhoff is a law of small strain, and takes d = Ė.
+import { add, at, div, dot, minus, mul, plus, put, scale, splat, sub, VECTOR, zero } from "./lanes";
 import { RESPONSE_SIZE, STRESS, TANGENT } from "./law";
 import { branchAt, branchRoom, regionAt, stepViscosity } from "./material";
 import { implicitGeometry, timeStep } from "./nodal";
@@ -7,13 +10,13 @@ import {
   branchStress,
   deformation,
   GRADIENT,
+  lastPressure,
   lastStress,
   predictedDeformation,
   response,
   strain,
   volumes,
 } from "./pairs";
-import { findInverseStretch, INVERSE_STRETCH, TRANSFORMED, transform } from "./viscous";
 
 /** The vectors of a record: w ∂P/∂(Grad v½) by the rows of its upper triangle, then w P at v½ = v̄. Both run 00, 01, 10, 11. */
 export const SLOPE: usize = 0;
@@ -38,7 +41,7 @@ export function prepareRegion(r: usize): void {
   put(CONSTANTS, VISCOUS_MU, splat(time * region.mu));
 }
 
-/** Stores F̄ and fills a record, from Grad v̄ in GRADIENT. S½ = T + c:Ė, with T = S(Eⁿ) + V (Σ k Qⁿ) V and c = (h/2) ℂ + viscosity × V V C V V. */
+/** Stores F̄ and fills a record, from Grad v̄ in GRADIENT. S½ = T + c:Ė, with T from S(Eⁿ) and Σ k Qⁿ. */
 export function linearisePoint(r: usize, branchCount: usize, hyperelastic: bool, point: usize, record: usize): void {
   const Fn = deformation + 4 * point,
     F = predictedDeformation + 4 * point,
@@ -68,32 +71,30 @@ export function linearisePoint(r: usize, branchCount: usize, hyperelastic: bool,
 
   let c11: v128, c12: v128, c22: v128, c33: v128;
   let c13 = zero(),
-    c23 = zero();
+    c23 = zero(),
+    Gp = zero();
   if (hyperelastic) {
     const law = response + RESPONSE_SIZE * point;
-    findInverseStretch(F00, F01, F10, F11);
-    transform(Txx, Tyy, Txy);
-    Txx = add(at(law, STRESS), at(TRANSFORMED, 0));
-    Tyy = add(at(law, STRESS + 1), at(TRANSFORMED, 1));
-    Txy = add(at(law, STRESS + 2), at(TRANSFORMED, 2));
-    // With B = V V, the viscous tangent is λ B⊗B + 2μ B⊙B.
-    const Vxx = at(INVERSE_STRETCH, 0),
-      Vyy = at(INVERSE_STRETCH, 1),
-      Vxy = at(INVERSE_STRETCH, 2);
-    const Bxx = dot(Vxx, Vxx, Vxy, Vxy),
-      Byy = dot(Vyy, Vyy, Vxy, Vxy),
-      Bxy = mul(Vxy, add(Vxx, Vyy));
-    const l = mul(at(CONSTANTS, VISCOUS_LAMBDA), w),
-      m = mul(at(CONSTANTS, VISCOUS_MU), w),
-      axial = add(l, add(m, m));
-    const normal = mul(Bxx, Byy),
-      shear = mul(Bxy, Bxy);
-    c11 = dot(halfStep, at(law, TANGENT), axial, mul(Bxx, Bxx));
-    c12 = plus(dot(l, normal, add(m, m), shear), halfStep, at(law, TANGENT + 1));
-    c13 = dot(halfStep, at(law, TANGENT + 2), axial, mul(Bxx, Bxy));
-    c22 = dot(halfStep, at(law, TANGENT + 3), axial, mul(Byy, Byy));
-    c23 = dot(halfStep, at(law, TANGENT + 4), axial, mul(Byy, Bxy));
-    c33 = plus(dot(add(l, m), shear, m, normal), halfStep, at(law, TANGENT + 5));
+    // J̇ = K:Ė, with K = cof(FᵀF) / J
+    const inverse = div(splat(1), minus(mul(F00, F11), F01, F10));
+    const Kxx = mul(inverse, dot(F01, F01, F11, F11)),
+      Kyy = mul(inverse, dot(F00, F00, F10, F10)),
+      Kxy = f64x2.neg(mul(inverse, dot(F00, F01, F10, F11)));
+    const p = scale(0.5, add(Txx, Tyy)),
+      normal = sub(Txx, p);
+    Txx = plus(add(at(law, STRESS), normal), p, Kxx);
+    Tyy = plus(sub(at(law, STRESS + 1), normal), p, Kyy);
+    Txy = plus(add(at(law, STRESS + 2), Txy), p, Kxy);
+    // c = (h/2) ℂ + viscosity × (μ on the deviator + (λ + μ) K⊗K)
+    const m = mul(at(CONSTANTS, VISCOUS_MU), w),
+      bulk = plus(m, at(CONSTANTS, VISCOUS_LAMBDA), w);
+    c11 = add(dot(halfStep, at(law, TANGENT), bulk, mul(Kxx, Kxx)), m);
+    c12 = sub(dot(halfStep, at(law, TANGENT + 1), bulk, mul(Kxx, Kyy)), m);
+    c13 = dot(halfStep, at(law, TANGENT + 2), bulk, mul(Kxx, Kxy));
+    c22 = add(dot(halfStep, at(law, TANGENT + 3), bulk, mul(Kyy, Kyy)), m);
+    c23 = dot(halfStep, at(law, TANGENT + 4), bulk, mul(Kyy, Kxy));
+    c33 = add(dot(halfStep, at(law, TANGENT + 5), bulk, mul(Kxy, Kxy)), m);
+    if (implicitGeometry) Gp = mul(halfStep, v128.load(lastPressure + point));
   } else {
     const E = strain + 3 * point;
     const swell = mul(at(CONSTANTS, LAMBDA), add(at(E, 0), at(E, 1))),
@@ -118,7 +119,7 @@ export function linearisePoint(r: usize, branchCount: usize, hyperelastic: bool,
   put(record, PIOLA + 2, dot(F10, Sxx, F11, Sxy));
   put(record, PIOLA + 3, dot(F10, Sxy, F11, Syy));
 
-  // G = (h/2) w S̄, the geometric stiffness
+  // G = (h/2) w S̄ and Gp = (h/2) w p̄, the geometric stiffness
   const S = lastStress + 3 * point;
   const Gxx = implicitGeometry ? mul(halfStep, at(S, 0)) : zero(),
     Gyy = implicitGeometry ? mul(halfStep, at(S, 1)) : zero(),
@@ -131,12 +132,12 @@ export function linearisePoint(r: usize, branchCount: usize, hyperelastic: bool,
   put(record, SLOPE, add(Gxx, dot(a, F00, s, F01)));
   put(record, SLOPE + 1, add(Gxy, dot(b, F01, s, F00)));
   put(record, SLOPE + 2, dot(a, F10, s, F11));
-  put(record, SLOPE + 3, dot(b, F11, s, F10));
+  put(record, SLOPE + 3, hyperelastic ? add(dot(b, F11, s, F10), Gp) : dot(b, F11, s, F10));
   a = coupled(hyperelastic, c12, F01, c13, F00);
   b = coupled(hyperelastic, c22, F01, c23, F00);
   s = coupled(hyperelastic, c33, F00, c23, F01);
   put(record, SLOPE + 4, add(Gyy, dot(b, F01, s, F00)));
-  put(record, SLOPE + 5, dot(a, F10, s, F11));
+  put(record, SLOPE + 5, hyperelastic ? sub(dot(a, F10, s, F11), Gp) : dot(a, F10, s, F11));
   put(record, SLOPE + 6, dot(b, F11, s, F10));
   a = coupled(hyperelastic, c11, F10, c13, F11);
   b = coupled(hyperelastic, c12, F10, c23, F11);
