@@ -23,7 +23,8 @@ test("a slow device slows only the moves that need it, and a given time is kept"
     { to: 0.2, duration: 0.7 },
   ];
   const { waypoints, trajectory } = planForMotor(benchModel, { from: 0, via, to: 1.2, limits, unhurried: true });
-  expect(waypoints.slice(0, 2)).toMatchObject([{ duration: free.duration, dwell: 0.1 }, { duration: 0.7 }]);
+  const { duration } = plan(benchModel, { to: 0.1 });
+  expect(waypoints.slice(0, 2)).toMatchObject([{ duration, dwell: 0.1 }, { duration: 0.7 }]);
   expect(waypoints[2].duration).toBeGreaterThan(1.5 * free.duration);
   checkTrajectory(trajectory, limits);
 });

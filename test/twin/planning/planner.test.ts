@@ -268,7 +268,8 @@ test("a refusal says so when the strain limit is not the user's, and gives times
 });
 
 test("a strain limit that only the full model passes by hanging is refused at once, as such", () => {
-  const model = withMaterial(slenderArm(), { youngsModulus: slenderArm().material.youngsModulus / 6 });
+  // With a numeric guard, the surrogate keeps the small basis of a stiff arm, which misses some of this sag's strain.
+  const model = { ...slenderArm(2e7 / 6), stressGuard: 1e5 };
   const [reduced, exact] = (["surrogate", "fe"] as const).map((kind) => createEngine(model, kind).state.peak_strain);
   expect(reduced).toBeLessThan(exact);
   const limits = { maxStrain: (reduced + exact) / 2 };
