@@ -49,7 +49,11 @@ test("excite, simulate, add noise and calibrate: the loop gives back the true ar
 
 test("a fitted model that is saved elsewhere still finds its mesh", async () => {
   const cwd = scratchFolder();
-  for (const name of ["csm.json", "csm.msh"]) copyFileSync(referenceFile(name), join(cwd, name));
+  const flag = JSON.parse(readFileSync(referenceFile("csm.json"), "utf8"));
+  // Stiff and of low order, so that its surrogate is built quickly.
+  const quick = { ...flag, mesh: { ...flag.mesh, order: 1 }, material: { ...flag.material, youngsModulus: 1e8 } };
+  scratchFile("csm.json", JSON.stringify(quick), cwd);
+  copyFileSync(referenceFile("csm.msh"), join(cwd, "csm.msh"));
   mkdirSync(join(cwd, "fitted"));
   scratchFile("rest.csv", formatLog({ t: released.t, tip_uy: released.t.map(() => -0.06) }), cwd);
   const { stderr } = await succeed(["calibrate", "csm.json", "rest.csv", "-o", "fitted/arm.json"], cwd);
