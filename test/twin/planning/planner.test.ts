@@ -277,7 +277,8 @@ test("a strain limit that only the full model passes by hanging is refused at on
 });
 
 test("a refusal names the tolerance, where that is what takes the time", () => {
-  expect(refusal({ to, duration: 0.2, tolerance: 0.1 }).message).toContain("period of 0.125 s ± 10 % binds");
+  // Raised by 22.5°, the arm is a little slower than the 0.125 s of the level one.
+  expect(refusal({ to, duration: 0.2, tolerance: 0.1 }).message).toContain("period of 0.126 s ± 10 % binds");
 });
 
 test.for<PlanRequest>([
