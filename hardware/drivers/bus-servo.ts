@@ -94,6 +94,10 @@ export class BusServoSession<Name extends string> implements DrivingSession {
   private engaged = false;
   /** No goal is sent until its state has been read again. */
   private inDoubt = false;
+  /** Its clock has wrapped or restarted, so its state is read at once. */
+  private clockWentBack = false;
+  /** s, of the last sample */
+  private lastTime = NaN;
   /** the error byte of the last sample */
   private error = 0;
   /** s, host time of the last poll */
@@ -138,7 +142,7 @@ export class BusServoSession<Name extends string> implements DrivingSession {
     }
     this.askedAt = now;
     void this.bus.read(this.family.sampled, goal ? [goal] : [], 1);
-    if (this.engaged && (this.checks.due(now) || this.inDoubt)) void this.check();
+    if (this.engaged && (this.checks.due(now) || this.inDoubt || this.clockWentBack)) void this.check();
   }
 
   async engage(): Promise<boolean> {
@@ -244,7 +248,10 @@ export class BusServoSession<Name extends string> implements DrivingSession {
     this.error = sample.error;
     const { samples } = wire.counters;
     const angle = (sample.get("presentPosition") - configuration.centre) * configuration.count;
-    wire.report({ angle, time: this.family.time?.(sample) ?? this.askedAt });
+    const time = this.family.time?.(sample) ?? this.askedAt;
+    this.clockWentBack ||= time < this.lastTime;
+    this.lastTime = time;
+    wire.report({ angle, time });
     if (wire.counters.samples > samples) this.onSample?.();
   }
 
@@ -254,7 +261,7 @@ export class BusServoSession<Name extends string> implements DrivingSession {
     if (!state || !this.engaged) return;
     this.silence.end();
     const fault = this.family.fault(state);
-    this.inDoubt = false;
+    this.inDoubt = this.clockWentBack = false;
     if (!fault) return;
     if (fault.holds) this.disengage();
     else void this.release();
