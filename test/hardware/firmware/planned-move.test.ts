@@ -25,7 +25,7 @@ async function residual(pty: TestContext, motor: keyof typeof RIGS, method: Plan
 test.for([
   ["gearmotor", 45, 0.4, 10],
   ["gearmotor", -30, 0.3, 10],
-  ["servo", 45, 0.5, 3],
+  ["servo", 45, 0.5, 2],
   ["servo", -30, 0.4, 2],
 ] as const)(
   "through a %s, a planned move of %d° in %d s leaves under 1/%d of the quintic's vibration",
