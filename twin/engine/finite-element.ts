@@ -253,7 +253,7 @@ export class FiniteElementEngine extends ElasticEngine {
     ledger.correctionWork += correction;
     ledger.loadWork += data.loadWork[0] - correction;
     ledger.dissipated += data.dissipation[0];
-    ledger.guardWork += data.defect[0];
+    ledger.guardWork += data.defect[0] + data.rippleEnergy[0];
     const share = h / this.model.timeStep;
     for (let k = 0; k < clampForces.length; k++) clampForces[k] += share * data.reaction[2 * pivot.firstNode + k];
   }

@@ -9,6 +9,12 @@ import { BLOCK_BYTES, entryOf } from "../solver/pattern.ts";
 import { NODE_BYTES, type SolverLayout, solverLayout } from "../solver/sparse.ts";
 import { guardedMass } from "./guard.ts";
 
+/**
+ * A real damper stills the fastest modes at once, but the midpoint rule leaves them alternating from step to step for
+ * seconds. In a damped arm each substep takes this share of that ripple away.
+ */
+export const RIPPLE_LOSS = 0.05;
+
 const NODAL_STATE = [
   "displacement",
   "velocity",
@@ -41,13 +47,15 @@ const SCALARS = [
   "loadWork",
   "dissipation",
   "defect",
+  "rippleEnergy",
   "leastVolume",
 ] as const;
 
 type Changing = (typeof STEP_STATE | typeof NODAL_SCRATCH | typeof SCALARS)[number] | "predictedDeformation";
 type Constant = "inertia" | "weight" | "gradients" | "volumes" | "gauges";
 type Table = "rowStarts" | "entryColumns" | "entryBlocks" | "pairNodes" | "pairBlocks";
-type Count = "nodeCount" | "freeCount" | "blockCount" | "nodesPerElement" | "pointsPerElement" | "implicitGeometry";
+type Count =
+  "nodeCount" | "freeCount" | "blockCount" | "nodesPerElement" | "pointsPerElement" | "implicitGeometry" | "rippleLoss";
 
 export type StepLayout = SolverLayout &
   RegionLayout &
@@ -63,6 +71,9 @@ export function stepLayout(body: Body): StepLayout {
     ...solverLayout(pattern),
     ...zeros(SCALARS, 1),
     implicitGeometry: Number(model.stressGuard === "auto"),
+    rippleLoss: regions.some(({ material, branches }) => material.retardationTime > 0 || branches.length > 0)
+      ? RIPPLE_LOSS
+      : 0,
 
     nodeCount,
     freeCount,

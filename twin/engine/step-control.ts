@@ -18,6 +18,8 @@ const HORIZON = 1;
 const HYSTERESIS = 0.7;
 /** s, over which mean squares are taken */
 export const MEMORY = 0.5;
+/** s, likewise for what the motion is doing now */
+const PRESENT = 0.05;
 /** rad/s. Slower motion is judged as if it were this fast, so that an arm at rest needs no substeps. */
 export const LEAST_SPEED = 0.02;
 /** s. No real arm keeps its phase for longer, so older drift is forgotten even where nothing damps it. */
@@ -39,16 +41,21 @@ const DISSIPATED = 5;
 const VELOCITY = 6;
 /** s, of the last substep */
 const LENGTH = 8;
-/** Then, for each filter: the mean square of its output, and the outputs of its three sections for x and for y. */
-const FILTERS = 9;
-const FILTER_SIZE = 7;
+/** m²/s², the present mean square of the tip's velocity */
+const PRESENT_SQUARE = 9;
+/** Then, for each filter: its output's mean square, the present one, and the outputs of its three sections for x and y. */
+const FILTERS = 10;
+const PRESENT_OUTPUT = 1;
+const SECTIONS = 2;
+const FILTER_SIZE = 8;
 
 /**
  * Estimates the error that time steps leave in the tip's velocity, and chooses the substeps that keep it small.
  *
  * The midpoint rule's error is one of phase: in the time T, a vibration at ω falls behind by ω³ h² T / 12. So the error
  * is the vibration times that lag, until the phase is lost altogether. That is the gain of a third-order high-pass
- * filter. A damper ends a vibration within about 1.4 / ηω², which lowers two of its poles. A bank of them, one for each h, tells what every choice of substeps would cost on the motion so far.
+ * filter. A damper ends a vibration within about 1.4 / ηω², which lowers two of its poles. A bank of them, one for
+ * each h, tells what every choice of substeps would cost on the motion so far.
  */
 export class StepControl {
   readonly memory = new Float64Array(FILTERS + FILTER_COUNT * FILTER_SIZE);
@@ -86,10 +93,11 @@ export class StepControl {
     const drift = Math.max(m[DRIFT], (HORIZON * m[LENGTH] ** 2) / 12);
     const place = Math.min(Math.max(Math.log2(this.firstDrift / drift) / 2, 0), FILTER_COUNT - 1);
     const k = Math.min(Math.floor(place), FILTER_COUNT - 2);
-    const coarse = m[FILTERS + k * FILTER_SIZE];
-    const fine = m[FILTERS + (k + 1) * FILTER_SIZE];
+    const at = FILTERS + k * FILTER_SIZE;
+    const coarse = Math.min(m[at], m[at + PRESENT_OUTPUT]);
+    const fine = Math.min(m[at + FILTER_SIZE], m[at + FILTER_SIZE + PRESENT_OUTPUT]);
     const square = coarse ** (k + 1 - place) * fine ** (place - k);
-    return Math.min(Math.sqrt(square / (m[MEAN_SQUARE] + this.leastSquare)), 1);
+    return Math.min(Math.sqrt(square / (Math.max(m[MEAN_SQUARE], m[PRESENT_SQUARE]) + this.leastSquare)), 1);
   }
 
   /** For an arm at rest. */
@@ -113,10 +121,11 @@ export class StepControl {
       this.gainsLength = h;
     }
     const fade = h / (h + MEMORY);
+    const quickFade = h / (h + PRESENT);
     for (let k = 0, at = FILTERS; k < FILTER_COUNT; k++, at += FILTER_SIZE) {
       let dx = state.tip_vx - m[VELOCITY];
       let dy = state.tip_vy - m[VELOCITY + 1];
-      for (let section = at + 1, pole = 3 * k; section < at + FILTER_SIZE; section += 2, pole++) {
+      for (let section = at + SECTIONS, pole = 3 * k; section < at + FILTER_SIZE; section += 2, pole++) {
         const gain = gains[pole];
         dx = gain * dx - 2 * (1 - gain) * m[section];
         dy = gain * dy - 2 * (1 - gain) * m[section + 1];
@@ -126,11 +135,14 @@ export class StepControl {
       const x = SATURATION * m[at + FILTER_SIZE - 2];
       const y = SATURATION * m[at + FILTER_SIZE - 1];
       m[at] += fade * (x * x + y * y - m[at]);
+      m[at + PRESENT_OUTPUT] += quickFade * (x * x + y * y - m[at + PRESENT_OUTPUT]);
     }
     m[LENGTH] = h;
     m[VELOCITY] = state.tip_vx;
     m[VELOCITY + 1] = state.tip_vy;
-    m[MEAN_SQUARE] += fade * (state.tip_vx * state.tip_vx + state.tip_vy * state.tip_vy - m[MEAN_SQUARE]);
+    const square = state.tip_vx * state.tip_vx + state.tip_vy * state.tip_vy;
+    m[MEAN_SQUARE] += fade * (square - m[MEAN_SQUARE]);
+    m[PRESENT_SQUARE] += quickFade * (square - m[PRESENT_SQUARE]);
 
     // A vibration dies at the rate of the loss over twice its energy, and takes its drift with it.
     m[KINETIC] += fade * (ledger.kinetic - m[KINETIC]);
@@ -141,14 +153,20 @@ export class StepControl {
     m[DRIFT] = (m[DRIFT] + (moving * h * h * h) / 12) / (1 + decay * h);
   }
 
-  /** Call it after each step. It shortens the substeps at once, and lengthens them one level at a time. */
+  /**
+   * Call it after each step. It shortens the substeps at once, and lengthens them one level at a time. A burst that is
+   * over needs none, and a motion that is gathering speed is judged by the speed that it has now.
+   */
   choose(): void {
     const { memory: m } = this;
-    const allowed = TOLERANCE * TOLERANCE * (m[MEAN_SQUARE] + this.leastSquare);
-    const first = FILTERS + OLDER_LEVELS * FILTER_SIZE;
-    let level = m[LEVEL] | 0;
-    if (level > 0 && m[first + (level - 1) * FILTER_SIZE] < HYSTERESIS * HYSTERESIS * allowed) level--;
-    while (level < FINEST_LEVEL && m[first + level * FILTER_SIZE] > allowed) level++;
+    const allowed = TOLERANCE * TOLERANCE * (Math.max(m[MEAN_SQUARE], m[PRESENT_SQUARE]) + this.leastSquare);
+    const current = m[LEVEL] | 0;
+    let level = Math.max(current - 1, 0);
+    for (; level < FINEST_LEVEL; level++) {
+      const at = FILTERS + (OLDER_LEVELS + level) * FILTER_SIZE;
+      const margin = level < current ? HYSTERESIS * HYSTERESIS : 1;
+      if (Math.min(m[at], m[at + PRESENT_OUTPUT]) <= margin * allowed) break;
+    }
     m[LEVEL] = level;
   }
 }

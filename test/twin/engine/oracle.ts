@@ -2,6 +2,7 @@
 import { Matrix, solve } from "ml-matrix";
 import { portHamiltonianSystem, type SparseMatrix } from "../../../twin/analysis/port-hamiltonian.ts";
 import { discretise, elementNodes } from "../../../twin/element/discretisation.ts";
+import { RIPPLE_LOSS } from "../../../twin/engine/layout.ts";
 import type { Model } from "../../../twin/model/model.ts";
 
 export function dense({ rowCount, columnCount, rows, columns, values }: SparseMatrix) {
@@ -108,6 +109,9 @@ export function createOracle(model: Model, bodyForce: (x: number, y: number) => 
     state.S = times(2, part(nv, ns)).sub(S);
     state.lambda = part(nv + ns, nl);
     if (stressGuard !== "auto") return;
+    // The ripple is (Δ²v − Δ²v½) / 4.
+    const smooth = sum(times(7 / 4, part(0, nv)), times(-1, last), times(1 / 4, earlier));
+    if (material.retardationTime > 0) state.v = sum(times(1 - RIPPLE_LOSS, state.v), times(RIPPLE_LOSS, smooth));
     [last, earlier] = [part(0, nv), last];
     lastStress = times(1 + damping, part(nv, ns)).sub(times(damping, S));
     // Green's strain is quadratic, so M_S S = D(u/2)ᵀ u exactly.

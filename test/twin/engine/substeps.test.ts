@@ -36,7 +36,7 @@ test("a steel strip is right at default settings, and knows it when it is held t
   coarse.limitSubsteps(1, 1);
   coarse.reset(0);
   const error = tipVelocityError(drive(coarse, BRISK, 0.6), everyFifth);
-  expect(error).toBeGreaterThan(0.05);
+  expect(error).toBeGreaterThan(0.03);
   expect(coarse.timeError / error).toBeGreaterThan(0.7);
   expect(coarse.timeError / error).toBeLessThan(4);
 });
@@ -58,7 +58,7 @@ test("an arm that was loaded hard and has come to rest moves as a fresh one does
   used.tipForce.set([0, -1.5]);
   expect(peak(drive(used, () => 0, 1).tip_uy)).toBeGreaterThan(0.1);
   used.tipForce.fill(0);
-  drive(used, () => 0, 6);
+  drive(used, () => 0, 4);
   expect(used.substeps).toBe(1);
   const move = quintic(0, 10 * DEGREE, 0.3);
   expect(tipVelocityError(drive(used, move, 0.8), drive(fresh, move, 0.8))).toBeLessThan(0.003);

@@ -10,6 +10,9 @@ export let stepLength: usize;
 export let lastStepLength: usize;
 /** Whether the geometric stiffness is part of the system. It is not in the paper's scheme. */
 export let implicitGeometry: bool;
+/** The share of the velocity's step-to-step ripple that each step removes, and [1] J, the energy that the last one added so */
+export let rippleLoss: f64;
+export let rippleEnergy: usize;
 
 /** [nodes + 1] u32, where each row of the lower triangle starts among the entries; its diagonal is last */
 export let rowStarts: usize;
@@ -173,19 +176,41 @@ export function measureMotion(): void {
   store<f64>(potentialEnergy, -total(potential));
 }
 
-/** Keeps the middle of the step just taken, for the next prediction. `drive` holds M* vⁿ, and `momentum` M* vⁿ⁺¹. */
+/**
+ * Keeps the middle of the step just taken, for the next prediction. `drive` holds M* vⁿ, and `momentum` M* vⁿ⁺¹.
+ * It also takes the share `rippleLoss` of the ripple out of vⁿ⁺¹, and sets `rippleEnergy` to the energy that this adds.
+ */
 export function rememberMidpoint(): void {
   if (!implicitGeometry) return;
-  const rate = f64x2.splat(2 / (timeStep() + load<f64>(lastStepLength)));
+  const lead = (timeStep() + load<f64>(lastStepLength)) / 2;
+  let change = zero();
   for (let i: usize = 0, end = nodeCount * VECTOR; i < end; i += VECTOR) {
-    const v = v128.load(solution + i),
-      p = mul(f64x2.splat(0.5), add(v128.load(drive + i), v128.load(momentum + i)));
-    v128.store(lastAcceleration + i, mul(rate, sub(v, v128.load(lastVelocity + i))));
-    v128.store(lastForce + i, mul(rate, sub(p, v128.load(lastMomentum + i))));
-    v128.store(lastVelocity + i, v);
-    v128.store(lastMomentum + i, p);
+    const v = v128.load(velocity + i),
+      p = v128.load(momentum + i);
+    const dv = remember(v, v128.load(solution + i), lastVelocity + i, lastAcceleration + i, lead),
+      dp = remember(p, mul(f64x2.splat(0.5), add(v128.load(drive + i), p)), lastMomentum + i, lastForce + i, lead);
+    v128.store(velocity + i, add(v, dv));
+    v128.store(momentum + i, add(p, dp));
+    change = plus(change, dv, add(add(p, p), dp));
   }
+  store<f64>(rippleEnergy, total(change) / 2);
+  store<f64>(kineticEnergy, load<f64>(kineticEnergy) + total(change) / 2);
   store<f64>(lastStepLength, timeStep());
+}
+
+/**
+ * Stores a midpoint value and its slope, and returns what to add to the step's end value. The ripple is by how much that
+ * differs from the parabola through the last three midpoints: it is of third order in a smooth motion.
+ */
+function remember(end: v128, middle: v128, last: usize, lastSlope: usize, lead: f64): v128 {
+  const slope = mul(f64x2.splat(1 / lead), sub(middle, v128.load(last)));
+  const smooth = add(
+    middle,
+    dot(f64x2.splat(timeStep() / 2), slope, f64x2.splat(lead / 4), sub(slope, v128.load(lastSlope))),
+  );
+  v128.store(last, middle);
+  v128.store(lastSlope, slope);
+  return mul(f64x2.splat(rippleLoss), sub(smooth, end));
 }
 
 function rowStart(row: usize): usize {
