@@ -96,6 +96,10 @@ export function calibrate(model: Model, measurements: Measurements, options: Cal
   if (!hasExcitation(found.fit))
     return unchanged(model, guess, asked, [...notes, "No ring-down of the arm stands out."]);
 
+  // Refining a fit that is no better than a constant would take long, and end in the same refusal.
+  const { channels: fitted } = found.fit.objective.experiment;
+  if (Object.keys(extras).length === 0 && misfits(found.fit).every((misfit) => misfit >= 1)) throw hopeless(fitted);
+
   // A surrogate that was built for a poor guess serves the search, and the refinement gets one for the arm that was found.
   const isFar = Math.abs((found.fit.unknowns.logStiffness ?? 0) - zeroed.centre) > Math.LN2;
   const reducedFor = isFar ? zeroed.surrogateAt(found.fit.unknowns) : start;
@@ -236,8 +240,11 @@ function* holdNotes({ fit: { objective, unknowns }, deviation }: Refined): Gener
 /** Warns of each channel that the model follows poorly, and refuses a log of which it follows none. */
 function checkMisfits(channels: readonly ChannelFit[]): string[] {
   const poor = channels.filter(({ misfit }) => misfit > POOR_FIT).map(({ name }) => name);
-  if (channels.every(({ misfit }) => misfit > HOPELESS_FIT)) {
-    throw new InputError(`No modulus within a factor of 12 of the model's explains ${poor.join(", ")}. ${ADVICE}`);
-  }
+  if (channels.every(({ misfit }) => misfit > HOPELESS_FIT)) throw hopeless(channels);
   return poor.length > 0 ? [`The model follows ${poor.join(", ")} poorly, so distrust these values. ${ADVICE}`] : [];
+}
+
+function hopeless(channels: readonly { readonly name: ChannelName }[]): InputError {
+  const names = channels.map(({ name }) => name).join(", ");
+  return new InputError(`No modulus within a factor of 12 of the model's explains ${names}. ${ADVICE}`);
 }

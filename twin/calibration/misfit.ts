@@ -1,4 +1,4 @@
-import { mean, rms, whiteNoise } from "../numerics/statistics.ts";
+import { centred, mean, rms, whiteNoise } from "../numerics/statistics.ts";
 import { subtract } from "../numerics/vectors.ts";
 import type { Fit } from "./levenberg-marquardt.ts";
 import type { Binned } from "./objective.ts";
@@ -23,6 +23,9 @@ export function misfits({ objective, unknowns, residuals }: Fit, ensemble: reado
     const fromEncoder = mean(Float64Array.from(ensemble, (member) => rms(member[c]) ** 2)) || 0;
     const noise = whiteNoise(subtract(values, predicted[c])) ** 2 + fromEncoder;
     const toExplain = Math.min(rms(flexing[c]), rms(objective.observed[c]));
+    // The bins of a very soft arm's fit are so long that they can hide a fast signal altogether.
+    const unbinned = rms(centred(subtract(values, predicted[c]))) ** 2 - MARGIN ** 2 * noise;
+    if (unbinned > rms(centred(values)) ** 2) return 1;
     return Math.sqrt(Math.max(rms(residuals[c]) ** 2 - MARGIN ** 2 * noise, 0)) / toExplain;
   });
 }
