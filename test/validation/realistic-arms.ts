@@ -3,6 +3,7 @@ import { createEngine } from "../../twin/factory/engine.ts";
 import { createModel } from "../../twin/factory/model.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { quintic } from "../../twin/planning/quintic.ts";
+import { TimeErrorWatch } from "../../twin/simulation/time-error.ts";
 import { DEGREE } from "../support/arms.ts";
 import { tipVelocityError } from "../support/compare.ts";
 import { seededRandom } from "../support/encoder.ts";
@@ -82,7 +83,7 @@ export function realisticTrials(count: number, seed: number): Trial[] {
   });
 }
 
-/** A run at default settings, against one with true angles and steps a quarter as long as its mean substep, or less. */
+/** A run at default settings, against one with true angles and steps a quarter as long as its mean substep. */
 export function judge({ model, move, until }: Trial) {
   const steps = Math.round(until / model.timeStep);
   const run = (parts: number, pinned: boolean) => {
@@ -90,17 +91,19 @@ export function judge({ model, move, until }: Trial) {
     if (pinned) engine.limitSubsteps(1, 1);
     engine.reset(move(0));
     const states = { tip_vx: [] as number[], tip_vy: [] as number[] };
+    const watch = new TimeErrorWatch(model);
     let [substeps, estimate] = [0, 0];
     for (let n = 1; n <= steps * parts; n++) {
       engine.step(move((n * model.timeStep) / parts));
       if (n % parts !== 0) continue;
       states.tip_vx.push(engine.state.tip_vx);
       states.tip_vy.push(engine.state.tip_vy);
+      watch.observe(engine);
       substeps += engine.substeps / steps;
       estimate = Math.max(estimate, engine.timeError);
     }
-    return { states, substeps, estimate };
+    return { states, substeps, estimate, warned: [...watch.warnings()].length > 0 };
   };
-  const { states, substeps, estimate } = run(1, false);
-  return { error: tipVelocityError(states, run(Math.ceil(4 * substeps), true).states), substeps, estimate };
+  const { states, ...own } = run(1, false);
+  return { error: tipVelocityError(states, run(Math.round(4 * own.substeps), true).states), ...own };
 }

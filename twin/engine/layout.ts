@@ -13,7 +13,7 @@ import { guardedMass } from "./guard.ts";
  * A real damper stills the fastest modes at once, but the midpoint rule leaves them alternating from step to step for
  * seconds. In a damped arm each substep takes this share of that ripple away.
  */
-export const RIPPLE_LOSS = 0.05;
+export const RIPPLE_LOSS = 0.02;
 
 const NODAL_STATE = [
   "displacement",

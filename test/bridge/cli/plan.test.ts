@@ -67,7 +67,7 @@ test("the surrogate is cached on disk, and a damaged or missing cache changes no
   const files = readdirSync(join(home, "softarm-twin")).map((name) => join(home, "softarm-twin", name));
   const identities = () => files.map((path) => statSync(path).ino);
   const stored = identities();
-  expect(stored).toHaveLength(2);
+  expect(stored).toHaveLength(3);
   expect(await simulate(home)).toEqual(first);
   expect(identities()).toEqual(stored);
 

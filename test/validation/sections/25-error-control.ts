@@ -1,4 +1,3 @@
-import { TOLERABLE_TIME_ERROR } from "../../../twin/simulation/time-error.ts";
 import { digits, percent, type Section, table } from "../page.ts";
 import { FAMILIES, judge, realisticTrials } from "../realistic-arms.ts";
 
@@ -24,11 +23,11 @@ export default {
       `A seeded sample of ${COUNT} arms, at default settings: silicone from 50 kPa with each of the three laws, TPU, and thin
 strips of acrylic and steel. They are level, hanging or weightless. Half carry a payload, and one in five is undamped. Each
 turns by 15° to 90° in 0.25 to 1.2 s, and is watched for 1 s more. The error is the relative RMS of the tip's velocity, against
-a run with the true angles and with steps at most a quarter as long as the mean substep.`,
+a run with the true angles and with steps a quarter as long as the mean substep.`,
       table(["Material", "Arms", "Median error", "Largest error", "Most substeps, as a run's mean"], rows),
       `${count(({ error }) => error < 0.02)} of them are within 2 %, and ${count(({ error }) => error > 0.05)} are over 5 %. The twin's own
 estimate, at its peak, is above the true error for ${count(({ error, estimate }) => estimate > error)}. It warns of
-${count(({ estimate }) => estimate > TOLERABLE_TIME_ERROR)}.`,
+${count(({ warned }) => warned)}.`,
     ];
   },
 } satisfies Section;
