@@ -38,7 +38,10 @@ test("it works through Mosquitto with TLS and a password, and leaves a last will
 test("a broker that is not there, or is misspelt, is named as such without its password", async () => {
   const port = await freePort();
   const absent = await softarm([...RUN, "--broker", `mqtt://me:s3cr3t@127.0.0.1:${port}`]);
-  expect([absent.code, absent.stderr]).toEqual([1, `softarm: No broker is listening at mqtt://127.0.0.1:${port}.\n`]);
+  // The first line says which engine was chosen.
+  const [choice, ...refusal] = absent.stderr.split("\n");
+  expect([absent.code, refusal]).toEqual([1, [`softarm: No broker is listening at mqtt://127.0.0.1:${port}.`, ""]]);
+  expect(choice).not.toContain("s3cr");
   const misspelt = await softarm([...RUN, "--broker", `mqt://me:s3cr3t@127.0.0.1:${port}`]);
   expect(misspelt.stderr).toMatch(/^softarm: --broker must look like/);
   expect(misspelt.stderr).not.toContain("s3cr");
