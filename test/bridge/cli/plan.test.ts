@@ -71,7 +71,7 @@ test("the surrogate is cached on disk, and a damaged or missing cache changes no
   expect(await simulate(home)).toEqual(first);
   expect(identities()).toEqual(stored);
 
-  for (const path of files) writeFileSync(path, readFileSync(path).fill(7, 60, 70));
+  for (const path of files) writeFileSync(path, readFileSync(path).fill(7, 30, 40));
   expect(await simulate(home)).toEqual(first);
   expect(await simulate(files[0])).toEqual(first);
 });

@@ -116,5 +116,5 @@ test("each region is judged by its own law", () => {
   expect(describeOverstrain(model, [0.5, 0.09])).toBeUndefined();
   expect(criticalStrain(model, [0.5, 0.09])).toEqual({ strain: 0.09, limit: 0.1 });
   expect(describeOverstrain(model, [0.5, 0.12])).toMatch(/12 % in "spine", past the 10 %/);
-  expect(describeOverstrain(model, [0.7, 0.05])).toMatch(/70 %, past the 60 % up to which its neo-Hookean law holds/);
+  expect(describeOverstrain(model, [0.9, 0.05])).toMatch(/90 %, past the 80 % up to which its neo-Hookean law holds/);
 });
