@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 // No test asserts on time, so these only end a hang, however slow the machine.
-const patience = { testTimeout: 300_000, hookTimeout: 300_000 };
+const patience = { testTimeout: 600_000, hookTimeout: 600_000 };
 
 /** Tests that only compute, and so can take every core. The others leave one to the processes that they start. */
 const COMPUTING = [

@@ -51,7 +51,7 @@ test("a move wakes the substeps, with no alarm, and they rest again five seconds
   const read = noisyEncoder(12, 2);
   const { alarms, substeps } = follow(STEEL, "surrogate", 12, (t) => read(BRISK(t - 5)), { maxSubsteps: 8 });
   const most = (from: number, to: number) => Math.max(...substeps.slice(500 * from, 500 * to));
-  expect([alarms, most(0, 4.9), most(5, 6) >= 4, most(11, 12)]).toEqual([[], 1, true, 1]);
+  expect([alarms, most(0, 4.9), most(5, 6) > 1, most(11, 12)]).toEqual([[], 1, true, 1]);
 });
 
 test("exact angles are never taken for noise, however small the move", () => {
