@@ -26,7 +26,7 @@ turns by 15° to 90° in 0.25 to 1.2 s, and is watched for 1 s more. The error i
 a run with the true angles and with steps a quarter as long as the mean substep.`,
       table(["Material", "Arms", "Median error", "Largest error", "Most substeps, as a run's mean"], rows),
       `${count(({ error }) => error < 0.02)} of them are within 2 %, and ${count(({ error }) => error > 0.05)} are over 5 %. The twin's own
-estimate, at its peak, is above the true error for ${count(({ error, estimate }) => estimate > error)}. It warns of
+estimate, at its peak, is above the true error for ${count(({ error, estimate }) => estimate > error)}. Runs with a warning:
 ${count(({ warned }) => warned)}.`,
     ];
   },
