@@ -101,7 +101,7 @@ function roundingNoise({ rowStarts, freeCount }: Pattern, K: Float64Array, shape
   return Number.EPSILON * sum;
 }
 
-function unstable(): InputError {
+export function unstable(): InputError {
   return new InputError(
     "At this angle the arm is balanced upright and would buckle, so it has no modes there. Take an angle a little to one side.",
   );

@@ -65,8 +65,3 @@ export function vibrationOf({ omega, parts }: ViscoelasticMode): Vibration {
   }
   return { frequency, decay };
 }
-
-/** The mode of an unloaded arm that is all of one material. */
-export function uniformMode(material: Material, omega: number): ViscoelasticMode {
-  return { omega, parts: [{ material, stiffness: omega * omega }] };
-}

@@ -1,6 +1,7 @@
+import { unstable } from "../analysis/modes.ts";
 import { stepLoad } from "../analysis/statics.ts";
 import type { Region } from "../element/regions.ts";
-import { DivergenceError, InputError } from "../errors.ts";
+import { DivergenceError } from "../errors.ts";
 import type { Workspace } from "../kernels/workspace.ts";
 import type { ViscoelasticMode } from "../material/relaxation.ts";
 import { SMALL_STRAIN_ADVICE } from "../material/saint-venant-kirchhoff.ts";
@@ -65,9 +66,7 @@ export class ReducedStatics {
     const count = this.reduction.shapes.length;
     const { value, vector } = symmetricEigenpairs(count, this.tangent(D))[count - 1];
     if (!(value > 0)) {
-      throw new InputError(
-        "At this angle the arm is balanced upright and would buckle, so it has no modes there. Take an angle a little to one side.",
-      );
+      throw unstable();
     }
     const shape = bend.map((_, i) => (vector[0] < 0 ? -1 : 1) * (vector[i] ?? 0));
     return { omega: Math.sqrt(value), parts: this.partsOf(combine(D, shape)), shape };
