@@ -11,7 +11,7 @@ const LEAST_TURN = 0.1;
 
 /** How a sensor turns with the pivot. Any arm's tip turns the same way, however far it droops. */
 export class Turning {
-  /** [3] Σ Δθ Δφ, and Σ Δθ², over the pivot's turns Δθ and the sensor's Δφ */
+  /** [3] Σ Δφ Δψ, and Σ Δφ², over the pivot's turns Δφ and the sensor's Δψ */
   private readonly products = new Float64Array(3);
   private squares = 0;
   /** Short turns add up, since a false contact may stop every move early. */

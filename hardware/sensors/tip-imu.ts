@@ -1,8 +1,8 @@
 // An accelerometer and a gyroscope on the tip, from the chip's axes to the arm's: checked, and without their bias.
 import type { Model } from "../../twin/model/model.ts";
-import { angleBetween, cross, inSpace } from "../../twin/numerics/rotation.ts";
+import { angleBetween, inSpace } from "../../twin/numerics/rotation.ts";
 import { unwrap } from "../../twin/numerics/unwrap.ts";
-import { addScaled, scaled, subtract } from "../../twin/numerics/vectors.ts";
+import { addScaled, cross, scaled, subtract } from "../../twin/numerics/vectors.ts";
 import { type Measurement, SENSOR_CHANNELS, type SensorName, SOLID_ONLY } from "../../twin/sensors/channels.ts";
 import { STANDARD_GRAVITY } from "../../twin/units.ts";
 import type { SensorUnits } from "../protocols.ts";
@@ -295,6 +295,6 @@ export class TipImu {
 
 /** [3] rad, how a sensor has turned whose reading of gravity has. */
 function turnBetween(before: Float64Array, after: Float64Array): Float64Array {
-  const axis = cross(known(after), known(before));
+  const axis = Float64Array.from(cross(known(after), known(before)));
   return scaled(axis, angleBetween(known(before), known(after)) / (Math.hypot(...axis) || 1));
 }

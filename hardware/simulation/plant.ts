@@ -10,7 +10,7 @@ const STEPS_PER_SLOPE = 64;
  * A rotor that carries an arm. The arm is far the heavier, so the two are solved together: within a step its torque is
  * affine in the pivot's mean speed w, and
  *
- *     J (w − w₀)/τ = T_motor(w) − b w − T_dry sign w − T_arm(w)
+ *     inertia (w − w₀)/τ = T_motor(w) − viscous w − T_dry sign w − T_arm(w)
  *
  * is one equation in w.
  */

@@ -161,7 +161,7 @@ function describeModes(body: Body, { shape: sag }: Equilibrium, pairs: readonly 
   });
 }
 
-/** ∫ d:C:d over each region, for the rate d that a shape gives about the displacement gradient H. */
+/** ∫ d:ℂ₀:d over each region, for the rate d that a shape gives about the displacement gradient H. */
 function materialStiffnesses(body: Body, H: Float64Array, shape: Float64Array): Mode["parts"] {
   const { continuum, volumes, pointRegions } = body;
   const { multiplicities } = continuum;

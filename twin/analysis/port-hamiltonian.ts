@@ -107,7 +107,7 @@ function nodalMatrix(
   return sparse(2 * rows.length, 2 * columns.length, entries);
 }
 
-/** S:A:S = (xx + yy)²/4(λ + μ) + (xx − yy)²/4μ + xy²/μ */
+/** S:A:S = (xx + yy)²/4(Λ + μ) + (xx − yy)²/4μ + xy²/μ */
 function stressMass({ volumes, regions, pointRegions }: Body): SparseMatrix {
   const entries = Array.from(volumes).flatMap((w, p): Entry[] => {
     const { lambda, mu } = regions[pointRegions[p]];

@@ -40,8 +40,9 @@ export function whileTurning(channel: Channel, angle: Curve, period: number): Ch
 }
 
 /**
- * Fits  reading = (torque + J α + b ω + c sign ω + offset) / gain,  where each sample is the mean over `timeStep`.
- * `isBounded` keeps J, b and c from being negative. That puts kinks into the fit, so no derivative may be taken with it.
+ * Fits  reading = (torque + inertia α + viscous ω + dry sign ω + offset) / gain,  where each sample is the mean over
+ * `timeStep`. `isBounded` keeps the inertia and the frictions from being negative. That puts kinks into the fit, so no
+ * derivative may be taken with it.
  */
 export function fitMotor(
   { t, values }: Series,

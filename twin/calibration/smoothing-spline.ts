@@ -20,9 +20,9 @@ export class SmoothingSpline {
   /** s between knots */
   private readonly spacing: number;
   private readonly size: number;
-  /** λ, the weight of the roughness penalty */
-  private readonly lambda: number;
-  /** [size × WIDTH] the Cholesky factor of BᵀB + λDᵀD; entry (i, k) is row i, column i − k */
+  /** The weight of the roughness penalty */
+  private readonly penaltyWeight: number;
+  /** [size × WIDTH] the Cholesky factor of the normal equations; entry (i, k) is row i, column i − k */
   private readonly factor: Float64Array;
   /** [WIDTH] the B-splines at the time last located */
   private readonly weights = new Float64Array(WIDTH);
@@ -33,10 +33,11 @@ export class SmoothingSpline {
     this.t = t;
     this.spacing = spacing;
     this.size = Math.floor((t[t.length - 1] - t[0]) / spacing) + WIDTH;
-    this.lambda = spacing / period / (cutOff * spacing) ** (2 * PENALTY_ORDER);
+    this.penaltyWeight = spacing / period / (cutOff * spacing) ** (2 * PENALTY_ORDER);
     this.factor = new Float64Array(this.size * WIDTH);
     for (const time of t) this.addOuterProduct(this.locate(time), this.weights, 1);
-    for (let first = 0; first < this.size - PENALTY_ORDER; first++) this.addOuterProduct(first, PENALTY, this.lambda);
+    for (let first = 0; first < this.size - PENALTY_ORDER; first++)
+      this.addOuterProduct(first, PENALTY, this.penaltyWeight);
     this.factorise();
   }
 
@@ -51,11 +52,11 @@ export class SmoothingSpline {
     const curve = this.curve(coefficients);
     const residuals = values.map((value, i) => value - curve(this.t[i]));
     let squares = dot(residuals, residuals);
-    let logDeterminant = -(this.size - PENALTY_ORDER) * Math.log(this.lambda);
+    let logDeterminant = -(this.size - PENALTY_ORDER) * Math.log(this.penaltyWeight);
     for (let i = 0; i < this.size; i++) {
       logDeterminant += 2 * Math.log(this.factor[i * WIDTH]);
       if (i < PENALTY_ORDER) continue;
-      squares += this.lambda * PENALTY.reduce((sum, weight, k) => sum + weight * coefficients[i - k], 0) ** 2;
+      squares += this.penaltyWeight * PENALTY.reduce((sum, weight, k) => sum + weight * coefficients[i - k], 0) ** 2;
     }
     const freedom = values.length - PENALTY_ORDER;
     return { noise: Math.sqrt(squares / freedom), cost: freedom * Math.log(squares) + logDeterminant };

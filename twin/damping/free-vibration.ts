@@ -1,4 +1,4 @@
-// Fits y = b + Re(a e^{λ(t − t₀)}) to one sensor's latest readings. The offset b takes up the rest shape, a steady
+// Fits y = y₀ + Re(a e^{s(t − t₀)}) to one sensor's latest readings. The offset y₀ takes up the rest shape, a steady
 // load and the sensor's bias.
 import type { Vibration } from "../material/relaxation.ts";
 import { factorDense, type GrowingCholesky } from "../numerics/cholesky.ts";
@@ -19,7 +19,7 @@ const HOPELESS = 0.6;
 /** Of the expected frequency: the most that one iteration changes it by. */
 const LARGEST_STEP = 0.15;
 
-// The unknowns are b, Re a, Im a, ω and σ. The first three are linear.
+// The unknowns are y₀, Re a, Im a, ω and σ. The first three are linear.
 const LINEAR = 3;
 const [FREQUENCY, DECAY, UNKNOWNS] = [3, 4, 5];
 
@@ -158,7 +158,7 @@ function linearise(
   points: readonly Point[],
   x: Float64Array,
 ): { normal: Float64Array; gradient: Float64Array; squares: number } {
-  const [b, re, im, omega, sigma] = x;
+  const [offset, re, im, omega, sigma] = x;
   const normal = new Float64Array(UNKNOWNS * UNKNOWNS);
   const gradient = new Float64Array(UNKNOWNS);
   let squares = 0;
@@ -168,7 +168,7 @@ function linearise(
     const [cos, sin] = [size * Math.cos(omega * t), size * Math.sin(omega * t)];
     const swing = re * cos - im * sin;
     const row = [1, cos, -sin, -t * (re * sin + im * cos) - omega * spread * swing, -t * swing];
-    const residual = value - b - swing;
+    const residual = value - offset - swing;
     for (let i = 0; i < UNKNOWNS; i++) {
       gradient[i] += row[i] * residual;
       for (let j = 0; j <= i; j++) normal[i * UNKNOWNS + j] += row[i] * row[j];

@@ -4,7 +4,7 @@ export class Ledger {
   kinetic = NaN;
   /** stored in the material */
   elastic = NaN;
-  /** −∫b·u, of gravity and the model's constant loads */
+  /** −∫ f_b·u, of gravity and the model's constant loads */
   potential = NaN;
   /** the total at the last reset */
   initial = NaN;

@@ -21,6 +21,6 @@ export interface Law {
   readonly title: string;
   /** The largest principal Green strain, in magnitude, up to which it describes rubber. */
   readonly validStrain: number;
-  /** To which (κ/2)(J − 1)² is added. A law without one has the energy ½ E:C:E. */
+  /** To which (κ/2)(J − 1)² is added. A law without one has the energy ½ E:ℂ₀:E. */
   series?(parameters: LawParameters): RivlinSeries;
 }

@@ -29,7 +29,7 @@ export interface Material {
   readonly spectrum?: readonly Creep[];
 }
 
-/** Pa, the constants of the small-strain elasticity in the plane, C:E = 2μE + λ tr(E) I. */
+/** Pa, the constants of the small-strain elasticity in the plane, ℂ₀:E = 2μE + Λ tr(E) I. */
 export interface Lame {
   readonly lambda: number;
   readonly mu: number;

@@ -69,7 +69,7 @@ export function fitPullTest(test: PullTest, law: RubberLaw, maxStrain: number): 
   };
 }
 
-/** The engineering stress for a unit of each constant: P = 2 (λ − λ⁻²)(∂W/∂x + ∂W/∂y / λ), with x = λ² + 2/λ − 3. */
+/** The engineering stress per unit of each constant, at the stretch r: 2 (r − r⁻²)(∂W/∂x + ∂W/∂y / r), x = r² + 2/r − 3. */
 function unitStresses(stretch: number): Required<RivlinSeries> {
   const [c10, x] = [2 * (stretch - stretch ** -2), stretch ** 2 + 2 / stretch - 3];
   return { c10, c20: 2 * x * c10, c30: 3 * x * x * c10, c01: c10 / stretch };

@@ -25,14 +25,14 @@ export function stableStrain(series: RivlinSeries, most: number): number {
 }
 
 /**
- * Whether W(e₁, e₂) has a definite Hessian at the squared stretches bᵢ = exp(2eᵢ), with e₃ = −e₁ − e₂:
- * Wᵢⱼ = W′ xᵢⱼ + W″ xᵢ xⱼ + c01 yᵢⱼ, where x = Σ b − 3 and y = Σ 1/b − 3.
+ * Whether W(e₁, e₂) has a definite Hessian at the squared stretches Cᵢ = exp(2eᵢ), with e₃ = −e₁ − e₂:
+ * Wᵢⱼ = W′ xᵢⱼ + W″ xᵢ xⱼ + c01 yᵢⱼ, where x = Σ C − 3 and y = Σ 1/C − 3.
  */
-function isConvex({ c10, c20 = 0, c30 = 0, c01 = 0 }: RivlinSeries, b: readonly number[]): boolean {
-  const x = b[0] + b[1] + b[2] - 3;
+function isConvex({ c10, c20 = 0, c30 = 0, c01 = 0 }: RivlinSeries, C: readonly number[]): boolean {
+  const x = C[0] + C[1] + C[2] - 3;
   const [slope, curvature] = [c10 + 2 * c20 * x + 3 * c30 * x * x, 2 * c20 + 6 * c30 * x];
-  const own = b.map((each) => slope * each + c01 / each);
+  const own = C.map((each) => slope * each + c01 / each);
   const W = (i: number, j: number): number =>
-    (i === j ? own[i] : 0) + own[2] + curvature * (b[i] - b[2]) * (b[j] - b[2]);
+    (i === j ? own[i] : 0) + own[2] + curvature * (C[i] - C[2]) * (C[j] - C[2]);
   return W(0, 0) > 0 && W(0, 0) * W(1, 1) > W(0, 1) ** 2;
 }

@@ -90,7 +90,7 @@ function refine(mesh: Mesh, cut: Cut): Mesh {
   };
 }
 
-/** Where a quadratic triangle takes the mean of two places: x = Σ λₖ (2λₖ − 1) cornerₖ + 4 λₖ λₖ₊₁ middleₖ. */
+/** Where a quadratic triangle takes the mean of two places: x = Σ ξₖ (2ξₖ − 1) cornerₖ + 4 ξₖ ξₖ₊₁ middleₖ. */
 function mapMean(corners: Vector[], middles: Vector[], ...places: [Place, Place]): number[] {
   const area = [0, 0, 0];
   for (const [from, to, share] of places) {

@@ -1,5 +1,6 @@
 // Rotations in space, each as a vector along its axis whose length is its angle in rad.
 import { symmetricEigenpairs } from "./eigen.ts";
+import { cross } from "./vectors.ts";
 
 type Vector = ArrayLike<number>;
 
@@ -8,11 +9,7 @@ export function inSpace(vector: Vector): Float64Array {
   return Float64Array.of(vector[0] ?? 0, vector[1] ?? 0, vector[2] ?? 0);
 }
 
-export function cross(a: Vector, b: Vector): Float64Array {
-  return Float64Array.of(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]);
-}
-
-/** Rodrigues' formula: v + (sin θ / θ) ω × v + ((1 − cos θ) / θ²) ω × (ω × v) */
+/** Rodrigues' formula for the rotation r: v + (sin |r| / |r|) r × v + ((1 − cos |r|) / |r|²) r × (r × v) */
 export function rotate(rotation: Vector, vector: Vector): Float64Array {
   const [v, angle] = [inSpace(vector), Math.hypot(...inSpace(rotation))];
   if (angle === 0) return v;

@@ -29,6 +29,10 @@ export function dots(vectors: readonly Float64Array[], x: Float64Array): Float64
   return sums;
 }
 
+export function cross(a: ArrayLike<number>, b: ArrayLike<number>): [x: number, y: number, z: number] {
+  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+}
+
 export function scaled(vector: Float64Array, factor: number): Float64Array {
   return addScaled(new Float64Array(vector.length), factor, vector);
 }

@@ -14,7 +14,7 @@ import { STIFFNESS } from "./unknowns.ts";
 
 /** s before the first reading, from which the filter starts. A slower sensor's first may lie there. */
 const HEAD_START = 0.1;
-/** A first guess at θ below this is more likely a load than a wrong modulus. */
+/** A first guess at χ below this is more likely a load than a wrong modulus. */
 const DOUBTFUL_STIFFNESS = -0.35;
 /** So many readings in a row that are out of range mean a faulty sensor. */
 const FAULT_RUN = 10;

@@ -1,7 +1,7 @@
 // How the real arm departs from the reference model: the Kalman filter's process model. For each mode, with t what it
 // does to the tip face, f the force with which the material resists it, and q̇ its rate in the reference model:
-//   ë + 2(ζ + δ)ω ė + (1 + Δ)ω² e = t·G − Δ f − 2δω q̇ − u,   Δ = (θ − θₐ)/(1 + θₐ)
-//   G = F − Fₐ − μ a,   where a is the real tip face's acceleration
+//   ë + 2(ζ + δ)ω ė + (1 + Δ)ω² e = t·G − Δ f − 2δω q̇ − u,   Δ = (χ − χₐ)/(1 + χₐ)
+//   G = F − Fₐ − m a,   where a is the real tip face's acceleration
 import { AT_FACE, DAMPING_RATIO, EFFECTS, OMEGA, RATE, RESISTANCE, ROW } from "../engine/local-modes.ts";
 import { invertSymmetric } from "../numerics/small-systems.ts";
 import type { ReferenceStep } from "./reference-step.ts";
@@ -36,7 +36,7 @@ export class ErrorModel {
   private readonly swingModes: number;
   /** [3] the rows of a, were G zero */
   private readonly unforced: Float64Array[];
-  /** [modes] ∂ë/∂(t·G); and [3 × 3] ∂a/∂G, and (I + μ ∂a/∂G)⁻¹ */
+  /** [modes] ∂ë/∂(t·G); and [3 × 3] ∂a/∂G, and (I + m ∂a/∂G)⁻¹ */
   private readonly gains: Float64Array;
   private readonly mobility = new Float64Array(9);
   private readonly inverse = new Float64Array(9);
@@ -157,7 +157,7 @@ export class ErrorModel {
     }
   }
 
-  /** (I + μ ∂a/∂G) G = F − Fₐ − μ a₀ */
+  /** (I + m ∂a/∂G) G = F − Fₐ − m a₀ */
   private solveForce(x: Float64Array, step: ReferenceStep, first: number): void {
     const { size, mobility, inverse, force, unforced, faceAcceleration: a } = this;
     const mu = x[INERTIA];

@@ -3,7 +3,7 @@ import { CHANNELS } from "../sensors/channels.ts";
 
 /** What the reference model did in one step, and where that left it. Vectors have three parts, in the fixed frame. */
 export class ReferenceStep {
-  /** What steered it. θₐ, by which share it was stiffer than the model; Fₐ in N, on its tip; and [modes] u, on each mode */
+  /** What steered it. χₐ, by which share it was stiffer than the model; Fₐ in N, on its tip; and [modes] u, on each mode */
   stiffening = 0;
   readonly force = new Float64Array(3);
   readonly modalForces: Float64Array;

@@ -69,7 +69,7 @@ export class Touch {
     for (let i = 0; i < 9; i++) this.covariance[i] = i % 4 === 0 ? this.weight ** 2 : 0;
   }
 
-  /** F − μ a. Call it last in a step, while the error model is still that of the present estimate. */
+  /** F − m a. Call it last in a step, while the error model is still that of the present estimate. */
   update(step: FilterStep): void {
     const { force, covariance, visibility } = this;
     const { present: x, latest, unknowns: n, model } = this.filter;
@@ -107,7 +107,7 @@ export class Touch {
     const { gravity, payload } = this.reference.physics.model;
     const { mass, weight } = this.reference.scales;
     if (!this.describe()?.sensors.length) return undefined;
-    // In the state, μ is followed by F. A kg more adds this to them.
+    // In the state, m is followed by F. A kg more adds this to them.
     const perKilogram = Float64Array.of(1, ...gravity);
     const inertiaError = (NOTICED_FORCE * weight) ** 2 / (this.shaking + 1e-12) + (INERTIA_ERROR * x[INERTIA]) ** 2;
     const factor = factorDense(perKilogram.length, (i, j) => {

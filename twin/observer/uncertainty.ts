@@ -31,7 +31,7 @@ const START = {
 };
 export type Start = keyof typeof START;
 const START_DAMPING = 0.01;
-/** How far θ may wander unseen. `ZeroTracking` still takes that as known. */
+/** How far χ may wander unseen. `ZeroTracking` still takes that as known. */
 const STIFFNESS_WANDER = 0.015;
 /** Of the arm's mass: the most by which the inertia may change at once, beyond what the force could be the weight of. */
 const UNWEIGHED = 0.03;

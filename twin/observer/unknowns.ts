@@ -1,9 +1,9 @@
 // The places in the Kalman filter's state. All is in SI units.
 
-/** θ, the share by which the real arm is stiffer than its model; and δ, what it has more of a damping ratio */
+/** χ, the fraction by which the real arm is stiffer than its model; and δ, its extra damping ratio */
 export const STIFFNESS = 0;
 export const DAMPING = 1;
-/** μ, a mass on the tip face. Its weight is part of F. */
+/** m, a mass on the tip face. Its weight is part of F. */
 export const INERTIA = 2;
 /** [3] F, an outside force on the tip face, in the fixed frame */
 export const FORCE = 3;

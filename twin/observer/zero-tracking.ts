@@ -12,7 +12,7 @@ const ZERO_BAND = 0.02;
 const SIGNIFICANCE = 2;
 /** Of the arm's mass: the standard deviation with which each radian of phase then says that there is none. */
 const ZERO_NOISE = 0.05;
-/** With a smaller standard deviation, θ is known well enough to stay. */
+/** With a smaller standard deviation, χ is known well enough to stay. */
 const KNOWN_STIFFNESS = 0.02;
 /** Steps from one such reading to the next. */
 export const ZERO_EVERY = 16;
@@ -27,7 +27,7 @@ export class ZeroTracking {
     this.massPerForce.set(Array.from(gravity, (part) => part / EARTH_GRAVITY ** 2));
   }
 
-  /** kg², of the reading that μ is 0 */
+  /** kg², of the reading that m is 0 */
   get variance(): number {
     return (ZERO_NOISE * this.scales.mass) ** 2 / (ZERO_EVERY * this.scales.phase);
   }

@@ -118,7 +118,7 @@ function mostViolated(
   return worst;
 }
 
-/** The active constraints, with their multipliers λ > 0: (N Nᵀ + I) λ = violations, and y = −Nᵀ λ. */
+/** The active constraints, with their multipliers m > 0: (N Nᵀ + I) m = violations, and y = −Nᵀ m. */
 class ActiveSet {
   readonly constraints: Constraint[] = [];
   private readonly factor = new GrowingCholesky();
@@ -141,7 +141,7 @@ class ActiveSet {
     }
   }
 
-  /** Nᵀ λ */
+  /** Nᵀ m */
   correction(size: number): Float64Array {
     return this.constraints.reduce(
       (sum: Float64Array, { normal, multiplier }) => addScaled(sum, multiplier, normal),

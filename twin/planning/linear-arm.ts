@@ -1,6 +1,6 @@
 // The arm's lowest modes about its rest shape, which changes with the pivot's angle. With s = −decay + i frequency,
 //
-//     z′ = s z − coupling φ″ / √frequency,    η′ = Im(s z) / √frequency,
+//     z′ = s z − coupling φ″ / √frequency,    q′ = Im(s z) / √frequency,
 //
 // where the roots keep a swing's action as its frequency changes. A run of this costs next to nothing. It tells the
 // optimiser which way to go, and the surrogate tells where it is.
@@ -145,7 +145,7 @@ export class LinearArm {
     }
   }
 
-  /** Steps `swing` along a path by the trapezoid rule, and adds to `momentum` [rows] Σ coupling η′. */
+  /** Steps `swing` along a path by the trapezoid rule, and adds to `momentum` [rows] Σ coupling q′. */
   private drive(
     { modes, inertia }: Path,
     acceleration: Float64Array | undefined,

@@ -26,11 +26,11 @@ export interface RestState {
   readonly strains: Float64Array;
 }
 
-/** A mode of unit mass about a rest shape: η″ + 2 decay η′ + (frequency² + decay²) η = −coupling φ″. */
+/** A mode of unit mass about a rest shape: q″ + 2 decay q′ + (frequency² + decay²) q = −coupling φ″. */
 export interface RestMode extends Vibration {
   /** kg·m², the angular momentum of a unit rate, with that of the sag which changes as the pivot turns */
   readonly coupling: number;
-  /** [3] m, what a unit of η does to the tip, in the pivot's frame */
+  /** [3] m, what a unit of q does to the tip, in the pivot's frame */
   readonly tip: readonly number[];
 }
 

@@ -110,18 +110,20 @@ export function buildReduction(model: Model, scope: SurrogateScope, report = (_d
 function strainTensors(strains: Strains, H: Float64Array[], n: number): Record<StrainTensor, Float64Array> {
   const count = strains.fields.length * strains.tables.strainsPerRegion;
   const none = new Float64Array(count);
-  const B = Array.from({ length: n }, (_, i) => (H[i] ? strains.linear(H[i]) : none));
-  const lower = B.map((_, i) => Array.from({ length: i + 1 }, (_, j) => (H[i] ? strains.quadratic(H[i], H[j]) : none)));
+  const D0 = Array.from({ length: n }, (_, i) => (H[i] ? strains.linear(H[i]) : none));
+  const lower = D0.map((_, i) =>
+    Array.from({ length: i + 1 }, (_, j) => (H[i] ? strains.quadratic(H[i], H[j]) : none)),
+  );
   const T = lower.map((_, i) => lower.map((_, j) => lower[Math.max(i, j)][Math.min(i, j)]));
   const coefficients = lower.flatMap((row, i) => row.map((Tij, j) => (i === j ? scaled(Tij, 0.5) : Tij)));
   return {
-    linearStrain: transposed(B, count, n),
+    linearStrain: transposed(D0, count, n),
     quadraticStrain: table(
       T.map((slice) => transposed(slice, count, n)),
       n,
       count * n,
     ),
-    strainPolynomial: table([...B, ...coefficients], n + coefficients.length, count),
+    strainPolynomial: table([...D0, ...coefficients], n + coefficients.length, count),
     pairStiffness: transposed(lower.flat(), count, inFours(coefficients.length)),
   };
 }

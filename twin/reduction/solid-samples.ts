@@ -102,7 +102,7 @@ export function sampleRegion(
     tests.map((test) => Float64Array.from(rule.points, (p, i) => (rule.volumes[i] * test[p]) / volumes[p])),
   );
 
-  // m is what the mean stress has beyond θ: in the poses, and along the motions.
+  // m is what the mean stress has beyond γ: in the poses, and along the motions.
   const beyond = ({ strain, stress }: Snapshot, isochoric: Float64Array): Float64Array =>
     subtract(pressures.coordinates(scaled(stress.trace, 1 / 3)), dots(tests, subtract(strain.trace, isochoric)));
   const slope = (trace: (x: Float64Array) => Float64Array, x: Float64Array, along: Float64Array): Float64Array =>
@@ -150,7 +150,7 @@ export function sampleRegion(
 }
 
 /**
- * With m fitted to the stress, θ·m overstates the energy in the fourth order of the strain, by about a hundredth at
+ * With m fitted to the stress, γ·m overstates the energy in the fourth order of the strain, by about a hundredth at
  * 50 %. This is the c20 that takes as much away from a typical pose.
  */
 function reliefOf(
@@ -164,9 +164,9 @@ function reliefOf(
   const shares: number[] = [];
   for (const { strain, stress, energy } of poses) {
     const isochoric = isochoricTrace(strain.deviator);
-    const theta = dots(tests, subtract(strain.trace, isochoric));
+    const gamma = dots(tests, subtract(strain.trace, isochoric));
     let [excess, quartic, whole] = [
-      dot(theta, pressures.coordinates(scaled(stress.trace, 1 / 3))) - dot(theta, theta) / 2,
+      dot(gamma, pressures.coordinates(scaled(stress.trace, 1 / 3))) - dot(gamma, gamma) / 2,
       0,
       0,
     ];

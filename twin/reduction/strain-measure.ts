@@ -47,7 +47,7 @@ export function partsAt(strain: Float64Array, p: number): [number, number, numbe
   return [(strain[3 * p] + strain[3 * p + 1]) / 2, (strain[3 * p] - strain[3 * p + 1]) / 2, strain[3 * p + 2]];
 }
 
-/** [points × 3] C⁻¹ ∂W/∂ε: the strain that would give the laws' stress at ε, if they were linear. */
+/** [points × 3] ℂ₀⁻¹ ∂W/∂ε: the strain that would give the laws' stress at ε, if they were linear. */
 export function stressAsStrain(body: Body, laws: (E: Float64Array) => Response, strain: Float64Array): Float64Array {
   const { stress: S } = laws(greenOf(body, strain));
   const result = strain.slice();

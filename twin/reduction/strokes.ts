@@ -13,7 +13,7 @@ const MOST_PIECES = 40;
 export type ReducedStroke =
   /** [pieces × 3 × (shapes + 1)] each piece's vector is y = G q + Y */
   | { readonly kind: "tendon"; readonly vectors: Float64Array }
-  /** [shapes] a, [shapes × shapes] A and [shapes × shapes × shapes] C: the gradient is a + A q + ½ C q q */
+  /** [shapes] a, [shapes × shapes] A and [shapes × shapes × shapes] A₃: the gradient is a + A q + ½ A₃ q q */
   | {
       readonly kind: "chamber";
       readonly slope: Float64Array;
@@ -172,14 +172,14 @@ class ReducedChamber extends DenseStroke {
   }
 
   measure(q: Float64Array): void {
-    const { slope: a, curvature: A, cubic: C } = this.terms;
+    const { slope: a, curvature: A, cubic: A3 } = this.terms;
     const n = this.blockSize;
     let volume = 0;
     for (let i = 0; i < n; i++) {
       volume += a[i] * q[i];
       for (let j = 0; j <= i; j++) {
         let sum = 0;
-        for (let k = 0, at = (i * n + j) * n; k < n; k++) sum += C[at + k] * q[k];
+        for (let k = 0, at = (i * n + j) * n; k < n; k++) sum += A3[at + k] * q[k];
         volume += (i === j ? 0.5 : 1) * (A[i * n + j] + sum / 3) * q[i] * q[j];
       }
     }
@@ -188,11 +188,11 @@ class ReducedChamber extends DenseStroke {
 
   differentiate(q: Float64Array): void {
     const { blockSize: n, gradient, hessian } = this;
-    const { slope: a, curvature: A, cubic: C } = this.terms;
+    const { slope: a, curvature: A, cubic: A3 } = this.terms;
     for (let i = 0; i < n; i++) {
       for (let j = 0; j <= i; j++) {
         let sum = A[i * n + j];
-        for (let k = 0, at = (i * n + j) * n; k < n; k++) sum += C[at + k] * q[k];
+        for (let k = 0, at = (i * n + j) * n; k < n; k++) sum += A3[at + k] * q[k];
         hessian[i * n + j] = sum;
       }
     }

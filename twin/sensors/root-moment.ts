@@ -5,7 +5,7 @@ import { type Root, rootOf } from "./root.ts";
 
 /**
  * The part m of the root's bending moment M that the material's spring bears. The strain there is in proportion to it.
- *   M = m + η ṁ + Σ b,   ḃ = β ṁ − b/θ for each Maxwell branch
+ *   M = m + η ṁ + Σ Q,   Q̇ = β ṁ − Q/θ for each Maxwell branch
  * M follows from what the pivot exerts, which is a mean over the last step. So m is that of half a step ago.
  */
 export class RootMoment {
@@ -17,7 +17,7 @@ export class RootMoment {
   private earlier = NaN;
   private readonly model: Model;
   private readonly branches: readonly Creep[];
-  /** [branches] N·m, b */
+  /** [branches] N·m, Q: the moment of each branch */
   private readonly branchMoments: Float64Array;
 
   constructor(model: Model) {
@@ -34,7 +34,7 @@ export class RootMoment {
     this.branchMoments.fill(0);
   }
 
-  /** By the second-order backward difference for ṁ, which holds for any η, and the trapezoidal rule for each b. */
+  /** By the second-order backward difference for ṁ, which holds for any η, and the trapezoidal rule for each Q. */
   step(state: Readonly<State>): void {
     const { branches, branchMoments: b, value, earlier } = this;
     const { timeStep: h, material } = this.model;

@@ -84,7 +84,7 @@ export function createOracle(model: Model, bodyForce: (x: number, y: number) => 
       tau / 2,
       geometricStiffness(model, (p) => lastStress.to1DArray().slice(3 * p, 3 * p + 3)),
     );
-    // The damper's stress η C:Ė is η Ṡ = (2η/τ)(S½ − Sⁿ).
+    // The damper's stress η ℂ₀:Ė is η Ṡ = (2η/τ)(S½ − Sⁿ).
     const damping = (2 * material.retardationTime) / tau;
 
     // (2/τ) M* (v½ − vⁿ) = −D (S½ + η Ṡ) − (τ/2) K_g(S̄) (v½ − v̄) + B λ + loads

@@ -104,7 +104,7 @@ describe.for(cases)("%s in plane %s", ([law, plane]) => {
   });
 });
 
-test("an incompressible neo-Hookean bar is pulled to twice its length by μ (λ − 1/λ²)", () => {
+test("an incompressible neo-Hookean bar is pulled to twice its length by μ (stretch − 1/stretch²)", () => {
   const engine = createEngine(
     createModel({
       geometry: { length: 0.2, height: 0.002 },

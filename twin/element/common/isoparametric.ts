@@ -1,4 +1,5 @@
 // The map X = Σ φ_a X_a from a reference element or facet to the arm, in two or three dimensions.
+import { cross } from "../../numerics/vectors.ts";
 import type { Grid, Shapes } from "./grid.ts";
 
 type Nodes = Pick<Grid, "nodes" | "dimension">;
@@ -14,10 +15,6 @@ export function blend(
     for (let i = 0; i < d; i++) sum[i] += factors[a] * nodes[d * numbers[a] + i];
   }
   return sum;
-}
-
-export function cross(a: ArrayLike<number>, b: ArrayLike<number>): number[] {
-  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 }
 
 /** The rows of cofactors of a 2 × 2 or 3 × 3 matrix, and its determinant. */

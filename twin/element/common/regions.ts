@@ -55,7 +55,7 @@ export function regionLayout(regions: readonly Region[]): RegionLayout {
   };
 }
 
-/** Where the moduli lie in those records: λ and μ, and κ with the series. */
+/** Where the moduli lie in those records: Λ and μ, and κ with the series. */
 export function modulusFields({ regionCount, regions }: RegionLayout): Int32Array {
   const starts = Array.from({ length: regionCount }, (_, r) => (r * regions.length) / regionCount);
   return Int32Array.from(starts.flatMap((start) => [1, 2, 5, 6, 7, 8, 9].map((field) => start + field)));

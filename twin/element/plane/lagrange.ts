@@ -1,13 +1,13 @@
 import type { ElementOrder } from "../../mesh/mesh.ts";
 import type { Barycentric } from "./quadrature.ts";
 
-/** The shape functions of a triangle at one point. ξ and η are the area coordinates 1 and 2. */
+/** The shape functions of a triangle at one point. Its area coordinates are ξ₀, ξ₁ and ξ₂. */
 export interface Shape {
   /** [nodes] */
   readonly value: number[];
-  /** [nodes] ∂/∂ξ */
+  /** [nodes] ∂/∂ξ₁ */
   readonly dXi: number[];
-  /** [nodes] ∂/∂η */
+  /** [nodes] ∂/∂ξ₂ */
   readonly dEta: number[];
 }
 
@@ -34,7 +34,7 @@ export function sideNodes(order: ElementOrder, side: number): number[] {
   return [side, ...inner, (side + 1) % 3];
 }
 
-/** The Lagrange basis: the node (i, j, k) has the function R_i(λ₀) R_j(λ₁) R_k(λ₂). */
+/** The Lagrange basis: the node (i, j, k) has the function R_i(ξ₀) R_j(ξ₁) R_k(ξ₂). */
 export function shapeAt(order: ElementOrder, at: Barycentric): Shape {
   const shape: Shape = { value: [], dXi: [], dEta: [] };
   for (const node of nodeLattice(order)) {
@@ -46,13 +46,13 @@ export function shapeAt(order: ElementOrder, at: Barycentric): Shape {
   return shape;
 }
 
-/** R_n(λ) = Π_{m<n} (pλ − m)/(m + 1), and its derivative. */
-function silvester(p: number, n: number, lambda: number): [value: number, slope: number] {
+/** R_n(ξ) = Π_{m<n} (pξ − m)/(m + 1), and its derivative. */
+function silvester(p: number, n: number, xi: number): [value: number, slope: number] {
   let value = 1;
   let slope = 0;
   for (let m = 0; m < n; m++) {
-    slope = (slope * (p * lambda - m) + value * p) / (m + 1);
-    value = (value * (p * lambda - m)) / (m + 1);
+    slope = (slope * (p * xi - m) + value * p) / (m + 1);
+    value = (value * (p * xi - m)) / (m + 1);
   }
   return [value, slope];
 }

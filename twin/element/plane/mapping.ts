@@ -1,6 +1,6 @@
 import type { Shape } from "./lagrange.ts";
 
-/** A point of an element, and the derivatives of its position by ξ and η. All in m. */
+/** A point of an element, and the derivatives of its position by ξ₁ and ξ₂. All in m. */
 export interface MappedPoint {
   readonly x: number;
   readonly y: number;

@@ -5,7 +5,7 @@ import { confineToSimplex } from "../common/isoparametric.ts";
 import { shapeAt, sideNodes } from "./lagrange.ts";
 import { MASS_RULE, SIDE_RULE, STRESS_RULES } from "./quadrature.ts";
 
-/** The Lagrange triangle, in the reference coordinates ξ and η. */
+/** The Lagrange triangle, in the reference coordinates ξ₁ and ξ₂. */
 export function referenceTriangle(order: ElementOrder): ReferenceElement {
   const shapesAt = ([xi, eta]: readonly number[]): Shapes => {
     const { value, dXi, dEta } = shapeAt(order, [1 - xi - eta, xi, eta]);

@@ -2,7 +2,7 @@
 import type { Filled } from "../common/continuum.ts";
 import type { Grid } from "../common/grid.ts";
 
-/** [points × 3] xx, yy and xy of sym((αI + βH)ᵀ L), for two gradients H and L. */
+/** [points × 3] xx, yy and xy of sym((`alpha` I + `beta` H)ᵀ L), for two gradients H and L. */
 export function symmetricProduct(alpha: number, beta: number, H: Float64Array, L: Float64Array): Float64Array {
   const E = new Float64Array((3 * H.length) / 4);
   for (let i = 0, k = 0; i < H.length; i += 4, k += 3) {
@@ -61,7 +61,7 @@ export function viscousStress({ regions, pointRegions }: Filled<Grid>, E: Float6
   return S;
 }
 
-/** [points × 3] Pa, C:E = 2μE + λ tr(E) I: what every law gives at small strain. */
+/** [points × 3] Pa, ℂ₀:E = 2μE + Λ tr(E) I: what every law gives at small strain. */
 export function linearStress({ regions, pointRegions }: Filled<Grid>, E: Float64Array): Float64Array {
   const S = new Float64Array(E.length);
   for (let k = 0; k < E.length; k += 3) {

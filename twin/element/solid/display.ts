@@ -1,6 +1,6 @@
+import { cross } from "../../numerics/vectors.ts";
 import { surfaceFacets } from "../common/facets.ts";
 import type { Facet } from "../common/grid.ts";
-import { cross } from "../common/isoparametric.ts";
 import type { SolidGrid } from "./grid.ts";
 
 /** [triangles × 3] nodes, anticlockwise from outside: the surface in flat pieces, for drawing. */

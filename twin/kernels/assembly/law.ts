@@ -42,7 +42,7 @@ export function evaluateLaws(): void {
   }
 }
 
-/** W = ½ E:C:E */
+/** W = ½ E:ℂ₀:E */
 function respondLinear(region: Region, Exx: v128, Eyy: v128, Exy: v128, out: usize): void {
   const lambda = splat(region.lambda),
     mu = splat(region.mu),
@@ -139,28 +139,28 @@ export function respondRivlin(region: Region, Exx: v128, Eyy: v128, Exy: v128, o
   }
 }
 
-/** With B = C⁻¹: S = 2 (Wt I + Wa B) and ℂ = 4 (Wtt I⊗I + Wta (I⊗B + B⊗I) + Waa B⊗B − Wa B⊙B). */
+/** With N = C⁻¹: S = 2 (Wt I + Wa N) and ℂ = 4 (Wtt I⊗I + Wta (I⊗N + N⊗I) + Waa N⊗N − Wa N⊙N). */
 function storeResponse(
   out: usize,
-  Bxx: v128,
-  Byy: v128,
-  Bxy: v128,
+  Nxx: v128,
+  Nyy: v128,
+  Nxy: v128,
   Wt: v128,
   Wa: v128,
   Wtt: v128,
   Wta: v128,
   Waa: v128,
 ): void {
-  put(out, STRESS, scale(2, plus(Wt, Wa, Bxx)));
-  put(out, STRESS + 1, scale(2, plus(Wt, Wa, Byy)));
-  put(out, STRESS + 2, scale(2, mul(Wa, Bxy)));
+  put(out, STRESS, scale(2, plus(Wt, Wa, Nxx)));
+  put(out, STRESS + 1, scale(2, plus(Wt, Wa, Nyy)));
+  put(out, STRESS + 2, scale(2, mul(Wa, Nxy)));
   const both = sub(Waa, Wa),
-    normal = mul(Bxx, Byy),
-    shear = mul(Bxy, Bxy);
-  put(out, TANGENT, scale(4, plus(Wtt, Bxx, plus(add(Wta, Wta), both, Bxx))));
-  put(out, TANGENT + 1, scale(4, minus(add(Wtt, dot(Wta, add(Bxx, Byy), Waa, normal)), Wa, shear)));
-  put(out, TANGENT + 2, scale(4, mul(Bxy, plus(Wta, both, Bxx))));
-  put(out, TANGENT + 3, scale(4, plus(Wtt, Byy, plus(add(Wta, Wta), both, Byy))));
-  put(out, TANGENT + 4, scale(4, mul(Bxy, plus(Wta, both, Byy))));
+    normal = mul(Nxx, Nyy),
+    shear = mul(Nxy, Nxy);
+  put(out, TANGENT, scale(4, plus(Wtt, Nxx, plus(add(Wta, Wta), both, Nxx))));
+  put(out, TANGENT + 1, scale(4, minus(add(Wtt, dot(Wta, add(Nxx, Nyy), Waa, normal)), Wa, shear)));
+  put(out, TANGENT + 2, scale(4, mul(Nxy, plus(Wta, both, Nxx))));
+  put(out, TANGENT + 3, scale(4, plus(Wtt, Nyy, plus(add(Wta, Wta), both, Nyy))));
+  put(out, TANGENT + 4, scale(4, mul(Nxy, plus(Wta, both, Nyy))));
   put(out, TANGENT + 5, scale(4, minus(mul(Waa, shear), scale(0.5, Wa), add(normal, shear))));
 }

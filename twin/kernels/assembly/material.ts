@@ -29,7 +29,7 @@ export class Region {
   planeStress: f64;
 }
 
-/** A Maxwell branch, Q̇ = β C:d − Q/θ. The midpoint rule makes that Q½ = k (Qⁿ + (h/2) β C:d). */
+/** A Maxwell branch, Q̇ = β ℂ₀:d − Q/θ. The midpoint rule makes that Q½ = k (Qⁿ + (h/2) β ℂ₀:d). */
 @unmanaged
 export class Branch {
   /** β */

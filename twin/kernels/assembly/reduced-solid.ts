@@ -1,7 +1,7 @@
 // The surrogate's hyperelastic law in a solid. A region's sampled coordinates are those of the strain's deviator D, and
 // then some of its trace t. Rubber keeps its volume, so C = (1 + u) I + 2D has the u that makes det C = 1. The energy of
-// shape is taken at that C, and θ = t − n is what the trace has beyond 3u/2. The change of volume adds ½ k θ·θ to the
-// energy, and k θ·m through its effect on the shape. Both n and m are weighted sums of 3u/2 at the samples.
+// shape is taken at that C, and γ = t − n is what the trace has beyond 3u/2. The change of volume adds ½ k γ·γ to the
+// energy, and k γ·m through its effect on the shape. Both n and m are weighted sums of 3u/2 at the samples.
 import {
   add,
   at,
@@ -63,9 +63,9 @@ const GAUGES: usize = 24 * 8;
 const AT_GAUGES = memory.data(6 * 24 * 8, 16);
 /** [6] each; [5] */
 const D = memory.data(6 * 16, 16);
-const B = memory.data(6 * 16, 16);
+const N = memory.data(6 * 16, 16);
 const UNIT = memory.data(5 * 16, 16);
-/** [5 × 9] B ∂C/∂x */
+/** [5 × 9] N ∂C/∂x */
 const PRODUCTS = memory.data(5 * 9 * 16, 16);
 
 /** Fills region r's sampled σ and K, and returns their energy. */
@@ -90,13 +90,13 @@ export function respondSolid(r: usize): f64 {
   project(sums, V, part, sampleScalars, 2 * traceCount);
   let volumeEnergy: f64 = 0;
   for (let b: usize = 0; b < traceCount; b++) {
-    const theta = get(e, count + b) - get(sums, b),
+    const gamma = get(e, count + b) - get(sums, b),
       m = get(sums, traceCount + b);
-    volumeEnergy += k * theta * (theta / 2 + m);
-    set(mean, b, k * (theta + m));
+    volumeEnergy += k * gamma * (gamma / 2 + m);
+    set(mean, b, k * (gamma + m));
     // Minus the energy's derivatives by n and by m.
-    set(sums, b, k * (theta + m));
-    set(sums, traceCount + b, -k * theta);
+    set(sums, b, k * (gamma + m));
+    set(sums, traceCount + b, -k * gamma);
   }
   combine(sampleScalars, NOTHING, V, part, sums, 2 * traceCount);
 
@@ -126,7 +126,7 @@ export function respondSolid(r: usize): f64 {
   return total(energy) + volumeEnergy;
 }
 
-/** K += k (θ'ᵀθ' + θ'ᵀm' + m'ᵀθ'), and its lower triangle. */
+/** K += k (γ'ᵀγ' + γ'ᵀm' + m'ᵀγ'), and its lower triangle. */
 function addVolumeStiffness(K: usize, count: usize, k: f64): void {
   const size = sampledCount,
     width: usize = 8 * traceCount;
@@ -165,7 +165,7 @@ function expand(x: usize, gap: usize): void {
 /** The root u of det C − 1 = (1 + u)³ − 2 (1 + u) D:D + 8 det D − 1, by Newton's method. */
 function keepVolume(): v128 {
   const a = scale(2, contractSymmetric(D, D)),
-    constant = sub(scale(8, symmetricCofactors(D, B)), a),
+    constant = sub(scale(8, symmetricCofactors(D, N)), a),
     linear = sub(splat(3), a);
   let u = scale(1 / 3.0, a);
   for (let iteration = 0; iteration < 50; iteration++) {
@@ -179,7 +179,7 @@ function keepVolume(): v128 {
 
 /**
  * Replaces x by the gradient of W − pressure × 3u/2, fills a record, and returns W. The invariants give x = 3u and
- * y = 3u (2 + u) − 2 D:D. With B = C⁻¹: du = −2 B:dD / tr B and d²u = tr(B dC B dC) / tr B.
+ * y = 3u (2 + u) − 2 D:D. With N = C⁻¹: du = −2 N:dD / tr N and d²u = tr(N dC N dC) / tr N.
  */
 function respondAtPoint(region: Region, x: usize, part: usize, pressure: v128, record: usize): v128 {
   const u = at(record, 0),
@@ -187,8 +187,8 @@ function respondAtPoint(region: Region, x: usize, part: usize, pressure: v128, r
   expand(x, part);
   const y = minus(mul(stretch, add(splat(2), u)), splat(2), contractSymmetric(D, D));
   for (let c: usize = 0; c < 6; c++) put(D, c, plus(c < 3 ? add(splat(1), u) : zero(), splat(2), at(D, c)));
-  symmetricCofactors(D, B);
-  const inverseTrace = div(splat(1), add(add(at(B, 0), at(B, 1)), at(B, 2)));
+  symmetricCofactors(D, N);
+  const inverseTrace = div(splat(1), add(add(at(N, 0), at(N, 1)), at(N, 2)));
   const c10 = splat(region.c10),
     c20 = splat(region.c20),
     c30 = splat(region.c30),
@@ -200,7 +200,7 @@ function respondAtPoint(region: Region, x: usize, part: usize, pressure: v128, r
   for (let m: usize = 0; m < PARTS; m++) {
     for (let n: usize = 0; n < PARTS; n++) put(UNIT, n, splat(m === n ? 2 : 0));
     expand(UNIT, VECTOR);
-    const rise = f64x2.neg(mul(inverseTrace, contractSymmetric(B, D))),
+    const rise = f64x2.neg(mul(inverseTrace, contractSymmetric(N, D))),
       M = PRODUCTS + 9 * VECTOR * m;
     put(record, RISE + m, rise);
     v128.store(x + m * part, minus(mul(Wu, rise), scale(4, c01), v128.load(x + m * part)));
@@ -209,8 +209,8 @@ function respondAtPoint(region: Region, x: usize, part: usize, pressure: v128, r
     multiplyRow(1, M);
     multiplyRow(2, M);
     for (let n: usize = 0; n <= m; n++) {
-      const N = PRODUCTS + 9 * VECTOR * n,
-        curvature = add(add(three(M, 0, 1, N, 0, 3), three(M, 3, 1, N, 1, 3)), three(M, 6, 1, N, 2, 3));
+      const other = PRODUCTS + 9 * VECTOR * n,
+        curvature = add(add(three(M, 0, 1, other, 0, 3), three(M, 3, 1, other, 1, 3)), three(M, 6, 1, other, 2, 3));
       const entry = sub(
         dot(mul(Wu, inverseTrace), curvature, mul(Wuu, rise), at(record, RISE + n)),
         m === n ? scale(4, c01) : zero(),
@@ -222,11 +222,11 @@ function respondAtPoint(region: Region, x: usize, part: usize, pressure: v128, r
   return dot(stretch, plus(c10, stretch, plus(c20, stretch, c30)), c01, y);
 }
 
-/** Row I of M = B D */
+/** Row I of M = N D */
 function multiplyRow(I: usize, M: usize): void {
-  const x = at(B, symmetric(I, 0)),
-    y = at(B, symmetric(I, 1)),
-    z = at(B, symmetric(I, 2));
+  const x = at(N, symmetric(I, 0)),
+    y = at(N, symmetric(I, 1)),
+    z = at(N, symmetric(I, 2));
   put(M, 3 * I, plus(dot(x, at(D, 0), y, at(D, 3)), z, at(D, 5)));
   put(M, 3 * I + 1, plus(dot(x, at(D, 3), y, at(D, 1)), z, at(D, 4)));
   put(M, 3 * I + 2, plus(dot(x, at(D, 5), y, at(D, 4)), z, at(D, 2)));

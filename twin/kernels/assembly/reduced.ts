@@ -23,14 +23,14 @@ import { defect, dissipation, elasticEnergy } from "./totals";
 const MOST_UNPACKED: usize = 24;
 
 export let shapeCount: usize;
-/** [strains × shapes] B and [shapes × strains × shapes] T: D(q) = B + Σ_j q_j T_j */
+/** [strains × shapes] D₀ and [shapes × strains × shapes] T: D(q) = D₀ + Σ_j q_j T_j */
 export let linearStrain: usize;
 export let quadraticStrain: usize;
-/** [(shapes + pairs) × strains] B and T again, as the coefficients in e of each q_i and each q_i q_j with j ≤ i */
+/** [(shapes + pairs) × strains] D₀ and T again, as the coefficients in e of each q_i and each q_i q_j with j ≤ i */
 export let strainPolynomial: usize;
 /** [strains × pairs, rounded up to fours] T again, as each stress's geometric stiffness between those pairs */
 export let pairStiffness: usize;
-/** [shapes] b and [shapes × shapes] G, column by column: w = b + G q is the momentum of turning at unit speed */
+/** [shapes] w₀ and [shapes × shapes] G, column by column: w = w₀ + G q is the momentum of turning at unit speed */
 export let turnCoupling: usize;
 export let gyroscopic: usize;
 /** [shapes] a: the moment of inertia is I₀ + 2 a·q + q·q */

@@ -84,7 +84,7 @@ function advanceRegion(r: usize, first: usize, n: usize, points: usize, hyperela
         shear = add(dot(F00, L01, F10, L11), dot(F01, L00, F11, L10));
       const w = v128.load(volumes + point);
 
-      // R = C:d drives the damper and the branches.
+      // R = ℂ₀:d drives the damper and the branches.
       const areaRate = sub(dot(F11, L00, F00, L11), dot(F10, L01, F01, L10)),
         shift = mul(half, sub(areaRate, add(rateXx, rateYy)));
       const dxx = hyperelastic ? add(rateXx, shift) : rateXx,
@@ -210,7 +210,7 @@ function advanceBranches(r: usize, Q: usize, w: v128, Rxx: v128, Ryy: v128, Rxy:
   put(BRANCHES, 2, xy);
 }
 
-/** ½ Q:A:Q, with the compliance A = C⁻¹ */
+/** ½ Q:A:Q, with the compliance A = ℂ₀⁻¹ */
 function energyOf(xx: v128, yy: v128, xy: v128, meanCompliance: v128, shearCompliance: v128): v128 {
   const p = scale(0.5, add(xx, yy)),
     d = sub(xx, p);

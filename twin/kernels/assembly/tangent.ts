@@ -23,7 +23,7 @@ export const SLOPE: usize = 0;
 export const PIOLA: usize = 10;
 export const RECORD: usize = 14 * 16;
 
-/** [5] of the region in hand, in both lanes: h/2, λ and 2μ, then λ and μ times all of c that is a multiple of C */
+/** [5] of the region in hand, in both lanes: h/2, Λ and 2μ, then Λ and μ times all of c that is a multiple of ℂ₀ */
 const CONSTANTS = memory.data(5 * 16, 16);
 const HALF_STEP: usize = 0;
 const LAMBDA: usize = 1;
@@ -85,7 +85,7 @@ export function linearisePoint(r: usize, branchCount: usize, hyperelastic: bool,
     Txx = plus(add(at(law, STRESS), normal), p, Kxx);
     Tyy = plus(sub(at(law, STRESS + 1), normal), p, Kyy);
     Txy = plus(add(at(law, STRESS + 2), Txy), p, Kxy);
-    // c = (h/2) ℂ + viscosity × (μ on the deviator + (λ + μ) K⊗K)
+    // c = (h/2) ℂ + viscosity × (μ on the deviator + (Λ + μ) K⊗K)
     const m = mul(at(CONSTANTS, VISCOUS_MU), w),
       bulk = plus(m, at(CONSTANTS, VISCOUS_LAMBDA), w);
     c11 = add(dot(halfStep, at(law, TANGENT), bulk, mul(Kxx, Kxx)), m);

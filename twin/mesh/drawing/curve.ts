@@ -1,10 +1,11 @@
 // Bends the edges of straight tetrahedra to a drawing's surface. The surface's mid-edge nodes are fitted by least
 // squares, which keeps the volume where a projection would not. The inner ones follow by harmonic extension.
+
+import { cross } from "../../numerics/vectors.ts";
 import { determinant, gradientsAt, jacobiansOf, sampledGradients, tangentsOf } from "../solid/jacobian.ts";
 import { CELLS, type Point } from "../solid/mesh.ts";
 import {
   areaVector,
-  cross,
   distance,
   dot,
   mean,
@@ -37,7 +38,7 @@ const FACE_POINTS = [0, 1, 2, 3]
   .flatMap((i) => [0, 1, 2, 3].flatMap((j) => [1 / 3, 2 / 3].map((shift) => [(i + shift) / 4, (j + shift) / 4])))
   .filter(([u, v]) => u + v < 0.99)
   .map(([u, v]) => [1 - u - v, u, v])
-  .map((λ) => [...λ.map((l) => l * (2 * l - 1)), ...λ.map((l, k) => 4 * l * λ[(k + 1) % 3])]);
+  .map((ξ) => [...ξ.map((l) => l * (2 * l - 1)), ...ξ.map((l, k) => 4 * l * ξ[(k + 1) % 3])]);
 
 interface SurfaceFace {
   /** the corners, then the middles of the sides */

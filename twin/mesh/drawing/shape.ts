@@ -90,10 +90,10 @@ export class Shape {
     search(this.root);
     if (!nearest) return undefined;
     const { triangle, bulges } = nearest;
-    const λ = triangle.coordinatesOf(point).map((value) => Math.max(0, Math.min(1, value)));
-    const height = bulges.reduce((sum, bulge, k) => sum + 4 * λ[k] * λ[(k + 1) % 3] * bulge, 0);
+    const ξ = triangle.coordinatesOf(point).map((value) => Math.max(0, Math.min(1, value)));
+    const height = bulges.reduce((sum, bulge, k) => sum + 4 * ξ[k] * ξ[(k + 1) % 3] * bulge, 0);
     const slope = triangle.gradientOf(
-      λ.map((_, k) => 4 * (bulges[k] * λ[(k + 1) % 3] + bulges[(k + 2) % 3] * λ[(k + 2) % 3])),
+      ξ.map((_, k) => 4 * (bulges[k] * ξ[(k + 1) % 3] + bulges[(k + 2) % 3] * ξ[(k + 2) % 3])),
     );
     const tilted = unit(minus(triangle.normal, slope));
     const foot = plus(point, times(triangle.normal, height - triangle.heightOf(point)));

@@ -1,7 +1,8 @@
 // Turns the closed surfaces of one body so that all their facets face out of the material.
 import { InputError } from "../../errors.ts";
+import { cross } from "../../numerics/vectors.ts";
 import type { Point } from "../solid/mesh.ts";
-import { boxOf, coneVolume, cross, describeBox, dot, inMillimetres, mean, minus, norm } from "../solid/points.ts";
+import { boxOf, coneVolume, describeBox, dot, inMillimetres, mean, minus, norm } from "../solid/points.ts";
 import { connectedSets } from "../solid/volume.ts";
 import type { Facet, Triangulation } from "./triangulation.ts";
 

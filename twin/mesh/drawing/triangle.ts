@@ -1,5 +1,6 @@
+import { cross } from "../../numerics/vectors.ts";
 import type { Point } from "../solid/mesh.ts";
-import { cross, distance, dot, minus, norm, times, weighted } from "../solid/points.ts";
+import { distance, dot, minus, norm, times, weighted } from "../solid/points.ts";
 
 /** A triangle in space, ready for many questions about points. */
 export class Triangle {

@@ -1,6 +1,8 @@
 // The map from the reference cell to a quadratic one, sampled densely enough to show where it folds.
+
+import { cross } from "../../numerics/vectors.ts";
 import { CELLS, type CellShape, type Point } from "./mesh.ts";
-import { cross, dot, mean, minus, plus, weighted } from "./points.ts";
+import { dot, mean, minus, plus, weighted } from "./points.ts";
 
 /** ∂N/∂ξ at one point: [3 × nodes] */
 export type Gradients = readonly Float64Array[];
@@ -14,8 +16,8 @@ const AXES: readonly Point[] = [
 function shapeFunctions(shape: CellShape, [x, y, z]: Point): number[] {
   const { corners, quadraticNodes } = CELLS[shape];
   if (shape === "tetrahedron") {
-    const λ = [1 - x - y - z, x, y, z];
-    return quadraticNodes.map(([a, b]) => (b === undefined ? λ[a] * (2 * λ[a] - 1) : 4 * λ[a] * λ[b]));
+    const ξ = [1 - x - y - z, x, y, z];
+    return quadraticNodes.map(([a, b]) => (b === undefined ? ξ[a] * (2 * ξ[a] - 1) : 4 * ξ[a] * ξ[b]));
   }
   const along = (ξ: number, node: number): number => (node === 0 ? 1 - ξ * ξ : (ξ * (ξ + node)) / 2);
   return quadraticNodes

@@ -1,3 +1,4 @@
+import { cross } from "../../numerics/vectors.ts";
 import type { Point } from "./mesh.ts";
 
 export const plus = (a: Point, b: Point): Point => [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
@@ -9,10 +10,6 @@ export const distance = (a: Point, b: Point): number =>
   Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
 /** The zero vector stays zero. */
 export const unit = (a: Point): Point => times(a, 1 / (norm(a) || 1));
-
-export function cross(a: Point, b: Point): Point {
-  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
-}
 
 /** Σ weights[k] × points[k] */
 export function weighted(points: readonly Point[], weights: ArrayLike<number>): Point {
@@ -31,7 +28,7 @@ export const mean = (points: readonly Point[]): Point => times(points.reduce(plu
 
 /** A polygon's normal, as long as its area. The corners run anticlockwise about it. */
 export function areaVector(corners: readonly Point[]): Point {
-  let sum = cross(minus(corners[1], corners[0]), minus(corners[2], corners[0]));
+  let sum: Point = cross(minus(corners[1], corners[0]), minus(corners[2], corners[0]));
   for (let k = 3; k < corners.length; k++) {
     sum = plus(sum, cross(minus(corners[k - 1], corners[0]), minus(corners[k], corners[0])));
   }

@@ -1,10 +1,11 @@
 // Finer tetrahedra of the same curved shape, by cutting edges. Stress is singular along the clamp's outline and along
 // sharp hollow edges, and there thin layers of long cells cost far fewer unknowns than small cells would.
 
+import { cross } from "../../numerics/vectors.ts";
 import { solidMeshOf } from "./from-volume.ts";
 import { jacobiansOf, straightJacobiansOf } from "./jacobian.ts";
 import { CELLS, type Point, type SolidMesh } from "./mesh.ts";
-import { cross, distance, dot, minus, unit, weighted } from "./points.ts";
+import { distance, dot, minus, unit, weighted } from "./points.ts";
 import { LEAST_JACOBIAN } from "./validity.ts";
 import { facesOf, keyOf, type Volume, volumeOfMesh, withQuadraticNodes } from "./volume.ts";
 
@@ -110,15 +111,15 @@ class Cutter {
       for (const corners of members) this.add({ corners, origin });
   }
 
-  /** On a curved edge or face: x = Σ λᵢ (2λᵢ − 1) cornerᵢ + Σ 4 λᵢ λⱼ middleᵢⱼ. */
-  placeIn(corners: readonly number[], λ: readonly number[]): Point {
+  /** On a curved edge or face: x = Σ ξᵢ (2ξᵢ − 1) cornerᵢ + Σ 4 ξᵢ ξⱼ middleᵢⱼ. */
+  placeIn(corners: readonly number[], ξ: readonly number[]): Point {
     const pairs = EDGES.filter(([, j]) => j < corners.length);
     return weighted(
       [
         ...corners.map((vertex) => this.vertices[vertex]),
         ...pairs.map(([i, j]) => this.middleOf(corners[i], corners[j])),
       ],
-      [...λ.map((l) => l * (2 * l - 1)), ...pairs.map(([i, j]) => 4 * λ[i] * λ[j])],
+      [...ξ.map((l) => l * (2 * l - 1)), ...pairs.map(([i, j]) => 4 * ξ[i] * ξ[j])],
     );
   }
 
@@ -126,11 +127,11 @@ class Cutter {
     const cut = [...this.around[from]].filter(({ corners }) => corners.includes(to));
     const vertex = this.vertices.push(this.placeIn([from, to], [1 - share, share])) - 1;
     for (const other of new Set(cut.flatMap(({ corners }) => corners))) {
-      const λ = [(1 - share + Number(other === from)) / 2, (share + Number(other === to)) / 2];
+      const ξ = [(1 - share + Number(other === from)) / 2, (share + Number(other === to)) / 2];
       const isApex = other !== from && other !== to;
       this.middles.set(
         keyOf([vertex, other]),
-        isApex ? this.placeIn([from, to, other], [...λ, 0.5]) : this.placeIn([from, to], λ),
+        isApex ? this.placeIn([from, to, other], [...ξ, 0.5]) : this.placeIn([from, to], ξ),
       );
     }
     const pieces = cut.flatMap((whole) =>

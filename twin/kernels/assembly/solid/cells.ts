@@ -27,7 +27,7 @@ export let predictedDeformation: usize;
 export let strain: usize;
 /** [pairs × 43] the law at Eⁿ, as law.ts lays it out */
 export let response: usize;
-/** [pairs × branchRoom × 7] z, the strain of each Maxwell branch's spring: a deviator, and a change of volume */
+/** [pairs × branchRoom × 7] z, the strain of each Maxwell branch's spring (Q = β ℂ₀:z): a deviator, and a change of volume */
 export let branchStrain: usize;
 /** [pairs × 7] Pa, S̄ and p̄: all the stress at the middle of the last step */
 export let lastStress: usize;

@@ -132,7 +132,7 @@ function tripleProduct(F: usize, A: usize, L: usize): v128 {
   return add(sum, contract(F, COFACTORS));
 }
 
-/** ∫ ε:C:ε over a cell, for strains that lie `stride` apart and the elasticity C of small strain. */
+/** ∫ ε:ℂ₀:ε over a cell, for strains that lie `stride` apart. */
 function linearWork(cell: usize, strains: usize, stride: usize): f64 {
   let shear = zero();
   for (let q: usize = 0; q < pairsPerCell; q++, strains += stride) {
