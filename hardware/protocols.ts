@@ -35,7 +35,7 @@ export interface Mounting {
   readonly gearRatio?: number;
   /** the way the pivot turns when the reading rises; anticlockwise by default */
   readonly direction?: "anticlockwise" | "clockwise";
-  /** rad, the angle that would be reported for a level arm without it */
+  /** rad, the sensor's offset: the angle that it shows when the arm is horizontal */
   readonly zero?: number;
 }
 

@@ -3,7 +3,7 @@ export class InputError extends Error {
   override readonly name: string = "InputError";
 }
 
-/** The mechanics have no usable answer: a step diverged, or no static shape was found. Reset the engine to go on. */
+/** The simulation has no usable result: a step diverged, or no static shape was found. Reset the engine to go on. */
 export class DivergenceError extends Error {
   override readonly name: string = "DivergenceError";
 }

@@ -63,7 +63,7 @@ export async function readMeasurements(
     const active = inputs.find((name) => columns[name]?.some((value, row) => inside[row] && Math.abs(value) > 0));
     if (active) {
       throw new InputError(
-        `Its column ${active} is not 0, and this fit takes tendons as slack and chambers as open. ` +
+        `Its column ${active} is not 0, and this fit needs slack tendons and chambers with no pressure. ` +
           "Choose such a part of the log with --since and --until.",
       );
     }

@@ -223,7 +223,7 @@ export class Recorder {
   }
 
   private flush(): void {
-    if (this.file.writableLength > BACKLOG) this.fail(`Cannot write ${this.path}: the disk does not keep up.`);
+    if (this.file.writableLength > BACKLOG) this.fail(`Cannot write ${this.path}: the disk is too slow.`);
     if (this.failure || !this.pending) return;
     this.file.write(this.head + this.pending);
     this.head = "";

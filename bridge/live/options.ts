@@ -44,7 +44,7 @@ export interface TwinOptions
   readonly embeddedBroker?: boolean;
   /** the embedded broker's port, 0 for any; by default 1883, or any if that is taken */
   readonly brokerPort?: number;
-  /** A simulated motor moves to and fro until its first command, and inputs are simulated until one comes. */
+  /** A simulated motor moves back and forth until its first command, and inputs are simulated until one comes. */
   readonly demoMotion?: boolean;
   /** Serves the dashboard too. */
   readonly dashboard?: boolean;
@@ -64,7 +64,7 @@ export interface TwinOptions
   readonly alarmTipSpeed?: number;
   /** N, the force on the tip that counts as a contact; by default a tenth of the arm's weight */
   readonly alarmContact?: number;
-  /** A contact ends the move that is under way. */
+  /** A contact ends the running move. */
   readonly stopOnContact?: boolean;
   /** Gets what the command would print about its servers and its surrogate. An arm's own problems are in its status. */
   readonly onNotice?: Notify;

@@ -133,7 +133,7 @@ export class Twin extends EventEmitter<TwinEvents> {
     return this.command(async () => this.arm.executor.damp(parseRequest(z.boolean(), on)));
   }
 
-  /** Calls the present angle zero. */
+  /** Makes the present angle the zero. */
   zero(): Promise<void> {
     return this.command(() => this.arm.executor.zero());
   }
@@ -143,7 +143,7 @@ export class Twin extends EventEmitter<TwinEvents> {
     this.arm.setLoad(parse(this.arm.loadSchema, load, "The load is"));
   }
 
-  /** Puts a force on the tip of the simulated motor's arm, in N. The twin is not told, and has to feel it. */
+  /** Puts a force on the tip of the simulated motor's arm, in N. The twin must detect it with its sensors. */
   push(push: Readonly<PushFields>): void {
     pushTip(this.arm.motor, parseRequest(pushSchema, push));
   }
@@ -158,7 +158,7 @@ export class Twin extends EventEmitter<TwinEvents> {
     this.arm.actuation.take([parse(inputSchema, inputs, "The inputs are")].flat());
   }
 
-  /** Pulls the twin towards what a sensor saw. */
+  /** Corrects the twin with a sensor's measurement. */
   measure(measured: Measurement | readonly Measurement[]): void {
     this.arm.measure([parse(measurementSchema, measured, "The measurement is")].flat());
   }

@@ -154,7 +154,7 @@ export class SensorBoard {
     const { sensorPort: path, sensorBaud = USUAL_BAUD } = this.options;
     const { samples, line } = this.heard;
     const baud = `that it runs at ${sensorBaud} baud (--sensor-baud)`;
-    if (samples) return `The sensor on ${path} has fallen silent.`;
+    if (samples) return `The sensor on ${path} has stopped sending.`;
     if (line === undefined) return `No line comes from the sensor on ${path}. Check its power, and ${baud}.`;
     if (!/^[\t -~°]+$/.test(line)) return `What comes from the sensor on ${path} is not text. Check ${baud}.`;
     return `The lines on ${path} name no sensor. Print them as ax:0.1 ay:9.8 az:0.2, or label bare numbers with --sensor-columns, such as millis,ax,ay,az.`;

@@ -23,7 +23,7 @@ export interface SensorFormat extends SensorUnits {
   readonly sensorClock?: "own" | "shared";
   /** s, by which a sensor's times are late, as `calibrate --fit delay` finds it */
   readonly sensorDelay?: number;
-  /** With false, the bias of an accelerometer and of a gyroscope is left in. */
+  /** With false, the bias of an accelerometer or a gyroscope is not subtracted. */
   readonly tare?: boolean;
 }
 
@@ -185,7 +185,7 @@ export class SensorIntake {
     }
     if (isLog) return undefined;
     if (this.firstHeard.has("motor_torque") && !this.model.motor) {
-      return "The motor's current is not used until its friction and rotor are known. Calibrate the arm on a sweep with it.";
+      return "The motor's current is not used until the motor's friction and inertia are known. Calibrate on a sweep that logs it.";
     }
     const waiting = this.statuses.find(({ name, state }) => state === "waiting" && !(t - heardAt(name) < PATIENCE));
     return waiting && !Number.isNaN(t)

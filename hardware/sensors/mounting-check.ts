@@ -82,7 +82,7 @@ export function doubtMounting(
   const [best] = ranked(MOUNTINGS, (trial) => error(trial) + 0.05 * changes(trial));
   const finding = turnsWrongly
     ? "The tip's sensor does not turn about the pivot's axis as the pivot does"
-    : "The accelerometer feels gravity from another side than the twin expects";
+    : "The accelerometer measures gravity in a different direction than the twin expects";
   const fits = error(best) < TOLERANCE && changes(best) > 0;
   const advice = fits
     ? `If --zero and --direction are right, give --sensor-axes ${formatAxes(best)}.`

@@ -120,7 +120,7 @@ export class TipImu {
     });
     if (unsure.length === 0) return undefined;
     return (
-      `The signs of the ${unsure.join(" and the ")} are not confirmed yet. A wrong one gives a wrong tip and a false contact. ` +
+      `The signs of the ${unsure.join(" and the ")} are not confirmed yet. A wrong sign gives a wrong tip position and a false contact. ` +
       "To check them, turn the pivot by 20° or more, and let the arm come to rest."
     );
   }

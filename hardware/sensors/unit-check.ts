@@ -48,7 +48,7 @@ export function doubtGyroscope(rest: Rest, turning: Turning, twin: Turning, unit
     const finding = ratio > MOST_RATIO ? "turns many times as far as the pivot" : "reads too much at rest";
     const mayBeDegrees = unit === undefined && !(ratio * DEGREE > MOST_RATIO);
     const advice = mayBeDegrees ? "If it sends deg/s, give --gyro-unit deg/s." : "Check --gyro-unit.";
-    return `The gyroscope ${finding}. ${advice} For counts, give such as --gyro-unit 131/dps.`;
+    return `The gyroscope ${finding}. ${advice} For raw counts, give their scale, such as --gyro-unit 131/dps.`;
   }
   if (!(twin.axis && ratio < LEAST_SHARE * twinRatio)) return undefined;
   return "The gyroscope hardly turns with the pivot. Check --gyro-unit, and that it sends the axis about which the pivot turns.";

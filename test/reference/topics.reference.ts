@@ -3,6 +3,7 @@ import { z } from "zod";
 import { LONGEST_REQUEST } from "../../bridge/live/planning/request.ts";
 import { LARGEST_MESSAGE, RATE_LIMITS } from "../../bridge/mqtt/inbox.ts";
 import { TOPICS } from "../../bridge/mqtt/messages/catalogue.ts";
+import { MAX_DURATION, MAX_WAYPOINTS } from "../../bridge/mqtt/messages/commands.ts";
 import { MAX_BATCH } from "../../bridge/mqtt/messages/inputs.ts";
 import { TOPIC_NAMES, type TopicName } from "../../bridge/mqtt/messages/topics.ts";
 import { table } from "../validation/page.ts";
@@ -16,7 +17,7 @@ const INTRODUCTION = `# MQTT topics
 
 An arm's topics lie under \`softarm/<id>/\`, where the id is \`arm\` unless [\`run --id\`](running.md) gives another.
 Payloads are JSON, in SI units and radians; x runs along the arm, y is up, and angles are anticlockwise.
-[asyncapi.json](asyncapi.json) says the same for tools. Later versions may add fields, so ignore those that you do not know.
+[asyncapi.json](asyncapi.json) has the same information, for code generators and other tools. Later versions may add fields, so ignore those that you do not know.
 
 \`\`\`sh
 mosquitto_sub -t softarm/arm/state
@@ -25,14 +26,14 @@ mosquitto_pub -t softarm/arm/command -m '{"type": "stop"}'
 \`\`\``;
 
 const LIMITS = `The twin publishes with QoS 0 and keeps nothing for later. A message that is malformed or over a limit is counted in
-\`status\` and dropped. One message may have ${LARGEST_MESSAGE / 2 ** 20} MB and ${number(MAX_BATCH)} samples. Each topic may carry 4 MB a second, and
-five seconds' worth of its limits may come at once.`;
+\`status\` and dropped. One message may have ${LARGEST_MESSAGE / 2 ** 20} MB and ${number(MAX_BATCH)} samples. Each topic may carry 4 MB a second.
+A burst may have as many messages and bytes as are allowed in five seconds.`;
 
 const NOTES: Partial<Record<TopicName, string>> = {
-  angle: `Send \`t\` if you can. A bare number gets its time of arrival, as a Unix time, with the jitter of a steady stream
-smoothed away; its first 0.35 s are held back to find its rate. A retained angle is dropped as old. The topic is read only with \`--source mqtt\`.`,
-  input: `\`{"t": 1.25, "left": 3.1, "air": "20 kPa"}\`. A bare number is in N, m or Pa. A sample may hold any of the inputs, so
-each has its own rate. One with an unknown name is dropped, and so is a retained one. See [tendons and chambers](actuators.md).`,
+  angle: `Send \`t\` if you can. A sample with no \`t\` gets its time of arrival, as a Unix time. If such samples come regularly, the jitter
+in these times is smoothed. The first 0.35 s of samples are delayed, to measure their rate. A retained angle is dropped, because it is old. The topic is read only with \`--source mqtt\`.`,
+  input: `\`{"t": 1.25, "left": 3.1, "air": "20 kPa"}\`. A bare number is in N, m or Pa. A sample need not have all the inputs, so
+each input can have its own rate. A sample with an unknown name is dropped, and so is a retained sample. See [tendons and chambers](actuators.md).`,
   load: "`{}` removes the load. A plan allows for the load that is on the tip when the plan is made.",
   state: `Each marker adds \`NAME_ux\` and \`NAME_uy\`, and in a solid \`NAME_uz\`: its displacement in m. Each tendon and chamber
 adds its input under \`NAME\`, and the arm's response under \`NAME_length\`, \`NAME_tension\` or \`NAME_volume\`:
@@ -42,13 +43,14 @@ mosquitto_pub -q 1 -t softarm/arm/command \\
   -m "{\\"type\\": \\"move\\", \\"to\\": 0.785, \\"duration\\": 0.4, \\"id\\": \\"$RANDOM\\", \\"expires\\": $(($(date +%s) + 5))}"
 \`\`\`
 
-\`move\` and \`hold\` need \`--allow-motion\`. The expiry is compared with the twin's clock when the command arrives, and
-until its plan is ready: allow a few seconds for that, plus half of the move's duration. A motor that was off
-then takes 0.5 s more to start. One request may hold ${LONGEST_REQUEST} s of moves and dwells. \`stop\` also ends all planning for its arm.
-A move is also refused if the motor has turned by over 1° meanwhile.
-
-A \`stop\` works even if its other fields are wrong, or if too many messages come (it may then get no reply). It also
-cancels a move that is still being planned. \`status.motion\` tells when a move has ended.`,
+- \`move\`, \`hold\` and switching \`damp\` on need \`--allow-motion\`.
+- \`expires\` is compared with the twin's clock, from the command's arrival until its plan is ready. Allow a few seconds for planning, plus
+  half of the move's duration. If the motor was off, the move then starts 0.5 s later.
+- A request may have up to ${MAX_WAYPOINTS} waypoints in \`via\`. Each \`duration\` or \`dwell\` may be up to ${MAX_DURATION} s, and their sum up to ${LONGEST_REQUEST} s.
+- A move from rest is refused if the motor turns by more than 1° while the move is being planned.
+- \`stop\` works even if its other fields are wrong, or if too many messages come. In the second case it may get no reply. It also
+  cancels all planning for its arm.
+- \`status.motion.moves\` shows when and how a move has ended.`,
   reply: table(
     ["Reason", "The command"],
     [
@@ -58,17 +60,21 @@ cancels a move that is still being planned. \`status.motion\` tells when a move 
       ["`repeated`", "has the id of an earlier one that has not expired"],
       ["`not_allowed`", "needs `--allow-motion`, a motor that can be driven, or a new zero"],
       ["`stale`", "came while the angle was stale"],
-      ["`limits`", "cannot be met within the limits, or turns more than once where no angle limit is set"],
-      ["`busy`", "came during another move: send `stop` first"],
+      ["`limits`", "cannot be met within the limits, or is more than a whole turn and no angle limit is set"],
+      ["`busy`", "came during another move: send `stop` first, or set `replace`"],
       ["`failed`", "was stopped before it began, or the planner or the motor failed"],
+      ["`replaced`", "was replaced by a later move before it began"],
     ],
   ),
-  status: "It goes out four times a second, and at once when the motion's state changes.",
+  status: "It is published four times a second, and immediately when the motion's state changes.",
   setpoint: `With \`--source mqtt\`, setpoints go out every 2 ms during a move, and once for \`hold\`. A motor that takes them
 should send angles that do not wrap: from a reading of 6.28, a move to 0 is a whole turn.`,
   alarm:
-    "An alarm clears after a second within its limit. `status.alarms` lists the active ones for clients that connect later.",
+    "An alarm [clears](running.md#right-and-on-time) when its value has stayed within the limit for a time. `status.alarms` lists the active ones for clients that connect later.",
 };
+
+/** Lists whose items are the messages of another topic, and are described there. */
+const REPEATED_ELSEWHERE = ["alarms", "measured"];
 
 function rowsOf(schema: Schema, prefix = ""): string[][] {
   return Object.entries((schema.properties ?? {}) as Record<string, Schema>).flatMap(([name, field]) => {
@@ -77,8 +83,8 @@ function rowsOf(schema: Schema, prefix = ""): string[][] {
     const kind = field.enum?.map((value) => `\`${value}\``).join(", ") ?? (unit.replace(/^1$/, "ratio") || field.type);
     const label = `\`${prefix}${name}\`${schema.required?.includes(name) ? "" : " (optional)"}`;
     const inner =
-      field.items && ["via", "inputs"].includes(name)
-        ? rowsOf(field.items as Schema, `${name}[].`)
+      field.items && !REPEATED_ELSEWHERE.includes(name)
+        ? rowsOf(field.items as Schema, `${prefix}${name}[].`)
         : rowsOf(field, `${prefix}${name}.`);
     return [[label, field.type === "array" && unit ? `list, ${kind}` : String(kind), meaning], ...inner];
   });
@@ -114,7 +120,7 @@ function render() {
     const schema = z.toJSONSchema(TOPICS[name].schema, { io: "input" });
     return [`## ${name}`, `${schema.description}.`, ...formsOf(schema), NOTES[name]];
   });
-  const parts = [INTRODUCTION, table(["Topic", "Way", "Most messages a second"], overview), LIMITS, ...sections];
+  const parts = [INTRODUCTION, table(["Topic", "Direction", "Most messages a second"], overview), LIMITS, ...sections];
   return `${parts.filter(Boolean).join("\n\n")}\n`;
 }
 

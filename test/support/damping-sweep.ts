@@ -32,8 +32,8 @@ export const FAULTS: Record<string, Fault> = {
     const factor = [1000, 57.3, 9.81, 1 / 9.81, 0.001][Math.floor(5 * random())];
     return { fault: (value) => factor * value };
   },
-  "late stamps": (random, period) => ({ stampError: Math.min(0.5 * random() * period, 0.09) }),
-  "falls silent": (random, period) => {
+  "late timestamps": (random, period) => ({ stampError: Math.min(0.5 * random() * period, 0.09) }),
+  "stops sending": (random, period) => {
     const end = after(random, period);
     return { fault: (value, t) => (t > end ? NaN : value) };
   },
@@ -47,7 +47,7 @@ export const FAULTS: Record<string, Fault> = {
       },
     };
   },
-  "wild readings": (random) => ({
+  "has outliers": (random) => ({
     fault: (value, _, unit) => value + (random() < 0.01 ? 60 * unit * (random() - 0.5) : 0),
   }),
   "drops 30 %": (random) => ({ fault: (value) => (random() < 0.3 ? NaN : value) }),

@@ -10,7 +10,7 @@ import { type Equilibrium, unloaded } from "./equilibrium.ts";
 import { heldTendons } from "./held-tendons.ts";
 import { Statics } from "./statics.ts";
 
-/** An arm that hangs at rest under its weight. */
+/** An arm at rest under its weight. */
 export interface Rest {
   /** rad, of the pivot */
   readonly angle: number;

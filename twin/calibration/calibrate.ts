@@ -43,7 +43,7 @@ export const FIT_EXTRAS = ["creep", "spectrum", "payload", "zero", "delay"] as c
 
 /** The options of `calibrate`. */
 export interface CalibrationOptions {
-  /** `unloaded` says that the arm was held straight and let go. Otherwise it hung at rest, swung, or was plucked. */
+  /** `unloaded` says that the arm was held straight and let go. Otherwise it was at rest, swung, or was plucked. */
   readonly start?: "static" | "unloaded";
   /** What to fit besides stiffness and damping. A model that has creep always has it fitted, unless a spectrum takes its place. */
   readonly fit?: readonly (typeof FIT_EXTRAS)[number][];
@@ -79,7 +79,7 @@ export interface ChannelFit {
   readonly residual: number;
   /** The white part of the residual. */
   readonly noise: number;
-  /** The share of the arm's flexing that the model leaves unexplained, noise aside. */
+  /** The share of the arm's bending that the model does not explain, not counting noise. */
   readonly misfit: number;
 }
 

@@ -94,7 +94,7 @@ export function* leverageNotes(parameterisation: ModelParameterisation, unknowns
   }
   const othersDamp = mode.parts.length > 1 && dampingRatioOf(mode) > 0;
   if (unknowns.damping === 0 && othersDamp) {
-    yield "The other materials alone damp the model as much as the arm is damped, or more. Lower their damping.";
+    yield "The other materials alone give at least as much damping as the log shows. Lower their damping.";
   }
 }
 

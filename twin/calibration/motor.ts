@@ -40,7 +40,7 @@ export function whileTurning(channel: Channel, angle: Curve, period: number): Ch
 }
 
 /**
- * Fits  reading = (torque + inertia α + viscous ω + dry sign ω + offset) / gain,  where each sample is the mean over
+ * Fits  reading = (torque + inertia φ̈ + viscous φ̇ + dry sign φ̇ + offset) / gain,  where each sample is the mean over
  * `timeStep`. `isBounded` keeps the inertia and the frictions from being negative. That puts kinks into the fit, so no
  * derivative may be taken with it.
  */

@@ -234,7 +234,7 @@ export class Damper {
       Math.abs(phase(fault)) > Math.PI / 4
         ? `has the wrong sign, or its times are not those of its samples`
         : `reads ${Number(magnitude(fault).toPrecision(2))} times too much. Check its unit`;
-    return `The swing grew at first, and that was undone: ${name} ${cause}.`;
+    return `The first pulses increased the swing, and that was undone: ${name} ${cause}.`;
   }
 
   private answer(sighting: Sighting, holding: Holding): Trajectory | undefined {

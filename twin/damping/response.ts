@@ -67,7 +67,9 @@ export function pivotResponse(model: Model, pose: Pose): PivotResponse {
   const vibration = vibrationOf(mode);
   const hertz = 1 / periodOf(vibration);
   if (hertz > HIGHEST_FREQUENCY) {
-    throw new InputError(`The arm swings at ${hertz.toFixed(0)} Hz, and damping reaches ${HIGHEST_FREQUENCY} Hz.`);
+    throw new InputError(
+      `The arm swings at ${hertz.toFixed(0)} Hz, but active damping works only up to ${HIGHEST_FREQUENCY} Hz.`,
+    );
   }
   const { times, angles, readings, strains } = giveOnePulse(arm, periodOf(vibration));
   const end = times[times.length - 1];

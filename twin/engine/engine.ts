@@ -10,7 +10,7 @@ export type EngineKind = (typeof ENGINE_KINDS)[number];
 
 /** How an engine starts. */
 export interface ResetOptions {
-  /** `static` (the default) hangs under gravity and the loads; `unloaded` is held straight and let go. */
+  /** `static` (the default) rests under gravity and the loads; `unloaded` is held straight and let go. */
   readonly start?: "static" | "unloaded";
   /** s, the first state's `t`; 0 by default */
   readonly time?: number;
@@ -26,7 +26,7 @@ export interface Field {
   readonly stress: Float64Array;
 }
 
-/** Steps an arm through time, driven by its pivot's angle. A new engine hangs at rest at angle 0. */
+/** Steps an arm through time, driven by its pivot's angle. In a new engine, the arm rests at angle 0. */
 export interface Engine {
   readonly kind: EngineKind;
   readonly model: Model;

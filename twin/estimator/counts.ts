@@ -1,4 +1,4 @@
-/** What became of the samples. The names are those of the counters in `status`. */
+/** What happened to the samples. The names are those of the counters in `status`. */
 export class SampleCounts {
   /** all that were given */
   samples = 0;
@@ -8,11 +8,11 @@ export class SampleCounts {
   reordered = 0;
   /** dropped: the output had passed their time */
   late = 0;
-  /** dropped: the samples that followed did not bear out their angle or their time */
+  /** dropped: the samples that followed did not confirm their angle or their time */
   outliers = 0;
   /** never came, and were interpolated */
   missing = 0;
-  /** silences too long to interpolate */
+  /** gaps too long to interpolate */
   gaps = 0;
   /** lasting jumps of the angle, each followed by a start from rest */
   jumps = 0;

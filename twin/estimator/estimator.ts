@@ -9,7 +9,7 @@ import { LONGEST_CHORD, LONGEST_CUBIC } from "./track.ts";
 export interface AngleSink {
   /** The pivot is at rest here: at the first sample, and again after a jump or a `restart`. */
   start(t: number, angle: number): void;
-  /** One time step later. `t` leaps only where the sensor's clock did. */
+  /** One time step later. `t` jumps only where the sensor's clock did. */
   step(t: number, angle: number): void;
 }
 

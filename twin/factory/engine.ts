@@ -5,7 +5,7 @@ import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { SurrogateEngine } from "../reduction/surrogate.ts";
 
-/** An engine for a model, hanging at rest at angle 0 until it is reset to another. */
+/** An engine for a model. The arm rests at angle 0 until you call `reset` with another angle. */
 export function createEngine(model: Model, kind?: "fe"): FiniteElementEngine;
 /** @internal */
 export function createEngine(model: Model, kind: "surrogate"): ModalEngine;

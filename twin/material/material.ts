@@ -2,7 +2,7 @@ import type { LawName } from "./laws.ts";
 
 /** A Maxwell branch beside the spring. With one, the material is a standard linear solid. */
 export interface Creep {
-  /** The branch's modulus over `youngsModulus`: fast motion meets (1 + stiffnessRatio) times the static stiffness. */
+  /** The branch's modulus divided by `youngsModulus`: in fast motion, the stiffness is (1 + stiffnessRatio) times the static one. */
   readonly stiffnessRatio: number;
   /** s */
   readonly relaxationTime: number;

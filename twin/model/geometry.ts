@@ -64,7 +64,7 @@ function* slotConflicts(geometry: Geometry & { height: number }): Generator<stri
   ] as const) {
     const part = Math.min(size, whole - size);
     if (part > 0 && part < thinnest) {
-      yield `geometry.${key} is ${size}; the slot and the rubber beside it must each be a millionth of the arm or more.`;
+      yield `geometry.${key} is ${size}; the slot and the material beside it must each be a millionth of the arm or more.`;
     }
   }
   if (slotLength > 0 === slotHeight > 0) return;

@@ -39,7 +39,7 @@ export interface Chamber {
 /** What bends the arm from within. */
 export type Actuator = Tendon | Chamber;
 
-/** At the pivot, the arm's torque is gain × `motor_torque` − offset − inertia × α − viscous × ω − dry × sign ω. */
+/** At the pivot, the arm's torque is gain × `motor_torque` − offset − inertia × φ̈ − viscous × φ̇ − dry × sign φ̇. */
 export interface MotorModel {
   readonly gain: number;
   /** N·m */
@@ -95,7 +95,7 @@ export interface Model {
   readonly surrogateScope?: SurrogateScope;
   /** The fraction by which the real arm's first frequency may differ from the model's. Calibration sets it. */
   readonly frequencyTolerance?: number;
-  /** What lies between a motor's current and the arm's torque. Calibration sets it. */
+  /** The values that convert a motor's current to the arm's torque. Calibration sets it. */
   readonly motor?: MotorModel;
   /** A point x of this model is at `position` + R x for the camera, in m. R's axis is along `rotation`, whose length is its angle. */
   readonly basePose?: { readonly position: readonly number[]; readonly rotation: readonly number[] };

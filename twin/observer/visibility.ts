@@ -103,10 +103,10 @@ export class Visibility {
         ? `The sensors cannot see a force ${where(blind)}.`
         : "The sensors see a force in every direction.",
       ...(blindToSteady.length > blind.length
-        ? [`A force ${where(blindToSteady)} shows only if it comes suddenly, and its estimate then drifts.`]
+        ? [`A force ${where(blindToSteady)} is detected only if it comes suddenly, and its estimate then drifts.`]
         : []),
       ...(this.assimilation.startedAs === "bent"
-        ? ["The arm was loaded or swinging at the start, so any error of the model's modulus reads as a force."]
+        ? ["The arm was loaded or swinging at the start, so any error of the model's modulus appears as a force."]
         : []),
     ];
     return { sensors, blind, message: sensors.length > 0 ? sentences.join(" ") : "No measurement is in use." };

@@ -221,14 +221,14 @@ export class DurationSearch {
     if (obstacle === "maxStrain" && isStrainAssumed) {
       const isShared = strainWeights.every((weight) => weight === 1);
       const limit = isShared ? describeLimit(obstacle, limits) : "the strain limit of one of the materials";
-      return `${limit}, which applies unless you set another, binds`;
+      return `${limit}, which applies unless you set another, prevents it`;
     }
-    if (obstacle !== "period") return `${describeLimit(obstacle, limits)} binds`;
+    if (obstacle !== "period") return `${describeLimit(obstacle, limits)} prevents it`;
     const period = (2 * Math.PI) / this.leg.vibration.frequency;
     const own = `the arm's own period of ${period.toPrecision(3)} s${tolerance ? ` ± ${tidy(100 * tolerance)} %` : ""}`;
     return this.leg.period < COARSE_PERIOD
-      ? `the timeStep of ${this.timeStep} s, coarse for ${own}, binds`
-      : `${own} binds`;
+      ? `the timeStep of ${this.timeStep} s is too long for ${own}`
+      : `${own} prevents it`;
   }
 
   /** Where the planner's own strain limit binds, another law may lift it. */

@@ -5,7 +5,7 @@ import type { Limits } from "./trajectory.ts";
 /** A limit on a magnitude. */
 export type RateLimit = Exclude<keyof Limits, "minAngle" | "maxAngle">;
 
-/** What can keep a move from being quicker: a limit, or the arm's own slowness to swing and come back. */
+/** What can prevent a faster move: a limit, or the arm's natural period. */
 export type Obstacle = keyof Limits | "period";
 
 export const RATE_LIMITS = ["maxSpeed", "maxAcceleration", "maxTorque", "maxStrain"] as const satisfies RateLimit[];

@@ -30,7 +30,7 @@ export type { Outcome };
 
 export interface PlanOptions {
   /**
-   * With `false`, the plan is not checked and corrected on the full model: the surrogate's word is taken. That is the
+   * With `false`, the plan is not checked and corrected on the full model. Only the surrogate is used. That is the
    * default for a solid whose full model would take minutes.
    */
   readonly check?: boolean;
@@ -53,9 +53,9 @@ export interface Plan {
   readonly plain: Outcome;
   /** m/s, the outcome's residual if the arm's frequency is 2 % off, the worse way */
   readonly detunedResidual: number;
-  /** The error in the frequency that it was made to bear: the request's, or else the model's. */
+  /** The error in the frequency that it allows for: the request's, or else the model's. */
   readonly tolerance: number;
-  /** For each move, the frequency (Hz) of the first mode about the rest shape at an angle (rad), as a rule halfway. */
+  /** For each move, the frequency (Hz) of the first mode about the rest shape at an angle (rad), usually halfway. */
   readonly modes: readonly { readonly frequency: number; readonly angle: number }[];
   /** The substeps of each time step in which the outcome was found. */
   readonly substeps: number;
@@ -78,7 +78,7 @@ export function plan(model: Model, request: PlanRequest, options: PlanOptions = 
   checkRequest(request);
   checkRequestedSteps(request, model.timeStep);
   if ((request.method ?? "optimal") === "optimal") {
-    const cure = "The methods zvd and quintic do without it, and zvd cancels the arm's twist.";
+    const cure = "The methods zvd and quintic do not need it, and zvd cancels the arm's twist.";
     requireLever(model, "its speed does not show the vibration that an optimal plan must remove", cure);
   }
   try {

@@ -57,5 +57,5 @@ export function checkHolding(limits: Limits, rest: RestStates): void {
   const limit = mostExceeded(limits, peaks);
   if (limit !== "maxTorque" && limit !== "maxStrain") return;
   const needed = `Holding the arm still on its way takes ${describeValue(limit, peaks[limit])}`;
-  throw new ImpossibleMoveError(`${needed}, past ${describeLimit(limit, limits)}. No time is long enough.`, limit);
+  throw new ImpossibleMoveError(`${needed}, past ${describeLimit(limit, limits)}. A slower move does not help.`, limit);
 }

@@ -52,7 +52,7 @@ export function replan(model: Model, given: ReplanRequest, residual?: Residual):
   const request = { ...given, from: start.angle, limits: widened(given.limits, start.angle) };
   checkRequest(request);
   if (!canStartInMotion(request))
-    throw new InputError("A move from a moving arm is optimal or quintic, and has no stops on its way.");
+    throw new InputError("While the arm moves, a new move must be optimal or quintic, with no waypoints.");
   if (method === "optimal")
     requireLever(model, "its speed does not show the vibration that an optimal plan must remove");
   const table = RestTable.of(model, { tipForce, inputs }, LOAD_SLACK);
@@ -170,5 +170,5 @@ function predict({ problem, arms, watched }: Leg, { angle, substeps }: Move, res
 function describe({ first, to, problem }: Leg, obstacle: Obstacle, time: string): string {
   const cause = obstacle === "period" ? "the arm's own period" : describeLimit(obstacle, problem.limits);
   const from = `${degrees(first.angle)} at ${Number(first.velocity.toPrecision(3))} rad/s`;
-  return `The move from ${from} to ${degrees(to)} is not possible${time}: ${cause} binds.`;
+  return `The move from ${from} to ${degrees(to)} is not possible${time}: ${cause} prevents it.`;
 }

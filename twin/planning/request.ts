@@ -24,18 +24,18 @@ export interface Waypoint {
 }
 
 export interface PlanRequest extends Waypoint {
-  /** rad, where the arm hangs at rest; 0 by default */
+  /** rad, where the arm starts, at rest; 0 by default */
   readonly from?: number;
   /** Stops on the way. */
   readonly via?: readonly Waypoint[];
   /** `optimal` by default; `quintic` is the plain move, and the others are input shapers. */
   readonly method?: PlanMethod;
-  /** The error in the natural frequency that an optimal plan must bear, such as 0.1; by default, the model's. */
+  /** The error in the natural frequency that an optimal plan allows for, such as 0.1; by default, the model's. */
   readonly tolerance?: number;
   readonly limits?: Limits;
   /** @internal The limits on rates are a device's, and not the user's: they may slow a move, but do not make it hurry. */
   readonly unhurried?: boolean;
-  /** N, in the fixed frame: a force that the tip bears throughout */
+  /** N, in the fixed frame: a constant force on the tip */
   readonly tipForce?: Vector;
   /** [model.actuators] the tendons' and the chambers' inputs, which stay as they are; 0 by default */
   readonly inputs?: readonly number[];
@@ -43,7 +43,7 @@ export interface PlanRequest extends Waypoint {
 
 /** No move meets the request. */
 export class ImpossibleMoveError extends InputError {
-  /** The limit that binds, or `period` if the arm's own slowness does. */
+  /** The limit that prevents the move, or `period` if the move is too short for the arm's natural period. */
   readonly obstacle: Obstacle;
   /** s, the shortest time that works, if any does */
   readonly shortestDuration?: number;
@@ -91,7 +91,7 @@ function checkAngle(name: string, angle: number, limits: Limits): void {
   const { minAngle = -Infinity, maxAngle = Infinity } = limits;
   if (angle >= minAngle && angle <= maxAngle) return;
   const limit = angle > maxAngle ? "maxAngle" : "minAngle";
-  const message = `A move ${name} ${describeValue(limit, angle)} is past ${describeLimit(limit, limits)}, in any time.`;
+  const message = `A move ${name} ${describeValue(limit, angle)} is past ${describeLimit(limit, limits)}, whatever its duration.`;
   throw new ImpossibleMoveError(message, limit);
 }
 

@@ -1,4 +1,4 @@
-/** A motion of the pivot: row k holds at k × `timeStep`, and the last row holds for ever. */
+/** A motion of the pivot: row k is at the time k × `timeStep`, and the last row stays valid after that. */
 export interface Trajectory {
   /** s */
   readonly timeStep: number;
@@ -22,7 +22,7 @@ export interface PivotMotion {
 /** s of the pivot's past that a plan from a moving arm looks at */
 export const LONGEST_HISTORY = 8;
 
-/** What a move may not exceed. A limit that is left out does not bind. */
+/** What a move may not exceed. Each limit is optional. */
 export interface Limits {
   /** rad */
   readonly minAngle?: number;

@@ -82,7 +82,7 @@ function* doubts({ reach }: PosePredictor, trial: Trial, { errors, free }: Findi
   }
   const misfit = misfitOf(trial);
   if (free.includes(MODULUS) && misfit > MOST_MISFIT) {
-    yield `Warning: the error is ${percent(misfit, 2)} of how far the markers are deflected, so the fit is poor. ` +
+    yield `Warning: the error is ${percent(misfit, 2)} of the markers' deflection, so the fit is poor. ` +
       "Check the units, the markers' places and names, the tendons' paths, and that no axis is mirrored.";
   }
   for (const unknown of [MODULUS, DENSITY]) {

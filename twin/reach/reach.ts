@@ -32,9 +32,9 @@ export interface Reach {
   readonly engine: "fe" | "surrogate";
   /** If the target is not reached: "angle" and the inputs, as far as they are at the end of their range. */
   readonly atLimit: readonly string[];
-  /** The wound tendons that bear no tension. */
+  /** The length-driven tendons that have no tension. */
   readonly slack: readonly string[];
-  /** Whether the arm has another rest at this setting. `tip` is the one that a slow, straight change from `from` ends in. */
+  /** Whether this solution has a second equilibrium. `tip` is the one that a slow, straight change from `from` ends in. */
   readonly dependsOnPath: boolean;
   /** Messages to show to the user. */
   readonly warnings: readonly string[];

@@ -15,7 +15,7 @@ export class InputLimits {
   private readonly actuators: readonly Actuator[];
   private readonly bounds: (readonly [number, number])[];
 
-  /** A range that the model does not state binds only the surrogate, which is built for it. */
+  /** A range that the model does not state applies only to the surrogate, which is built for it. */
   constructor(model: Model, engine: EngineKind) {
     const ranges = inputRanges(model);
     this.actuators = model.actuators ?? [];

@@ -112,7 +112,7 @@ function describeTrainingSet({ steps, samples, outlierCount, model }: TrainingSe
   const heldOut = samples.filter((sample) => sample.heldOut).length;
   return (
     `Training on ${samples.length - heldOut} values from ${(steps.length * model.timeStep).toFixed(1)} s, with the ` +
-    `${backend} backend; ${heldOut} more are held out${outlierCount > 0 ? `, and ${outlierCount} left out as glitches` : ""}.`
+    `${backend} backend; ${heldOut} more are held out${outlierCount > 0 ? `, and ${outlierCount} left out as outliers` : ""}.`
   );
 }
 

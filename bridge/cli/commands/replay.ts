@@ -48,7 +48,7 @@ export function declare(command: Command): void {
     .addOption(residualOption())
     .option(
       "--observe",
-      "correct the twin by the log's sensor columns, as a recording's always do, and add the touch force",
+      "correct the twin with the log's sensor columns, and add the touch force (always on for a recording)",
     )
     .addOption(sensorLogOption("; implies --observe"))
     .addOption(inputOption())
@@ -136,7 +136,7 @@ function describeTouch({ observer, engine }: Lockstep): string[] {
   if (!sight?.sensors.length) return [];
   if (!payload || Math.abs(payload.estimate - engine.model.payload) < 3 * payload.sd) return [sight.message];
   const [estimate, sd] = [Number(payload.estimate.toPrecision(3)), Number(payload.sd.toPrecision(2))];
-  return [sight.message, `If the last force is a payload's, that is ${estimate} ± ${sd} kg in all.`];
+  return [sight.message, `If the last force is the weight of a payload, the whole payload is ${estimate} ± ${sd} kg.`];
 }
 
 function compareProvenance(recorded: Provenance, present: Provenance): void {

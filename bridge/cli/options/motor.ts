@@ -109,7 +109,7 @@ export function addMotorOptions(command: Command): Command {
   return addGroup(addDeviceOptions(command), "Motor:", [
     new Option("--plant <model>", "the model of the arm on the simulated motor (default: the twin's model)"),
     new Option("--direction <way>", "how the pivot turns as the reading rises").choices(["anticlockwise", "clockwise"]),
-    option("--zero <angle>", "the sensor's offset: the angle that it shows when the arm is level", parseAngle),
+    option("--zero <angle>", "the sensor's offset: the angle that it shows when the arm is horizontal", parseAngle),
     option("--sample-rate <hz>", "how often to read the angle (default: 500, or less at a low baud rate)", parseRate),
     option("--travel <angle>", "feetech-scs: how far the servo turns, such as 220deg", parseAngle),
     new Option("--angle-column <column>", "lines: the angle's label, or its number from 1"),

@@ -21,12 +21,18 @@ export function addTipSensorOptions(command: Command, isLive: boolean): Command 
   return addGroup(command, "Sensors on the tip:", [
     new Option("--sensor-port <path>", "the sensor's own serial port, if it is not on the motor's"),
     option("--sensor-baud <rate>", "its baud rate (default: 115200)", wholeNumber(300, 12_000_000)),
-    new Option("--sensor-columns <labels>", "labels for its bare numbers, such as millis,ax,ay,az"),
+    new Option(
+      "--sensor-columns <labels>",
+      "the names of its columns, if its lines have no labels, such as millis,ax,ay,az",
+    ),
     option("--accel-unit <unit>", `${accelUnits} (default: m/s2)`, unitOf("acceleration", accelUnits)),
     option("--gyro-unit <unit>", `${gyroUnits} (default: rad/s)`, unitOf("angularVelocity", gyroUnits)),
     new Option("--sensor-axes <axes>", "the chip's axes along the arm's x, y and z, such as y,-x,z (default: x,y,z)"),
     option("--sensor-time-unit <unit>", "of a sensor's t: s, ms, us or ns (default: s)", parseTimeUnit),
-    new Option("--sensor-clock <whose>", "whether a message's t is on the angles' clock").choices(["own", "shared"]),
+    new Option("--sensor-clock <whose>", "shared if a message's t is on the angle's clock; own if it is not").choices([
+      "own",
+      "shared",
+    ]),
     option("--sensor-delay <time>", "how late a sensor's times are, such as 4ms", parseSeconds),
     ...(isLive ? [new Option("--no-tare", "do not subtract the bias of an accelerometer or a gyroscope")] : []),
   ]);

@@ -79,7 +79,7 @@ export function addTwinOptions(command: Command): Command {
     )
     .option("--quiet", "show no live values")
     .optionsGroup("Active damping:")
-    .option("--damp", "damp vibration with small motions of the pivot; this needs a sensor")
+    .option("--damp", "damp vibration with small motions of the pivot; this needs a sensor and --allow-motion")
     .option("--damp-authority <angle>", "the largest such motion (default: 3deg)", positive(parseAngle))
     .optionsGroup("Alarms:")
     .option(

@@ -60,7 +60,7 @@ export function describeCalibration(calibration: Calibration, original: Model): 
   );
   const motor = calibration.motor && calibration.model.motor;
   const current = motor
-    ? `The current gives the arm's torque to ${showValue(motor.error, channelUnit("torque"), 2)}, and at rest to about the dry friction more.\n`
+    ? `The current gives the arm's torque within ${showValue(motor.error, channelUnit("torque"), 2)} while the pivot turns. At rest, the error is larger by about the dry friction.\n`
     : "";
   return `${values}\n${fit}\n${clock}${gains.join("")}${current}The arm is ${STARTS[start.kind]} t = ${Number(start.time.toFixed(3))} s.\n${mode}`;
 }

@@ -76,7 +76,7 @@ function layOut(lines: readonly StampedLine[], wanted: Wanted, stamp?: StampForm
   const period = lacksTime ? periodOf(wanted, false) : undefined;
   const isStampTimed = lacksTime && period === undefined;
   if (isStampTimed)
-    remarks.push("Its lines hold no time, so the terminal's stamps are used, smoothed to an even rate.");
+    remarks.push("Its lines hold no time, so the terminal's timestamps are used, smoothed to an even rate.");
   return {
     headings,
     columns: isStampTimed ? [{ name: "t", index: -1, size: 1 }, ...sources] : sources,

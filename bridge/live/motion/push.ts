@@ -3,7 +3,7 @@ import { SimulatedMotor } from "../../../hardware/simulation/simulated-motor.ts"
 import type { PushFields } from "../../mqtt/messages/commands.ts";
 import { CommandError } from "./errors.ts";
 
-/** Puts a force on a simulated arm's tip. The twin is not told, and has to feel it. */
+/** Puts a force on a simulated arm's tip. The twin must detect it with its sensors. */
 export function pushTip(motor: Motor | undefined, fields: PushFields): void {
   const { force_x = 0, force_y = 0, force_z = 0, duration } = fields;
   if (!(motor instanceof SimulatedMotor)) {

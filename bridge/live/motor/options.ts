@@ -25,9 +25,9 @@ export interface MotionFlags extends Limits {
 }
 
 export interface DampingFlags {
-  /** Small motions of the pivot take the energy out of a swing that a sensor sees. It needs `allowMotion`. */
+  /** Small motions of the pivot cancel a swing that a sensor measures. It needs `allowMotion`. */
   readonly damp?: boolean;
-  /** rad, the furthest that they go; 3° by default */
+  /** rad, the largest of those motions; 3° by default */
   readonly dampAuthority?: number;
 }
 

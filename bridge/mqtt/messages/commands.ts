@@ -11,8 +11,8 @@ const MOVE_METHODS = ["optimal", "quintic", "zv", "zvd", "ei"] as const satisfie
 export const MAX_VALIDITY = 3600;
 
 /** s, the longest move that may be asked for */
-const MAX_DURATION = 60;
-const MAX_WAYPOINTS = 16;
+export const MAX_DURATION = 60;
+export const MAX_WAYPOINTS = 16;
 
 export const requestIdSchema = z.string().min(1).max(128).describe("Chosen by the sender. It must be unique");
 export const expirySchema = quantity("The Unix time after which the request is refused; at most an hour ahead", "s");
@@ -34,7 +34,11 @@ const waypointSchema = z.strictObject({
 export const moveFields = {
   to: quantity("The angle at which to end", "rad"),
   duration,
-  via: z.array(waypointSchema).max(MAX_WAYPOINTS).optional().describe("Stops on the way"),
+  via: z
+    .array(waypointSchema)
+    .max(MAX_WAYPOINTS)
+    .optional()
+    .describe("Waypoints: angles at which the arm rests on the way"),
   method: method.optional().describe("optimal (the default) leaves the arm still; quintic is the plain move"),
   tolerance: quantity(
     "The error in the natural frequency that an optimal move allows for, such as 0.1; by default the model's frequencyTolerance",

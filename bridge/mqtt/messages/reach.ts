@@ -11,8 +11,8 @@ export const reachFields = {
     .max(3),
   frame: z.enum(["model", "camera"]).optional().describe("camera is that of the model's basePose; model by default"),
   fixed_angle: quantity("Holds the pivot here; without it, the twin's own limits apply", "rad").optional(),
-  min_inputs: inputs("The least inputs, in place of the model's").optional(),
-  max_inputs: inputs("The greatest").optional(),
+  min_inputs: inputs("The lowest inputs, instead of the model's").optional(),
+  max_inputs: inputs("The highest inputs").optional(),
   tolerance: quantity("The distance that counts as reached; 0.001 by default", "m").positive().optional(),
 };
 export const reachRequestSchema = z.strictObject(reachFields);

@@ -116,13 +116,16 @@ const payloadSchema = z
   .describe("The mass on the tip face");
 
 const sensorStatusSchema = z.object({
-  name: z.enum(["accelerometer", "gyroscope"]).describe("Which it is"),
+  name: z.enum(["accelerometer", "gyroscope"]).describe("The kind of sensor"),
   state: z
     .enum(["waiting", "used", "doubted"])
     .describe(
-      "waiting: for the arm and the twin to rest, which shows its bias. doubted: it is not used, and `message` says why",
+      "waiting: the arm and the twin must first rest, so that its bias can be measured. doubted: it is not used, and `message` says why",
     ),
-  bias: z.array(z.number()).optional().describe("What is taken off along the arm's x, y and z, in m/s² or rad/s"),
+  bias: z
+    .array(z.number())
+    .optional()
+    .describe("The bias that is subtracted along the arm's x, y and z, in m/s² or rad/s"),
   confirmed: z.boolean().optional().describe("Whether a turn of the pivot has shown that its axes and signs are right"),
 });
 
@@ -133,7 +136,7 @@ const onlineStatusSchema = z.object({
   link: z
     .enum(["waiting", "live", "stale"])
     .describe("waiting: no angle has come yet. stale: angles have stopped coming"),
-  message: z.string().optional().describe("The latest problem, as a sentence; it goes after a while"),
+  message: z.string().optional().describe("The latest problem, as a sentence; one that has passed is shown for 10 s"),
   instance: z.string().describe("A random name that this twin keeps until it ends"),
   source: z.string().describe("Where the angles come from"),
   simulated: z.boolean().optional().describe("Whether the arm is the simulated motor's, which `push` can act on"),
@@ -161,7 +164,7 @@ const onlineStatusSchema = z.object({
   payload: payloadSchema.optional(),
   recording: z.enum(["off", "on", "failed"]).describe("Whether the inputs are being written to a file"),
   inputs: z.array(inputStatusSchema).optional().describe("Each tendon and chamber, if the arm has any"),
-  sensors: z.array(sensorStatusSchema).optional().describe("A real accelerometer or gyroscope, once it has been heard"),
+  sensors: z.array(sensorStatusSchema).optional().describe("A real accelerometer or gyroscope, after its first sample"),
   counters: countersSchema,
   motion: motionSchema.describe("The motor, as far as the twin commands it"),
   limits: limitsSchema,

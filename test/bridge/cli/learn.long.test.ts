@@ -40,7 +40,7 @@ test("a better residual replaces the file, and glitches in the log are left out"
   writeFileSync(log, lines.join("\n"));
   const { code, stderr } = await softarm(["learn", "default", log, "-o", file]);
   expect([other.code, code]).toEqual([0, 0]);
-  expect(stderr).toMatch(/3 left out as glitches/);
+  expect(stderr).toMatch(/3 left out as outliers/);
   expect(readFileSync(file, "utf8")).not.toBe(before);
 });
 

@@ -18,7 +18,7 @@ test("a log with backlash and glitches gives a residual that halves the held-out
   writeFileSync(log, lines.join("\n"));
   const { code, stderr } = await softarm(["learn", "default", log, "-o", file]);
   expect([code, JSON.parse(readFileSync(file, "utf8")).format]).toEqual([0, "softarm residual"]);
-  expect(stderr).toMatch(/3 left out as glitches/);
+  expect(stderr).toMatch(/3 left out as outliers/);
   const [, physics, learned] = /\ntip position\D+([\d.]+)\D+([\d.]+)/.exec(stderr) ?? [];
   expect(Number(learned), stderr).toBeLessThan(Number(physics) / 2);
 });

@@ -48,7 +48,7 @@ test("waypoints take lists", async () => {
 });
 
 test.for([
-  [["--max-speed", "2"], /the speed limit of 2 rad\/s binds. The shortest time that works is 0\.\d+ s/],
+  [["--max-speed", "2"], /the speed limit of 2 rad\/s prevents it. The shortest time that works is 0\.\d+ s/],
   [["--duration", "1,2"], /--duration has 3 times for 1 angles/],
   [["--from", "10"], /needs its unit/],
 ] as const)("a refusal names its cause and leaves the user's file: %j", async ([flags, cause]) => {

@@ -53,14 +53,14 @@ test("a strain limit that is not the one on the page says what it is", () => {
   const say = (limit: number, alarm: number) => {
     const status = { alarm_limits: { strain: alarm }, limits: {}, valid_strain: 0.1 } as OnlineStatus;
     return plainWords(
-      `${describeLimit("maxStrain", { maxStrain: limit })}, which applies unless you set another, binds.`,
+      `${describeLimit("maxStrain", { maxStrain: limit })}, which applies unless you set another, prevents it.`,
       { status },
     );
   };
-  expect(say(0.1, 0.1)).toBe("the strain limit of 10.0 % binds.");
-  expect(say(0.1, 0.05)).toBe("this move's strain limit of 10.0 % (the alarm is at 5.00 %) binds.");
+  expect(say(0.1, 0.1)).toBe("the strain limit of 10.0 % prevents it.");
+  expect(say(0.1, 0.05)).toBe("this move's strain limit of 10.0 % (the alarm is at 5.00 %) prevents it.");
   expect(say(0.236, 0.1)).toBe(
-    "this move's strain limit of 23.6 % (twice the strain at rest; the alarm is at 10.0 %) binds.",
+    "this move's strain limit of 23.6 % (twice the strain at rest; the alarm is at 10.0 %) prevents it.",
   );
   for (const said of ["the strain limit of 0.1 % leaves no room", "the strain limit of 12 % leaves no room"]) {
     expect(plainWords(said, {})).toBe(said);

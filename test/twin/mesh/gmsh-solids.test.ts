@@ -124,7 +124,7 @@ describe("the clamp and the tip", () => {
 
   test("a plane at an angle, and a box, choose the faces in them", () => {
     const { bytes } = cubes([4, 1, 1], [], ([x, y, z]) => [0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y, z]);
-    expect(() => read(bytes)).toThrow(/no flat face at its least x/);
+    expect(() => read(bytes)).toThrow(/no flat face at its smallest x/);
     const slanted = read(bytes, { groups: { clamp: { point: [0, 0, 0], normal: [4, 3, 0] } } });
     expect(reachOf(slanted, slanted.tipFaces)).toEqual([26, 24, 0, 32, 32, 10]);
 

@@ -54,13 +54,13 @@ describe("the shortest move", () => {
 });
 
 test("a slight move in no time is refused for the arm's own period", () => {
-  expect(refusal({ to: 0.001, duration: 0.02 }).message).toMatch(/the arm's own period of 0.125 s binds/);
+  expect(refusal({ to: 0.001, duration: 0.02 }).message).toMatch(/the arm's own period of 0.125 s prevents it/);
 });
 
 describe("an arm whose period is three time steps", () => {
   test("is refused a move of too few steps, and is still in the time that is offered", () => {
     const { message, shortestDuration: duration } = refusal({ to, duration: 0.024 }, stiff);
-    expect(message).toContain("the timeStep of 0.002 s, coarse for the arm's own period");
+    expect(message).toContain("the timeStep of 0.002 s is too long for the arm's own period");
     const { outcome, plain } = plan(stiff, { to, duration });
     expect(outcome.residual / plain.residual).toBeLessThan(0.005);
   });
@@ -87,7 +87,7 @@ test("a refusal says so when the strain limit is not the user's, and gives times
   expect(refusal(request).message).toContain(
     "in 0.174 s: the strain limit of 0.1, which applies unless you set another,",
   );
-  expect(refusal({ ...request, limits: { maxStrain: 0.1 } }).message).toContain("the strain limit of 0.1 binds");
+  expect(refusal({ ...request, limits: { maxStrain: 0.1 } }).message).toContain("the strain limit of 0.1 prevents it");
 });
 
 // The first is at a null of the quintic. With substeps it misses this share: docs/planning.md gives the figure.
@@ -125,5 +125,5 @@ test("the shapers cancel the first mode, each with its own width of notch", () =
 
 test("a refusal names the tolerance, where that is what takes the time", () => {
   // Raised by 22.5°, the arm is a little slower than the 0.125 s of the level one.
-  expect(refusal({ to, duration: 0.2, tolerance: 0.1 }).message).toContain("period of 0.126 s ± 10 % binds");
+  expect(refusal({ to, duration: 0.2, tolerance: 0.1 }).message).toContain("period of 0.126 s ± 10 % prevents it");
 });

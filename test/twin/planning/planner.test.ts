@@ -147,7 +147,9 @@ test("a small arm's moves are slowed where each alone keeps the torque limit, an
 test("a quintic's refusal says whose the strain limit is, and gives times without rounding error", () => {
   const request = { to: 2 * Math.PI, duration: 87 * 0.002, method: "quintic" } as const;
   expect(refusal(request, small).message).toContain("in 0.174 s: the strain limit of 0.1, which applies unless");
-  expect(refusal({ ...request, limits: { maxStrain: 0.1 } }, small).message).toContain("the strain limit of 0.1 binds");
+  expect(refusal({ ...request, limits: { maxStrain: 0.1 } }, small).message).toContain(
+    "the strain limit of 0.1 prevents it",
+  );
 });
 
 test("a strain limit that only the full model passes by hanging is refused at once, as such", () => {

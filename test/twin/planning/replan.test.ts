@@ -66,7 +66,7 @@ test("a plan that comes too late is made again for a later moment", async () => 
 });
 
 test.for<[string, MoveRequest, RegExp]>([
-  ["is too quick for a limit", { to: -0.5, duration: 0.3 }, /speed limit of 3 rad\/s binds. It is possible in/],
+  ["is too quick for a limit", { to: -0.5, duration: 0.3 }, /speed limit of 3 rad\/s prevents it. It is possible in/],
   ["is past a limit", { to: 2 }, /past the angle limit/],
 ])("if the new move %s, the old one goes on", async ([, request, message]) => {
   const { twin, finish, run } = await startLedArm(arm, { maxSpeed: 3, maxAngle: 1 });

@@ -60,7 +60,8 @@ export default {
       `A running twin starts a move of 45°. After ${CHANGE} periods of the first mode, it gets a new target, 10° behind the
 start. Each move takes ${MOVE} periods, and each plan arrives 20 ms after it is asked for. The motor is the simulated one, with
 its friction, its control loop and a 14-bit encoder. Its arm is the full finite-element model. The twin uses the surrogate, and
-sees only the encoder. The table gives the peak tip speed after the second move, as a share of what two quintics leave that are joined in the same way.`,
+sees only the encoder. The table gives the peak tip speed after the second move, as a share of that after two quintic moves
+that are joined in the same way.`,
       table(
         ["Arm", "Its true modulus", "Quintics leave", "Optimal plans", `With a tolerance of ${percent(TOLERANCE, 1)}`],
         rows,

@@ -21,17 +21,19 @@ export default {
       };
     });
     return [
-      `A simulated motor carries a silicone arm 250 mm long, of 3 MPa. The direct drive has 5 % of the
-arm's inertia, a dry friction of 2 % of the moment of the arm's weight, and a 14-bit encoder. The geared one has 100 %, 15 % and 12 bits.
+      `A simulated motor carries a silicone arm, 250 mm long, with a modulus of 3 MPa. There are two motors. The direct drive has a 14-bit encoder,
+and its rotor has 5 % of the arm's inertia. Its dry friction is 2 % of the moment of the arm's weight. For the geared motor, these values
+are 12 bits, 100 % and 15 %.
+
 The current has a wrong gain, an offset and noise, and it is the only sensor. \`calibrate\` gets the default sweep, and a modulus that is
-15 % low. The table gives the errors of the fitted values. The simulated friction has the same law as the fitted one, which real gears do not.`,
+15 % low. The table gives the errors of the fitted values. The simulated friction follows the same law as the fitted friction, but that of real gears does not.`,
       table(
         ["Motor", "Modulus", "Gain", "Rotor's inertia", "Dry friction", "Viscous friction"],
         results.map(({ values }) => values),
       ),
       `The arm then moves up by 46° and down by 74°. The next table compares the torque that the observer gets with the true torque on the
-simulated arm. Each figure is the RMS of means over 50 ms, as a share of the moment of the arm's weight. "Uncorrected" has the true gain, but
-keeps the offset, the rotor and the friction.`,
+simulated arm. Each figure is the RMS of means over 50 ms, as a share of the moment of the arm's weight. "Uncorrected" uses the true gain, but
+does not subtract the offset, the rotor's inertia or the friction.`,
       table(
         [
           "Motor",

@@ -21,12 +21,12 @@ export default {
       });
     });
     return [
-      `The real arm is the simulated motor's, with its friction, its 14-bit encoder and [the usual simulated
-sensors](touch.md#try-it). It and the twin are surrogates of the same model, and the twin knows the motor's friction and rotor. A downward force of a fifth of the arm's weight
-comes at 0.5 s. Random moves of up to 80° begin at 1.2 s. The error is the RMS error of the [touch force](touch.md) across the
-arm, from 0.8 s to 3.5 s, over the force. The alarm's delay is in sensor time.`,
+      `The simulated motor has friction, a 14-bit encoder and [a simulated sensor](touch.md#try-it). Its arm and the twin are surrogates of the
+same model, and the twin knows the motor's friction and inertia. A downward force of a fifth of the arm's weight starts at
+0.5 s. Random moves of up to 80° begin at 1.2 s. The error is the RMS error of the [touch force](touch.md) across the
+arm, from 0.8 s to 3.5 s, divided by the true force. The alarm's delay is in sensor time.`,
       table(["Arm", "Sensor", "Error", "The `contact` alarm comes after"], rows),
-      "Here `default` carries a fifth of its mass from the start, and its model does not. The estimate is read after 3 s of such moves.",
+      "In the next table, `default` carries a payload of a fifth of its mass from the start, which its model lacks. The estimate is read after 3 s of such moves.",
       table(
         ["Sensor", "Error of the payload"],
         WEIGHED.map((sensor) => [`\`${sensor}\``, percent(weighPayload(ARMS.default(), sensor, 3.5))]),

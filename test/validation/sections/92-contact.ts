@@ -17,9 +17,9 @@ export default {
     );
     return [
       `The simulated motor makes random moves of up to 80° in 0.5 to 1 s with the \`default\` arm, and nothing touches it.
-The real arm's modulus differs from the model's. The last column is the largest [touch force](touch.md) across the arm, over the
+The simulated arm's modulus differs from the model's. The last column is the largest [touch force](touch.md) across the arm, divided by the
 arm's weight.`,
-      table(["Sensor", "Modulus, over the model's", "Minutes", "`contact` alarms", "Largest reading"], rows),
+      table(["Sensor", "Modulus, relative to the model's", "Minutes", "`contact` alarms", "Largest reading"], rows),
     ];
   },
 } satisfies Section;

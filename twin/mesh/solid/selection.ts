@@ -92,7 +92,7 @@ export class Boundary {
     );
   }
 
-  /** The flat faces at the least x, unless the drawing shows that these are not what the pivot holds. */
+  /** The flat faces at the smallest x, unless the drawing shows that these are not what the pivot holds. */
   guessClamp(pivot: readonly number[] = [0, 0]): Corners[] {
     const { low, high } = this.box;
     const sides = minus(high, low);
@@ -103,7 +103,7 @@ export class Boundary {
     const refuse = (cause: string, cure: string): never => {
       throw new InputError(`${cause} It reaches ${describeBox(this.box)}. Set mesh.groups.clamp to ${cure}.`);
     };
-    const otherwise = `or to ${setting(0, "min")} if the pivot does hold the face at the least x`;
+    const otherwise = `or to ${setting(0, "min")} if the pivot does hold the face at the smallest x`;
     if (sides[longest] > CLEARLY_LONGER * sides[0]) {
       refuse(
         `The arm seems to lie along ${AXIS_NAMES[longest]}, not along x, so its clamp is not known.`,
@@ -116,7 +116,7 @@ export class Boundary {
     const faces = this.endFaces([-1, 0, 0]);
     if (faces.length > 0) return faces;
     return refuse(
-      "The arm has no flat face at its least x to be the clamp.",
+      "The arm has no flat face at its smallest x to be the clamp.",
       'a plane or a box, such as { "x": [0, "10 mm"] } for all of the surface between those two planes',
     );
   }
