@@ -32,7 +32,7 @@ const named = process.argv.slice(2).find((word) => Object.hasOwn(COMMANDS, word)
 try {
   for (const [name, purpose] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(purpose);
-    if (name === named) (await import(`./commands/${name}.js`)).declare(command);
+    if (name === named) (await import(`./commands/${name}.ts`)).declare(command);
   }
   await program.parseAsync();
 } catch (error) {
