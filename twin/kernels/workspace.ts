@@ -20,6 +20,10 @@ export interface Kernels {
   measureReduced(): void;
   addAxialLoad(): void;
   measureAxial(): void;
+  measureTendon(): void;
+  differentiateTendon(withHessian: boolean): void;
+  measureChamber(): void;
+  differentiateChamber(): void;
 }
 
 /** Values for the kernels' variables, by name: an array is copied in and the variable gets its address. */

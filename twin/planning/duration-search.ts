@@ -88,6 +88,11 @@ export class DurationSearch {
 
   /** The quickest move of at least `leastSteps`. */
   shortest(leastSteps: number): Move {
+    // The usual time nearly always works, and a draft would be wasted.
+    const { leg, timeStep } = this;
+    const isAmple = leastSteps >= leg.usualSteps && leastSteps * timeStep <= LONGEST_MOVE;
+    const attempt = isAmple ? this.attempt(leastSteps, "checked") : undefined;
+    if (attempt && "motion" in attempt) return attempt.motion;
     return this.search(leastSteps).motion;
   }
 

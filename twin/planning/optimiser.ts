@@ -6,6 +6,7 @@ import { addScaled, largest } from "../numerics/vectors.ts";
 import { cost, type Jacobian, minimisePenalties, type Penalty, valuesOf } from "./active-set.ts";
 import { type Candidate, type CostTerm, costTerms, VIBRATION_SCALE } from "./cost-terms.ts";
 import { canAffordSlopes, type Defect, DIFFERENCE_STEP, defectAt, measureDefect, measureSlopes } from "./defect.ts";
+import { missedByLinearModel } from "./impulse-response.ts";
 import type { Attempt, Leg } from "./leg.ts";
 import { mostExceeded, type Obstacle, peaksOf } from "./limits.ts";
 import { addResponse, type Motion, type Response } from "./motion.ts";
@@ -64,6 +65,8 @@ export class Optimiser {
   private substeps: number;
   private onSurrogate?: Trial;
   private defect?: Defect;
+  /** What the linear model's derivatives lack, in the present substeps. */
+  private missed?: Jacobian;
   /** Of each term. It is costly, so it is kept for as long as its steps come close to their predicted reduction. */
   private jacobian?: Jacobian[];
 
@@ -148,17 +151,29 @@ export class Optimiser {
     const substeps = this.vibration.substepsFor(trial.motion.angle, this.substeps, MOST_REFINEMENT * this.substeps);
     if (substeps === this.substeps) return trial;
     this.substeps = substeps;
+    this.missed = undefined;
     if (this.isGivenUp()) return trial;
     return this.converge(this.improve(this.evaluate(trial.points)));
   }
 
-  /** Follows the linear model as far as that leads. Differences of the surrogate, which cost far more, do the rest. */
+  /**
+   * Follows the linear model as far as that leads, and then that model with the surrogate's impulse response. Differences
+   * of the surrogate, which cost a run for each point, do the rest.
+   */
   private improve(start: Trial): Trial {
     if (this.jacobian) return this.gaussNewton(start);
-    const trial = this.followLinearModel(start);
+    let trial = this.followLinearModel(start);
+    if (this.moves.leg.start) return trial;
+    if (!this.missed && this.keepsLimits(trial) && !this.isOptimal(trial) && !this.isGoodEnough(trial)) {
+      this.missed = missedByLinearModel(this.moves, this.substeps);
+      trial = this.followLinearModel(trial);
+    }
+    return this.isOptimal(trial) ? trial : this.gaussNewton(trial);
+  }
+
+  private isOptimal(trial: Trial): boolean {
     const left = trial.costs[this.terms.findIndex(({ isOwnVibration }) => isOwnVibration)];
-    const isDone = this.moves.leg.start || (this.keepsLimits(trial) && left < LEFT_BY_LINEAR_MODEL * trial.cost);
-    return isDone ? trial : this.gaussNewton(trial);
+    return this.keepsLimits(trial) && left < LEFT_BY_LINEAR_MODEL * trial.cost;
   }
 
   private followLinearModel(start: Trial): Trial {
@@ -183,9 +198,11 @@ export class Optimiser {
   private linearChanges({ motion, responses }: Trial): Response[][] {
     const { leg, angle, acceleration } = this.moves;
     const columns = { angle: angle.jacobian, acceleration: acceleration.jacobian };
-    return this.arms.map((arm, a) =>
-      leg.linear.derivatives(motion.angle, responses[a], columns, arm.stepping(this.substeps)),
-    );
+    return this.arms.map((arm, a) => {
+      const changes = leg.linear.derivatives(motion.angle, responses[a], columns, arm.stepping(this.substeps));
+      for (const [c, missed] of this.missed?.entries() ?? []) addScaled(changes[c].tipVelocity, 1, missed);
+      return changes;
+    });
   }
 
   /** The same by differences. An arm that is only slightly off needs no runs of its own for that. */

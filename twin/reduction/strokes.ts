@@ -2,9 +2,10 @@
 import type { Stroke } from "../element/actuators/stroke.ts";
 import { type Body, piecesOfTendon } from "../element/body.ts";
 import { readVector } from "../element/common/probe.ts";
+import { createWorkspace, type Kernels, type Layout } from "../kernels/workspace.ts";
 import type { Tendon } from "../model/model.ts";
 import { addScaled, dots, largest, scaled } from "../numerics/vectors.ts";
-import { table } from "./tables.ts";
+import { rowsOf, table } from "./tables.ts";
 
 /** A tendon with more pieces has its neighbours joined. Its length is then short by a thousandth where it curls a full turn. */
 const MOST_PIECES = 40;
@@ -75,132 +76,64 @@ function reduceChamber({ levers }: Body, stroke: Stroke, shapes: Float64Array[],
 }
 
 export function createStroke(reduced: ReducedStroke, n: number): Stroke {
-  return reduced.kind === "tendon" ? new ReducedTendon(reduced.vectors, n) : new ReducedChamber(reduced, n);
+  return new DenseStroke(reduced, n);
 }
 
-/** All the coordinates are one block. */
-abstract class DenseStroke implements Stroke {
+/** All the coordinates are one block. twin/kernels/assembly/reduced-strokes.ts does the work. */
+class DenseStroke implements Stroke {
   readonly blockSize: number;
   readonly pairs = new Int32Array(2);
-  readonly value = new Float64Array(1);
+  readonly value: Float64Array;
   readonly gradient: Float64Array;
   readonly hessian: Float64Array;
+  private readonly coordinates: Float64Array;
+  private readonly kernels: Kernels;
+  private readonly isTendon: boolean;
 
-  constructor(n: number) {
+  constructor(reduced: ReducedStroke, n: number) {
+    const { kernels, data } = createWorkspace({
+      ...(reduced.kind === "tendon" ? tendonLayout(reduced.vectors, n) : chamberLayout(reduced, n)),
+      shapeCount: n,
+      strokeCoordinates: new Float64Array(n),
+      strokeGradient: new Float64Array(n),
+      strokeValue: new Float64Array(1),
+      strokeHessian: new Float64Array(n * n),
+    });
     this.blockSize = n;
-    this.gradient = new Float64Array(n);
-    this.hessian = new Float64Array(n * n);
-  }
-
-  abstract measure(q: Float64Array): void;
-  abstract differentiate(q: Float64Array): void;
-
-  /** Copies the Hessian's lower triangle to its upper one. */
-  protected mirror(): void {
-    const { blockSize: n, hessian } = this;
-    for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) hessian[j * n + i] = hessian[i * n + j];
-  }
-}
-
-class ReducedTendon extends DenseStroke {
-  private readonly vectors: Float64Array;
-  /** [4] y and |y|; [2 × shapes] G along two unit vectors across y, over √|y| */
-  private readonly y = new Float64Array(4);
-  private readonly across: Float64Array;
-
-  constructor(vectors: Float64Array, n: number) {
-    super(n);
-    this.vectors = vectors;
-    this.across = new Float64Array(2 * n);
+    this.value = data.strokeValue;
+    this.gradient = data.strokeGradient;
+    this.hessian = data.strokeHessian;
+    this.coordinates = data.strokeCoordinates;
+    this.kernels = kernels;
+    this.isTendon = reduced.kind === "tendon";
   }
 
   measure(q: Float64Array): void {
-    const { vectors: G, blockSize: n } = this;
-    this.value[0] = 0;
-    for (let at = 0; at < G.length; at += 3 * (n + 1)) {
-      this.findVector(at, q);
-      this.value[0] += Math.sqrt(G[at + n] ** 2 + G[at + 2 * n + 1] ** 2 + G[at + 3 * n + 2] ** 2) - this.y[3];
-    }
+    this.coordinates.set(q);
+    if (this.isTendon) this.kernels.measureTendon();
+    else this.kernels.measureChamber();
   }
 
-  differentiate(q: Float64Array): void {
-    const { vectors: G, blockSize: n, gradient, hessian, y, across } = this;
-    gradient.fill(0);
-    hessian.fill(0);
-    for (let at = 0; at < G.length; at += 3 * (n + 1)) {
-      this.findVector(at, q);
-      // A reflection takes z to ∓y, and so x and y to two unit vectors across it.
-      const ux = y[0] / y[3];
-      const uy = y[1] / y[3];
-      const uz = y[2] / y[3];
-      const sign = uz < 0 ? -1 : 1;
-      const scale = 1 / Math.sqrt(y[3]);
-      for (let j = 0; j < n; j++) {
-        const gz = G[at + 2 * (n + 1) + j];
-        const along = ux * G[at + j] + uy * G[at + n + 1 + j] + uz * gz;
-        const mirrored = (along + sign * gz) / (1 + sign * uz);
-        gradient[j] -= along;
-        across[j] = scale * (G[at + j] - mirrored * ux);
-        across[n + j] = scale * (G[at + n + 1 + j] - mirrored * uy);
-      }
-      for (let i = 0; i < n; i++) {
-        const a = across[i];
-        const b = across[n + i];
-        for (let j = 0, row = i * n; j <= i; j++) hessian[row + j] -= a * across[j] + b * across[n + j];
-      }
-    }
-    this.mirror();
-  }
-
-  private findVector(at: number, q: Float64Array): void {
-    const { vectors: G, blockSize: n, y } = this;
-    for (let i = 0, row = at; i < 3; i++, row += n + 1) {
-      let sum = G[row + n];
-      for (let j = 0; j < n; j++) sum += G[row + j] * q[j];
-      y[i] = sum;
-    }
-    y[3] = Math.sqrt(y[0] * y[0] + y[1] * y[1] + y[2] * y[2]);
+  differentiate(q: Float64Array, withHessian = true): void {
+    this.coordinates.set(q);
+    if (this.isTendon) this.kernels.differentiateTendon(withHessian);
+    else this.kernels.differentiateChamber();
   }
 }
 
-class ReducedChamber extends DenseStroke {
-  private readonly terms: Extract<ReducedStroke, { kind: "chamber" }>;
+function tendonLayout(vectors: Float64Array, n: number): Layout {
+  const rows = rowsOf(vectors, vectors.length / (n + 1));
+  const pieceCount = rows.length / 3;
+  const slopes = rows.map((row) => row.subarray(0, n));
+  return {
+    pieceCount,
+    pieceSlopes: table(slopes, rows.length + 1, n),
+    pieceVectors: Float64Array.from(rows, (row) => row[n]),
+    strokeScratch: new Float64Array(rows.length + 1 + 2 * pieceCount * n),
+  };
+}
 
-  constructor(terms: Extract<ReducedStroke, { kind: "chamber" }>, n: number) {
-    super(n);
-    this.terms = terms;
-  }
-
-  measure(q: Float64Array): void {
-    const { slope: a, curvature: A, cubic: A3 } = this.terms;
-    const n = this.blockSize;
-    let volume = 0;
-    for (let i = 0; i < n; i++) {
-      volume += a[i] * q[i];
-      for (let j = 0; j <= i; j++) {
-        let sum = 0;
-        for (let k = 0, at = (i * n + j) * n; k < n; k++) sum += A3[at + k] * q[k];
-        volume += (i === j ? 0.5 : 1) * (A[i * n + j] + sum / 3) * q[i] * q[j];
-      }
-    }
-    this.value[0] = volume;
-  }
-
-  differentiate(q: Float64Array): void {
-    const { blockSize: n, gradient, hessian } = this;
-    const { slope: a, curvature: A, cubic: A3 } = this.terms;
-    for (let i = 0; i < n; i++) {
-      for (let j = 0; j <= i; j++) {
-        let sum = A[i * n + j];
-        for (let k = 0, at = (i * n + j) * n; k < n; k++) sum += A3[at + k] * q[k];
-        hessian[i * n + j] = sum;
-      }
-    }
-    this.mirror();
-    for (let i = 0; i < n; i++) {
-      let sum = a[i];
-      for (let j = 0; j < n; j++) sum += ((A[i * n + j] + hessian[i * n + j]) * q[j]) / 2;
-      gradient[i] = sum;
-    }
-  }
+function chamberLayout({ slope, curvature, cubic }: Extract<ReducedStroke, { kind: "chamber" }>, n: number): Layout {
+  const strokeScratch = new Float64Array((n + 1) * n);
+  return { volumeSlope: slope, volumeCurvature: curvature, volumeCubic: cubic, strokeScratch };
 }

@@ -55,7 +55,8 @@ export class Actuation {
       const { hessian, blockSize } = this.strokes[k];
       const places = this.places[k];
       const factor = lead[0] * this.lastForces[k];
-      this.strokes[k].differentiate(x);
+      this.strokes[k].differentiate(x, factor !== 0);
+      if (factor === 0) continue;
       for (let pair = 0, at = 0; pair < places.length; pair++) {
         for (let to = places[pair], end = to + blockSize * blockSize; to < end; to++)
           matrix[to] -= factor * hessian[at++];
@@ -115,6 +116,7 @@ export class Actuation {
   curvatureBetween(a: Float64Array, b: Float64Array, product: Float64Array): void {
     product[0] = 0;
     for (let k = 0; k < this.strokes.length; k++) {
+      if (this.lastForces[k] === 0) continue;
       const { hessian, pairs, blockSize: d } = this.strokes[k];
       let sum = 0;
       for (let pair = 0, at = 0; pair < pairs.length; pair += 2) {

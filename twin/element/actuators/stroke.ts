@@ -14,8 +14,8 @@ export interface Stroke {
   readonly hessian: Float64Array;
   /** Fills `value`. Neither of these allocates. */
   measure(x: Float64Array): void;
-  /** Fills `gradient` and `hessian`. */
-  differentiate(x: Float64Array): void;
+  /** Fills `gradient`, and `hessian` unless that is not wanted. */
+  differentiate(x: Float64Array, withHessian?: boolean): void;
 }
 
 /** Numbers the pairs of nodes as they are met. */

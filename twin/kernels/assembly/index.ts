@@ -36,6 +36,7 @@ export {
   viscousGains,
   weightedCoupling,
 } from "./reduced-stress";
+export * from "./reduced-strokes";
 export { advanceStress } from "./stress";
 export * from "./system";
 export * from "./totals";
