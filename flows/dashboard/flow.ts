@@ -157,7 +157,7 @@ export function createFlow(sources: Sources): FlowNode[] {
 
     place("planner", "ui-template", [760, 520], [["requested"]], widget("planner", "planner")),
     place("requested", "switch", [920, 520], [["plan"], ["move"]], route(["plan", "move"])),
-    place("plan", "softarm-plan", [1090, 460], [["planner"]], twin("plan", { timeout: 10 })),
+    place("plan", "softarm-plan", [1090, 460], [["planner"]], twin("plan", { timeout: 60 })),
     place("move", "softarm-command", [1090, 600], [["planner"]], twin("move", { timeout: 30 })),
     place("refused", "catch", [540, 520], [["planner"]], failures("refused or failed", ["plan", "move"])),
   ];

@@ -15,7 +15,12 @@ export function missedByLinearModel(moves: SplineParameterisation, substeps: num
   const arm = new TrialArm(leg.problem, leg.to);
   const impulse = arm.respond(Float64Array.of(leg.to, leg.to + IMPULSE, leg.to), steps + leg.watched - 2, substeps);
   const columns = { angle: angle.jacobian, acceleration: acceleration.jacobian };
-  const linear = leg.linear.derivatives(new Float64Array(steps + 1).fill(leg.to), impulse, columns, arm.stepping(substeps));
+  const linear = leg.linear.derivatives(
+    new Float64Array(steps + 1).fill(leg.to),
+    impulse,
+    columns,
+    arm.stepping(substeps),
+  );
   return angle.jacobian.map((column, c) => addScaled(convolve(column, impulse), -1, linear[c].tipVelocity));
 }
 

@@ -114,7 +114,10 @@ export class Commands {
   private async carryOut(request: Request): Promise<Pick<Extract<ReplyMessage, { ok: true }>, "plan" | "reach">> {
     if (request.type === "plan") return { plan: await this.executor.plan(request) };
     if (request.type === "reach") return { reach: await this.executor.reach(request) };
-    if (request.type === "move") return { plan: (await this.executor.move(request)).plan };
+    if (request.type === "move") {
+      const expires = request.expires + (request.planning_time ?? 0);
+      return { plan: (await this.executor.move({ ...request, expires })).plan };
+    }
     if (request.type === "push") pushTip(this.arm?.motor, request);
     else if (request.type === "damp") this.executor.damp(request.on);
     else if (request.type === "adopt_payload") await this.arm?.adoptPayload(request.mass);

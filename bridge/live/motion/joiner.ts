@@ -57,9 +57,14 @@ export class Joiner {
   }
 
   /** Whether the arm, with its pivot at rest, swings enough to spoil a plan that was made for a still one. */
-  async isSwinging(model: Model, { frequency, plain_residual }: PlanMessage, signal: AbortSignal): Promise<boolean> {
+  async isSwinging(model: Model, plan: PlanMessage, signal: AbortSignal): Promise<boolean> {
     const present = await unlessAborted(this.present(), signal);
-    if (!present?.state || !frequency) return false;
+    return present !== undefined && this.hasSwung(model, plan, present);
+  }
+
+  /** Whether it did in its last period, or since the pivot stopped. */
+  private hasSwung(model: Model, { frequency, plain_residual }: PlanMessage, present: Present): boolean {
+    if (!present.state || !frequency) return false;
     const { t, tipSpeeds, noise } = present;
     const setpointAt = this.controller.setpoints();
     let swing = 0;
@@ -94,6 +99,16 @@ export class Joiner {
     const { plan, holdingTorque } = await unlessAborted(this.planner.replan(model, { ...request, start }), signal);
     check("join");
     try {
+      // A plan for a still arm suits any moment, so it neither waits nor comes too late.
+      const isTimeless = hasStood(approach.setpoints, plan) && !this.hasSwung(model, plan, present);
+      if (
+        isTimeless &&
+        ["idle", "holding"].includes(controller.state) &&
+        !(await this.isSwinging(model, plan, signal))
+      ) {
+        check("join");
+        return { plan, ...(await controller.execute(trajectoryOf(plan))) };
+      }
       return { plan, ...(await controller.join(trajectoryOf(plan), junction, holdingTorque)) };
     } finally {
       this.learn(controller.earliestStart - began);
@@ -107,6 +122,11 @@ export class Joiner {
     if (expected === undefined) this.expected = Math.min(took, SECOND_GUESS);
     else this.expected = Math.max(took, Math.min(0.75 * expected, 3 * took));
   }
+}
+
+/** Whether the pivot was to stay at a plan's start through all the past that the twin knows, and up to the join. */
+function hasStood(setpoints: Float64Array, { from }: PlanMessage): boolean {
+  return setpoints.every((angle) => angle === from);
 }
 
 export function unlessAborted<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {

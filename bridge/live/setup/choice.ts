@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import { tightest } from "../../../hardware/motion/limits.ts";
 import type { Model } from "../../../twin/model/model.ts";
 import type { ModelFile } from "../../../twin/model/schema.ts";
+import { degrees } from "../../../twin/words.ts";
 import { type MotorSettings, SETTING_NAMES } from "../../files/settings.ts";
 import { SIMULATED_ONLY } from "../motor/open.ts";
 import { limitsOf } from "../motor/options.ts";
@@ -41,6 +42,26 @@ export function mayMove({ options, allowSimulatedMotion }: Command, source: stri
 /** The page's limits count where they are the tighter. */
 export function withinLimits({ options }: Command, motor: MotorSettings): MotorSettings {
   return { ...motor, ...tightest(limitsOf(options), limitsOf(motor)) };
+}
+
+/** Angle limits that stay the same lie somewhere else on the same motor, once it is counted in another way. */
+export function warnOfMovedLimits(before: MotorSettings, after: MotorSettings): string[] {
+  const mounting = ({ direction = "anticlockwise", zero = 0, gearRatio = 1, angleUnit }: MotorSettings): unknown[] => [
+    direction,
+    zero + 0,
+    gearRatio,
+    angleUnit,
+  ];
+  if (before.source !== after.source || isDeepStrictEqual(mounting(before), mounting(after))) return [];
+  const angles = (["minAngle", "maxAngle"] as const).flatMap((name) => {
+    const limit = after[name];
+    return limit !== undefined && limit === before[name] ? [degrees(limit)] : [];
+  });
+  if (angles.length === 0) return [];
+  const limits = `${angles.length > 1 ? "limits" : "limit"} of ${angles.join(" and ")}`;
+  return [
+    `The zero, direction or gearing has changed, and has moved the angle ${limits} with it. Check that the arm has room.`,
+  ];
 }
 
 /** `first` is the arm that the command started with, and `count` is how many twins have run before. */

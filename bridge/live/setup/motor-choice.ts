@@ -74,8 +74,8 @@ export class MotorChoice {
       (known.protocol ?? "native") === (device.protocol ?? "native") &&
       known.gearRatio === device.gearRatio &&
       known.angleUnit === device.angleUnit;
-    const { direction, zero, minAngle, maxAngle } = [motor, ...earlier].find(isSame) ?? {};
-    const settings = { source, ...device, direction, zero, minAngle, maxAngle };
+    const { sampleRate, direction, zero, minAngle, maxAngle } = [motor, ...earlier].find(isSame) ?? {};
+    const settings = { source, sampleRate, ...device, direction, zero, minAngle, maxAngle };
     if (!this.ports.isOpenFor(settings, arm.model)) await this.free(path);
     await this.ports.close(path, pathOf(motor.source));
     await this.ports.open(settings, arm.model);

@@ -22,7 +22,7 @@ import {
   type SetupState,
 } from "./api.ts";
 import { Calibrator } from "./calibration.ts";
-import { type Choice, type ChosenArm, type Command, withinLimits } from "./choice.ts";
+import { type Choice, type ChosenArm, type Command, warnOfMovedLimits, withinLimits } from "./choice.ts";
 import { descriptionOf } from "./description.ts";
 import { type JobContext, Jobs } from "./jobs.ts";
 import { MotorChoice } from "./motor-choice.ts";
@@ -123,10 +123,12 @@ export class Setup implements SetupService {
       const earlier = (await listVersions(this.folder)).flatMap(({ settings }) => settings ?? []);
       await this.motors.connect(path, device, earlier);
     },
-    useMotor: ({ path, limits }, context) => {
+    useMotor: async ({ path, limits }, context) => {
+      const { arm, motor: before } = this.twin.choice;
       const motor = this.motors.settingsFor(path, limits);
       const between = (): void => this.ports.at(path)?.commit();
-      return this.change({ arm: this.twin.choice.arm, motor }, { note: "Motor chosen", between }, context);
+      const saved = await this.change({ arm, motor }, { note: "Motor chosen", between }, context);
+      return { ...saved, notes: [...saved.notes, ...warnOfMovedLimits(before, withinLimits(this.command, motor))] };
     },
     offerSweep: (_, context) => this.calibrator.offerSweep(context),
     sweep: ({ offer, ...choice }, context) => this.calibrator.sweep(offer, choice, context),

@@ -13,6 +13,8 @@ export const MAX_VALIDITY = 3600;
 /** s, the longest move that may be asked for */
 export const MAX_DURATION = 60;
 export const MAX_WAYPOINTS = 16;
+/** s, as long as a plan may compute */
+const MAX_PLANNING_TIME = 60;
 
 export const requestIdSchema = z.string().min(1).max(128).describe("Chosen by the sender. It must be unique");
 export const expirySchema = quantity("The Unix time after which the request is refused; at most an hour ahead", "s");
@@ -86,6 +88,13 @@ export const commandSchema = z
         from: quantity("The move is refused unless the pivot is within 0.02 rad of this angle", "rad").optional(),
         ...moveFields,
         ...replaceField,
+        planning_time: quantity(
+          "How long after `expires` the move may still start, if it came in time; by default 0",
+          "s",
+        )
+          .min(0)
+          .max(MAX_PLANNING_TIME)
+          .optional(),
       })
       .describe("Plans a move from the present angle and starts it. The status tells how it ends, in motion.moves"),
     z

@@ -4,11 +4,17 @@ import { explain, store } from "./store.ts";
 
 /** s for which a command is valid, from the twin's last status: one that a broken link held back is refused. */
 const VALIDITY = 6;
+/** s more for a move that came in time. A solid's plan takes seconds, and the page shows that it is waiting. */
+const PLANNING_TIME = 30;
 
 /** The answer comes back under `topic`. Nothing is sent while a recording is shown, since the real arm is then unseen. */
 export function command(host: Host, topic: string, fields: object): void {
   if (store.playback) return;
   host.send({ topic, arm: store.arm, payload: { ...fields, expires: (store.status?.time ?? 0) + VALIDITY } });
+}
+
+export function commandMove(host: Host, topic: string, fields: object): void {
+  command(host, topic, { type: "move", planning_time: PLANNING_TIME, ...fields });
 }
 
 export function whyNoMotion(): string | undefined {

@@ -3,7 +3,7 @@ import type { ArmView } from "../drawing/arm-view.ts";
 import type { Pixel } from "../drawing/canvas.ts";
 import { DIAL } from "../drawing/pose.ts";
 import { angleAt, forceOf } from "../page/aim.ts";
-import { command } from "../page/commands.ts";
+import { command, commandMove } from "../page/commands.ts";
 import { DEGREE, fixed } from "../page/format.ts";
 import { type Bindings, every, type Host, type Ref, vue } from "../page/host.ts";
 import { Latest } from "../page/latest.ts";
@@ -75,7 +75,7 @@ function useTarget(
   note: Ref<string>,
 ): Pick<Grips, "aim" | "canAim" | "bindings"> & { angle(): number } {
   const aim = vue.shallowRef<number | undefined>(undefined);
-  const moves = new Latest<number>((to) => command(host, "aim", { type: "move", to, replace: true }));
+  const moves = new Latest<number>((to) => commandMove(host, "aim", { to, replace: true }));
   let endDrag: (() => void) | undefined;
   const present = (): number => view()?.pose?.angle ?? 0;
   const range = (): readonly [number, number] => targetRange(present(), store.status?.limits);

@@ -3,7 +3,7 @@ import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
 import { Chart } from "../drawing/chart.ts";
 import type { Plot } from "../drawing/plot.ts";
 import { COLOURS } from "../page/colours.ts";
-import { command, whyNoMotion } from "../page/commands.ts";
+import { commandMove, whyNoMotion } from "../page/commands.ts";
 import { DEGREE, fixed, significant } from "../page/format.ts";
 import { createHistory, type History, type Peaks } from "../page/history.ts";
 import { type Bindings, type Host, type PageMessage, useOn, vue } from "../page/host.ts";
@@ -187,9 +187,7 @@ function useRequests(host: Host, panel: Panel, history: History): Bindings {
     Object.assign(panel, { task: { kind, asked: history.now(), wait }, premises: premisesOf(panel), note: undefined });
   };
   const typed = (): object => ({ to: Number(panel.target) * DEGREE, duration: panel.duration || undefined });
-  const move = (fields: object): void => {
-    command(host, "move", { type: "move", ...fields });
-  };
+  const move = (fields: object): void => commandMove(host, "move", fields);
   const preview = (): void => {
     const from = Number.isNaN(startOf(panel)) ? undefined : startOf(panel);
     begin("preview");

@@ -51,7 +51,8 @@ export function createAsk({ node, connection }: ArmNode, timeout: number): Ask {
         end();
         reject(new Failure(reason, message, { id: command.id }));
       };
-      const timer = setTimeout(fail, timeout * 1000, "no_answer", `The twin of "${arm}" did not answer.`);
+      const patience = timeout + ((command.type === "move" && command.planning_time) || 0);
+      const timer = setTimeout(fail, patience * 1000, "no_answer", `The twin of "${arm}" did not answer.`);
       const replies = connection.listen("reply", (reply) => {
         if (reply.id !== command.id) return;
         end();

@@ -49,6 +49,22 @@ test("a move that expires while it is being planned does not start", async () =>
   expect(executor.status.state).toBe("moving");
 });
 
+test("a move's planning time lets it start after its expiry, but not come after it", async () => {
+  const { executor } = start({}, 2);
+  const replies = [];
+  const commands = new Commands(executor, new Inbox(new ManualClock(), () => {}), (reply) => replies.push(reply));
+  for (const [validity, planning_time] of [
+    [-0.1, 30],
+    [1, 0.9],
+    [1, 1.1],
+  ]) {
+    const fields = { id: String(planning_time), expires: Date.now() / 1000 + validity, planning_time };
+    await commands.receive(Buffer.from(JSON.stringify({ type: "move", to: 1, ...fields })), false);
+  }
+  expect(replies.map(({ reason }) => reason)).toEqual(["expired", "expired", undefined]);
+  expect(executor.status.state).toBe("moving");
+});
+
 test("the status tells how each of the latest moves ended, by its id", async () => {
   const { executor } = start();
   const announced = [];

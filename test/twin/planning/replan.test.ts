@@ -65,6 +65,16 @@ test("a plan that comes too late is made again for a later moment", async () => 
   expect(await led.swing(PERIOD)).toBeLessThan(2e-3);
 });
 
+test("a still arm takes its first plan, however late that comes", async () => {
+  const led = await startLedArm(arm);
+  await led.finish(led.executor.hold());
+  led.planning.seconds = 1;
+  await led.finish(led.twin.move({ ...SECOND, replace: true }));
+  expect(led.planning.requests.length).toBe(1);
+  expect(led.truth.state.angle).toBeCloseTo(SECOND.to, 2);
+  expect(await led.swing(PERIOD)).toBeLessThan(2e-3);
+});
+
 test.for<[string, MoveRequest, RegExp]>([
   ["is too quick for a limit", { to: -0.5, duration: 0.3 }, /speed limit of 3 rad\/s prevents it. It is possible in/],
   ["is past a limit", { to: 2 }, /past the angle limit/],

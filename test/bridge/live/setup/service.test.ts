@@ -70,18 +70,23 @@ test("a demo takes another arm and a real motor on the same broker, never writes
   });
   await expect(job("offerSweep")).rejects.toThrow("--allow-motion");
 
+  // Another zero takes the limits with it, and the user is told.
+  await call("zero", { angle: -20 * DEGREE });
+  const { notes } = await job("useMotor", { path, limits: { maxSpeed: 3 } });
+  expect(notes).toEqual([expect.stringContaining("has moved the angle limit of 57.3°")]);
+
   // An earlier model comes back as a new version, on the motor as it is now.
-  expect((await job("restore", { version: 1 })).version).toBe(4);
-  expect(modelFile(4)).toBe(modelFile(1));
+  expect((await job("restore", { version: 1 })).version).toBe(5);
+  expect(modelFile(5)).toBe(modelFile(1));
   await setup.close();
-  expect(readdirSync(join(dashboardDir, "arms")).sort()).toEqual(["1", "2", "3", "4", "uploads"]);
+  expect(readdirSync(join(dashboardDir, "arms")).sort()).toEqual(["1", "2", "3", "4", "5", "uploads"]);
 
   const again = await openSetup({ ...CHEAP, model: "default", dashboardDir }, { ...more, resumes: true });
   await eventually(async () =>
     expect(await again.call("state")).toMatchObject({
-      arm: { name: "small.json", version: 4 },
+      arm: { name: "small.json", version: 5 },
       motor: { direction: "clockwise", maxAngle: expect.closeTo(1, 6) },
-      twin: { angle: expect.closeTo(-30 * DEGREE, 2), refusal: expect.stringContaining("--allow-motion") },
+      twin: { angle: expect.closeTo(-20 * DEGREE, 2), refusal: expect.stringContaining("--allow-motion") },
     }),
   );
   expect(device.received()).toBe(0);
