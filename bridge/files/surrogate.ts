@@ -4,6 +4,7 @@ import type { Model } from "../../twin/model/model.ts";
 import { contentKey, reductionOf } from "../../twin/reduction/cache.ts";
 import { homeAngle } from "../../twin/simulation/home.ts";
 import { percent } from "../../twin/words.ts";
+import { onSpareCores } from "../threads/runner.ts";
 import { diskStore } from "./cache.ts";
 import { withProgress } from "./progress.ts";
 
@@ -18,13 +19,14 @@ const BUILDING = "Building the surrogate of this mesh, which may take minutes. I
  */
 export function prepareSurrogate(model: Model, notify?: (message: string) => void): void {
   let isNews = isDear(model);
-  withProgress("Building the surrogate", (update) =>
-    reductionOf(model, diskStore(), (done) => {
+  withProgress("Building the surrogate", (update) => {
+    const report = (done: number): void => {
       if (isNews) notify?.(BUILDING);
       isNews = false;
       update(done);
-    }),
-  );
+    };
+    reductionOf(model, diskStore(), report, onSpareCores);
+  });
 }
 
 /** `homeAngle`, from the disk cache if it is there: it takes a static solve of the full model. */

@@ -1,10 +1,12 @@
 // The thread in which a running twin designs a sweep and fits its model.
+
 import { type CalibrationOptions, calibrate } from "../../twin/calibration/calibrate.ts";
 import { designSweep, pinnedForSweep, type SweepRequest } from "../../twin/calibration/excitation.ts";
 import type { Measurements } from "../../twin/calibration/measurements.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { pinReduction } from "../../twin/reduction/cache.ts";
 import { prepareSurrogate } from "../files/surrogate.ts";
+import { onSpareCores } from "../threads/runner.ts";
 import { serveTasks } from "./runtime/task-thread.ts";
 
 const tasks = {
@@ -14,7 +16,7 @@ const tasks = {
   },
   fit(model: Model, log: Measurements, options: CalibrationOptions) {
     prepareSurrogate(pinReduction(model));
-    return calibrate(model, log, options);
+    return calibrate(model, log, { ...options, runner: onSpareCores });
   },
 };
 export type CalibrationTasks = typeof tasks;

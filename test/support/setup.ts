@@ -7,6 +7,8 @@ export default function setup() {
   const folder = mkdtempSync(join(tmpdir(), "softarm-"));
   process.env.TMPDIR = folder;
   process.env.XDG_CACHE_HOME = join(folder, "cache");
+  // The tests fill the cores by themselves.
+  process.env.SOFTARM_THREADS = "1";
   // Node would parse these at each start of a command, and no test leaves this machine.
   delete process.env.NODE_EXTRA_CA_CERTS;
   return () => rmSync(folder, { recursive: true, force: true });

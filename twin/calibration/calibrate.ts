@@ -1,4 +1,5 @@
 // Fits a model to a log of the real arm.
+
 import { isDear } from "../engine/cost.ts";
 import { DivergenceError, InputError } from "../errors.ts";
 import { dynamicModulus } from "../material/relaxation.ts";
@@ -8,6 +9,7 @@ import { mean, quantile, rms, whiteNoise } from "../numerics/statistics.ts";
 import { subtract } from "../numerics/vectors.ts";
 import { pinReduction } from "../reduction/cache.ts";
 import { describeOverstrain } from "../simulation/validity.ts";
+import type { Runner } from "../tasks.ts";
 import { type Estimate, type Estimates, estimates, leverageNotes } from "./estimates.ts";
 import {
   SIGNIFICANT_CHI_SQUARED,
@@ -37,6 +39,7 @@ import { type Experiment, predict } from "./prediction.ts";
 import { type Refined, refine } from "./refine.ts";
 import { betweenSurrogates } from "./retune.ts";
 import { samplingNotes } from "./sampling.ts";
+import { Simulator } from "./simulator.ts";
 import { leadingMaterial, swingDirection } from "./subject.ts";
 
 export const FIT_EXTRAS = ["creep", "spectrum", "payload", "zero", "delay"] as const;
@@ -58,6 +61,8 @@ export interface CalibrationOptions {
   readonly withUnfitted?: boolean;
   /** Called often, with the share of the work that is done. */
   readonly onProgress?: (share: number) => void;
+  /** @internal Spreads the independent runs over threads. */
+  readonly runner?: Runner;
 }
 
 export type { Estimate };
@@ -112,17 +117,30 @@ const ADVICE =
 
 /** Fits the modulus and the damping, and the values in `options.fit`, to a log of the real arm. */
 export function calibrate(model: Model, measurements: Measurements, options: CalibrationOptions = {}): Calibration {
-  const { sensorLog, fit = [], onProgress } = options;
+  let runs = 0;
+  const simulator = new Simulator(options.runner, () => options.onProgress?.(1 - 0.5 ** (++runs / PROGRESS_HALF_LIFE)));
+  try {
+    return fitLog(model, measurements, options, simulator);
+  } finally {
+    simulator.close();
+  }
+}
+
+function fitLog(
+  model: Model,
+  measurements: Measurements,
+  options: CalibrationOptions,
+  simulator: Simulator,
+): Calibration {
+  const { sensorLog, fit = [], runner } = options;
   const given = cleanLog(model, measurements, !sensorLog);
   const { start, subject, extras } = parameterise(model, given, options);
   const asked: Unknowns = { logStiffness: 0, damping: 0, ...extras };
-  const guess = new ModelParameterisation(start, subject);
-  let runs = 0;
-  const onRun = (): void => onProgress?.(1 - 0.5 ** (++runs / PROGRESS_HALF_LIFE));
-  const { log, offset } = onOneClock(guess, given, { sensorLog, hasDelay: fit.includes("delay"), onRun });
+  const guess = new ModelParameterisation(start, subject, runner);
+  const { log, offset } = onOneClock(guess, given, { sensorLog, hasDelay: fit.includes("delay"), simulator });
   if (log.channels.length === 0) return unchanged(model, guess, asked, log.notes);
 
-  const { experiment: unzeroed, notes } = prepare(guess, log, onRun);
+  const { experiment: unzeroed, notes } = prepare(guess, log, simulator);
   const base = {
     ...(extras.zero !== undefined && { zero: scanZero(unzeroed) }),
     ...(offset !== undefined && { delay: 0 }),
@@ -139,7 +157,8 @@ export function calibrate(model: Model, measurements: Measurements, options: Cal
 
   // A surrogate that was built for a poor guess serves the search, and the refinement gets one for the arm that was found.
   const reducedFor = needsOwnSurrogate(zeroed, found.fit.unknowns) ? zeroed.surrogateAt(found.fit.unknowns) : start;
-  const parameterisation = new ModelParameterisation(start, { ...subject, ...base, reducedFor });
+  if (reducedFor !== start) simulator.close();
+  const parameterisation = new ModelParameterisation(start, { ...subject, ...base, reducedFor }, runner);
   const best = betweenSurrogates(zeroed, parameterisation, found.fit.unknowns);
   const searched = tunedTo({ ...found.fit.objective.experiment, parameterisation, isCoarse: false }, best);
   const pivot = estimatePivot(log.angle && between(log.angle, experiment.begin, experiment.end), searched.period);
@@ -230,7 +249,7 @@ function* subjectNotes({ material, staysReduced }: Subject, options: Calibration
 function prepare(
   parameterisation: ModelParameterisation,
   log: CleanLog,
-  onRun: () => void,
+  simulator: Simulator,
 ): { experiment: Experiment; notes: string[] } {
   const { angle, channels, origin } = log;
   const period = (2 * Math.PI) / parameterisation.omega({});
@@ -253,7 +272,7 @@ function prepare(
     .filter(({ name, t }) => name !== "motor_torque" || t.length >= FEWEST_SAMPLES);
   if (usable.length === 0) throw new InputError(NEVER_TURNS);
   if (usable.length < channels.length) notes.push(NEVER_TURNS);
-  const whole = { parameterisation, pivot, channels: usable, begin, end, period, onRun };
+  const whole = { parameterisation, pivot, channels: usable, begin, end, period, simulator };
   return { experiment: startingAt(whole, begin), notes: [...log.notes, ...notes] };
 }
 

@@ -4,6 +4,7 @@ import { DivergenceError, InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { ranked, rms } from "../numerics/statistics.ts";
 import { addScaled } from "../numerics/vectors.ts";
+import { lookingAhead } from "../tasks.ts";
 import { TRIAL_DAMPING, trialStiffnesses } from "./frequency-scan.ts";
 import { tunedTo } from "./global-search.ts";
 import { LagScan } from "./lag-scan.ts";
@@ -21,7 +22,8 @@ import {
 import { Objective } from "./objective.ts";
 import { FREQUENCY_SPAN, ModelParameterisation, type Unknowns } from "./parameterisation.ts";
 import { estimatePivot, longestStretch } from "./pivot.ts";
-import { type Experiment, predict } from "./prediction.ts";
+import { type Experiment, foresee, predict } from "./prediction.ts";
+import { Simulator } from "./simulator.ts";
 import { leadingMaterial } from "./subject.ts";
 
 /** Of the motion, in periods, so much is used. */
@@ -43,7 +45,7 @@ export interface ShiftSearch {
   readonly span?: number;
   /** Whether coarse steps will do, because the caller fits the shift again. */
   readonly isCoarse?: boolean;
-  readonly onRun?: () => void;
+  readonly simulator?: Simulator;
 }
 
 interface Candidate {
@@ -73,14 +75,14 @@ export function findShift(
   parameterisation: ModelParameterisation,
   angle: Series,
   channels: readonly Channel[],
-  { reach = Infinity, span = Infinity, isCoarse, onRun = (): void => {} }: ShiftSearch,
+  { reach = Infinity, span = Infinity, isCoarse, simulator = new Simulator() }: ShiftSearch,
 ): number | undefined {
   const period = (2 * Math.PI) / parameterisation.omega({});
   const [begin, known] = longestStretch(angle, period);
   const pivot = estimatePivot(between(angle, begin, known), period);
   if (pivot.movesAt === Infinity || channels.length === 0) return undefined;
   const end = Math.min(known, pivot.movesAt + MOST_PERIODS * period);
-  const experiment = { parameterisation, pivot, channels, begin, end, period, isCoarse, onRun };
+  const experiment = { parameterisation, pivot, channels, begin, end, period, isCoarse, simulator };
 
   const fitted: Candidate[] = [];
   for (const candidate of scanLags(experiment, reach, span)) {
@@ -113,8 +115,7 @@ function scanLags(experiment: Experiment, reach: number, span: number): Candidat
   const onGrid = { ...experiment, isScan: true, channels: names.map((name) => ({ name, t, values: t })) };
   const shiftOf = (lag: number): number => begin + spacing * (lag < t.length ? lag : lag - size);
 
-  const trials = trialStiffnesses(experiment, span).flatMap((logStiffness): Candidate[] => {
-    const unknowns = { logStiffness, damping: TRIAL_DAMPING };
+  const candidatesAt = (unknowns: Unknowns): Candidate[] => {
     const scores = new Float64Array(size);
     try {
       const { readings } = predict(onGrid, unknowns, "surrogate", { hasUnitGains: true });
@@ -125,7 +126,10 @@ function scanLags(experiment: Experiment, reach: number, span: number): Candidat
     const allowed = scores.map((score, lag) => (Math.abs(shiftOf(lag)) <= reach ? score : 0));
     const lag = allowed.reduce((best, score, at) => (score > allowed[best] ? at : best), 0);
     return allowed[lag] > 0 ? [{ shift: shiftOf(lag), unknowns, score: allowed[lag] }] : [];
-  });
+  };
+  const arms = trialStiffnesses(experiment, span).map((logStiffness) => ({ logStiffness, damping: TRIAL_DAMPING }));
+  const foreseen = lookingAhead(arms, (unknowns) => foresee(onGrid, unknowns, "surrogate"));
+  const trials = Array.from(foreseen, candidatesAt).flat();
   return ranked(trials, ({ score }) => -score)
     .filter(({ shift }, k, all) => all.slice(0, k).every((better) => Math.abs(better.shift - shift) > period / 8))
     .slice(0, CANDIDATES);

@@ -2,11 +2,12 @@
 
 import { ranked } from "../numerics/statistics.ts";
 import { OrthonormalBasis } from "../numerics/vectors.ts";
+import { lookingAhead } from "../tasks.ts";
 import { hasGain, samplePeriod } from "./measurements.ts";
 import { flexingOf } from "./misfit.ts";
 import type { Binned, Objective } from "./objective.ts";
 import { FREQUENCY_SPAN, type Unknowns } from "./parameterisation.ts";
-import type { Experiment } from "./prediction.ts";
+import { type Experiment, foresee } from "./prediction.ts";
 
 /** The trial arms' damping ratio. The minimum is about as wide, so it is also the step from one to the next. */
 export const TRIAL_DAMPING = 0.03;
@@ -39,15 +40,21 @@ export function scanFrequencies(objective: Objective, base: Unknowns): LocalMini
   const [grid, isPossible] = [stiffnessGrid(experiment), possibleIn(experiment)];
   const trials: (Trial | undefined)[] = grid.map(() => undefined);
   let leader = { cost: still ? -Infinity : convincingCost(objective, base), logStiffness: NaN };
-  for (const k of ranked([...grid.keys()], (k) => Math.abs(2 * k + 1 - grid.length))) {
-    const logStiffness = grid[k];
-    if (Math.abs(logStiffness - leader.logStiffness) > NEIGHBOURHOOD || !isPossible(logStiffness)) continue;
-    const unknowns = { ...base, logStiffness, damping: TRIAL_DAMPING };
+  const isWanted = (k: number): boolean =>
+    !(Math.abs(grid[k] - leader.logStiffness) > NEIGHBOURHOOD) && isPossible(grid[k]);
+  const unknownsAt = (k: number): Unknowns => ({ ...base, logStiffness: grid[k], damping: TRIAL_DAMPING });
+  const begin = (k: number): void => {
+    if (!still && isWanted(k)) foresee(experiment, unknownsAt(k), "surrogate");
+  };
+  const outward = ranked([...grid.keys()], (k) => Math.abs(2 * k + 1 - grid.length));
+  for (const k of lookingAhead(outward, begin)) {
+    if (!isWanted(k)) continue;
+    const unknowns = unknownsAt(k);
     const omega = experiment.parameterisation.omega(unknowns);
     const residuals = still ? observed : objective.residuals(unknowns, "surrogate");
     const swinging = objective.cost(residuals && withoutRinging(objective, residuals, omega));
     trials[k] = { unknowns, atRest: objective.cost(residuals), swinging };
-    if (swinging < leader.cost) leader = { cost: swinging, logStiffness };
+    if (swinging < leader.cost) leader = { cost: swinging, logStiffness: grid[k] };
   }
   const minima = (start: keyof LocalMinima): Unknowns[] => {
     const costAt = (k: number): number => trials[k]?.[start] ?? Infinity;

@@ -4,7 +4,7 @@ import { DivergenceError, InputError } from "../errors.ts";
 import { mean, ranked, whiteNoise } from "../numerics/statistics.ts";
 import { largest } from "../numerics/vectors.ts";
 import { scanFrequencies, TRIAL_DAMPING } from "./frequency-scan.ts";
-import { costOf, evaluate, type Fit, levenbergMarquardt, ROUGH_TOLERANCE } from "./levenberg-marquardt.ts";
+import { costOf, evaluate, evaluateAll, type Fit, levenbergMarquardt, ROUGH_TOLERANCE } from "./levenberg-marquardt.ts";
 import { between, type Channel, FEWEST_SAMPLES, isDisplacement } from "./measurements.ts";
 import { misfits, POOR_FIT } from "./misfit.ts";
 import { Objective } from "./objective.ts";
@@ -62,7 +62,8 @@ export function scanZero(experiment: Experiment): number {
   if (experiment.pivot.movesAt === Infinity) return 0;
   const objective = new Objective({ ...experiment, isCoarse: true });
   const zeros = Array.from({ length: 12 }, (_, k) => (Math.PI / 6) * (k % 2 ? (k + 1) / 2 : -k / 2));
-  const costs = zeros.map((zero) => costOf(evaluate(objective, { zero, damping: 10 * TRIAL_DAMPING })));
+  const trials = zeros.map((zero) => ({ zero, damping: 10 * TRIAL_DAMPING }));
+  const costs = evaluateAll(trials.map((unknowns) => ({ objective, unknowns, kind: "surrogate" }))).map(costOf);
   return zeros[costs.findIndex((cost) => cost <= Math.min(...costs) + RIVAL_CHI_SQUARED)];
 }
 
@@ -98,8 +99,9 @@ function fitRelease(experiment: Experiment, trial: Unknowns, freeFrom: number, g
   const objective = coarseObjective(experiment);
   const starts = Array.from({ length: 25 }, (_, k) => freeFrom + (period * (k - 20)) / 12)
     .filter((releaseTime) => releaseTime > begin - period / 4)
-    .map((releaseTime) => evaluate(objective, { ...trial, releaseTime, releasePush: 0 }));
-  return descend(ranked(starts, costOf)[0], goal);
+    .map((releaseTime) => ({ ...trial, releaseTime, releasePush: 0 }));
+  const fits = evaluateAll(starts.map((unknowns) => ({ objective, unknowns, kind: "surrogate" })));
+  return descend(ranked(fits, costOf)[0], goal);
 }
 
 /** Keeps to the usual reading of a log, unless it fits poorly and the other fits far better. */

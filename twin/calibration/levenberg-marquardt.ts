@@ -1,9 +1,12 @@
 // Levenberg-Marquardt within bounds. The Jacobian comes from the surrogate, even when the full model is fitted.
+
 import { Matrix, solve } from "ml-matrix";
 import type { EngineKind } from "../engine/engine.ts";
 import { combine, dot, largest, subtract } from "../numerics/vectors.ts";
+import { lookingAhead } from "../tasks.ts";
 import type { Binned, Objective } from "./objective.ts";
 import { namesOf, type SearchRange, type Unknown, type Unknowns } from "./parameterisation.ts";
+import { foresee } from "./prediction.ts";
 import { ontoSurrogate } from "./retune.ts";
 
 export interface Fit {
@@ -40,6 +43,14 @@ const LEAST_RETREAT = 0.25;
 
 export function evaluate(objective: Objective, unknowns: Unknowns, kind: EngineKind = "surrogate"): Fit {
   return { objective, unknowns, kind, residuals: objective.residuals(unknowns, kind) };
+}
+
+/** Fits at points that do not depend on each other, so that several threads can run them. */
+export function evaluateAll(points: readonly Omit<Fit, "residuals">[]): Fit[] {
+  return Array.from(
+    lookingAhead(points, ({ objective, unknowns, kind }) => foresee(objective.experiment, unknowns, kind)),
+    ({ objective, unknowns, kind }) => evaluate(objective, unknowns, kind),
+  );
 }
 
 export function costOf({ objective, residuals }: Fit): number {
@@ -95,13 +106,13 @@ export function levenbergMarquardt(
 /** The prediction's Jacobian by forward differences: a column for each unknown, in units of its scale. */
 export function jacobian(fit: Fit, names: readonly Unknown[]): Binned[] {
   const reduced = onSurrogate(fit);
-  return names.map((name) => {
-    const base = name === "payload" || !reduced.residuals ? fit : reduced;
-    const perturbed = fit.objective.residuals(applyStep(base, [name], [DIFFERENCE_STEP]), base.kind);
-    return (base.residuals ?? []).map((r, c) =>
+  const bases = names.map((name) => (name === "payload" || !reduced.residuals ? fit : reduced));
+  const points = bases.map((base, k) => ({ ...base, unknowns: applyStep(base, [names[k]], [DIFFERENCE_STEP]) }));
+  return evaluateAll(points).map(({ residuals: perturbed }, k) =>
+    (bases[k].residuals ?? []).map((r, c) =>
       subtract(r, perturbed?.[c] ?? r).map((change) => change / DIFFERENCE_STEP),
-    );
-  });
+    ),
+  );
 }
 
 const likenesses = new WeakMap<Fit, Fit>();

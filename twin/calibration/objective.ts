@@ -5,9 +5,10 @@ import { DivergenceError } from "../errors.ts";
 import { symmetricEigenpairs } from "../numerics/eigen.ts";
 import { centred, noiseSource, rms } from "../numerics/statistics.ts";
 import { addScaled, combine, dot, subtract } from "../numerics/vectors.ts";
+import { lookingAhead } from "../tasks.ts";
 import type { Channel } from "./measurements.ts";
 import type { Unknowns } from "./parameterisation.ts";
-import { type Experiment, predict } from "./prediction.ts";
+import { type Experiment, foresee, predict } from "./prediction.ts";
 
 /** One array for each channel, with one value for each of its bins. */
 export type Binned = readonly Float64Array[];
@@ -118,8 +119,10 @@ export class Objective {
   encoderEnsemble(unknowns: Unknowns, size = ENSEMBLE_SIZE): Binned[] {
     const base = this.experiment.pivot.noise > 0 && this.residuals(unknowns, "surrogate");
     if (!base) return [];
-    const white = noiseSource(1);
-    const draws = Array.from({ length: size }, () => this.perturbed(white).residuals(unknowns, "surrogate"));
+    const perturbed = lookingAhead(this.draws(noiseSource(1), size), ({ experiment }) =>
+      foresee(experiment, unknowns, "surrogate"),
+    );
+    const draws = Array.from(perturbed, (each) => each.residuals(unknowns, "surrogate"));
     return draws.flatMap((draw) => (draw ? [draw.map((channel, c) => subtract(channel, base[c]))] : []));
   }
 
@@ -135,6 +138,11 @@ export class Objective {
       });
     }
     return inverseRootCovariance(noise, ensemble);
+  }
+
+  /** One at a time, so that each one's run can be let go. */
+  private *draws(white: () => number, count: number): Generator<Objective> {
+    for (let k = 0; k < count; k++) yield this.perturbed(white);
   }
 
   private noise(residuals: Binned): number[] {

@@ -1,8 +1,10 @@
 // Brings all the channels of a calibration onto the angle's clock.
+
 import { InputError } from "../errors.ts";
 import { findShift, shifted } from "./clock-offset.ts";
 import { type CleanLog, cleanLog, type Measurements } from "./measurements.ts";
 import type { ModelParameterisation } from "./parameterisation.ts";
+import type { Simulator } from "./simulator.ts";
 
 /** s, by which the columns of one log may lag behind its angle, or lead it */
 const LONGEST_DELAY = 1;
@@ -18,13 +20,13 @@ interface Clocks {
   readonly sensorLog?: Measurements;
   /** Whether the log's own channels lag behind its angle. The torque does not, since the motor reports it. */
   readonly hasDelay: boolean;
-  readonly onRun: () => void;
+  readonly simulator: Simulator;
 }
 
 export function onOneClock(
   guess: ModelParameterisation,
   log: CleanLog,
-  { sensorLog, hasDelay, onRun }: Clocks,
+  { sensorLog, hasDelay, simulator }: Clocks,
 ): Joined {
   if (!sensorLog && !hasDelay) return { log };
   if (sensorLog && hasDelay)
@@ -36,7 +38,7 @@ export function onOneClock(
   const notes = [...log.notes, ...sensor.notes];
   const { angle } = log;
   const reach = sensorLog ? Infinity : LONGEST_DELAY;
-  const shift = angle && findShift(guess, angle, sensor.channels, { reach, isCoarse: true, onRun });
+  const shift = angle && findShift(guess, angle, sensor.channels, { reach, isCoarse: true, simulator });
   if (angle && shift !== undefined) {
     const channels = [...own, ...shifted(sensor.channels, shift, angle.t[0], angle.t[angle.t.length - 1])];
     return { log: { ...log, channels, notes }, offset: log.origin + shift - sensor.origin };

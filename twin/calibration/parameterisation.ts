@@ -9,8 +9,9 @@ import { spectrumAbout } from "../material/spectrum.ts";
 import type { Model } from "../model/model.ts";
 import { mapMaterials, materialNamed } from "../model/named-material.ts";
 import { largest } from "../numerics/vectors.ts";
-import { pinReduction } from "../reduction/cache.ts";
+import { pinReduction, reductionOf } from "../reduction/cache.ts";
 import { FirstMode } from "../reduction/first-mode.ts";
+import type { Runner } from "../tasks.ts";
 import { type Along, fullMode, reducedSwing } from "./swing.ts";
 
 /**
@@ -102,7 +103,8 @@ export class ModelParameterisation {
   /** By `logStiffness`. */
   private readonly swings = new Map<number | undefined, SharedSwing>();
 
-  constructor(model: Model, subject: Subject = {}) {
+  /** `runner` builds the surrogate, if that is not in memory. */
+  constructor(model: Model, subject: Subject = {}, runner?: Runner) {
     const { material: name, hasSpectrum = false, reading = 0, zero = 0, reducedFor = model } = subject;
     this.model = { ...model, surrogateScope: pinReduction(reducedFor).surrogateScope };
     this.material = materialNamed(model, name);
@@ -119,6 +121,7 @@ export class ModelParameterisation {
         `No part of the mesh is of the material to be fitted. Name one of ${names} with --material.`,
       );
     }
+    reductionOf(this.model, undefined, undefined, runner);
     this.mode = new FirstMode(createEngine(this.model, "surrogate"));
     this.size = largest(levers);
   }

@@ -1,22 +1,19 @@
 // Repeats a log's experiment on an engine, and reads the engine as the log's sensors would.
 
-import type { Engine, EngineKind } from "../engine/engine.ts";
-import { moreOf } from "../engine/state.ts";
-import { createEngine } from "../factory/engine.ts";
+import type { EngineKind } from "../engine/engine.ts";
 import type { Vector } from "../mesh/mesh.ts";
-import { STATE_COLUMNS, stateColumns } from "../model/columns.ts";
 import { cubicHermite } from "../numerics/hermite.ts";
 import { centred } from "../numerics/statistics.ts";
-import { dot, rotated } from "../numerics/vectors.ts";
+import { dot } from "../numerics/vectors.ts";
 import { CHANNEL, READOUT_LAGS, type SensorName } from "../sensors/channels.ts";
-import { Readout } from "../sensors/readout.ts";
 import { type Channel, type ChannelName, hasGain, isDisplacement } from "./measurements.ts";
 import { fitMotor, type MotorFit } from "./motor.ts";
 import type { ModelParameterisation, Unknowns } from "./parameterisation.ts";
 import type { Pivot } from "./pivot.ts";
-import { RunCache } from "./run-cache.ts";
+import { runCacheOf } from "./run-cache.ts";
+import { type Run, type Script, type Simulator, withoutMesh } from "./simulator.ts";
 import type { Curve } from "./smoothing-spline.ts";
-import { type StepSize, steppingFor } from "./stepping.ts";
+import { type Stepping, type StepSize, steppingFor } from "./stepping.ts";
 
 /** The part of a log that is fitted. */
 export interface Experiment {
@@ -32,20 +29,8 @@ export interface Experiment {
   readonly isCoarse?: boolean;
   /** In a scan each trial takes coarse steps that suit its own period, since no derivative is taken. */
   readonly isScan?: boolean;
-  /** Called before each run of an engine. */
-  readonly onRun: () => void;
+  readonly simulator: Simulator;
 }
-
-/** A run's readings: row k is the engine's at `start` + k × `step`. */
-interface Run {
-  readonly start: number;
-  readonly step: number;
-  /** By `sourceOf` each channel. */
-  readonly columns: ReadonlyMap<string, Float64Array>;
-  readonly peakStrains: Float64Array;
-}
-
-const runs = new RunCache<Run>();
 
 /** The reading or the column of the state from which a channel comes. */
 function sourceOf(name: ChannelName): string {
@@ -85,7 +70,8 @@ export function predict(
   { hasUnitGains, hasBoundedMotor }: PredictionOptions = {},
 ): Prediction {
   const { parameterisation, channels, period } = experiment;
-  const run = runOf(experiment, unknowns, wanted === "fe" && parameterisation.staysReduced ? "surrogate" : wanted);
+  const { cache, key, script } = lookUp(experiment, unknowns, wanted);
+  const run = cache.recall(key, () => experiment.simulator.run(parameterisation.model, script()));
   const { peakStrains } = run;
   const plain = channels.map(({ name, t, isDelayed }) => {
     const [read, delay] = [sensor(name, run, parameterisation), isDelayed ? (unknowns.delay ?? 0) : 0];
@@ -102,20 +88,29 @@ export function predict(
   return { readings: readings.with(current, motor.reading), gains, motor, peakStrains };
 }
 
+/** Says that this prediction will soon be wanted, so that another thread can begin its run. */
+export function foresee(experiment: Experiment, unknowns: Unknowns, wanted: EngineKind): void {
+  const { cache, key, script } = lookUp(experiment, unknowns, wanted);
+  cache.expect(key, () => experiment.simulator.submit(experiment.parameterisation.model, script()));
+}
+
 /** A fit often comes back to a point, and a change of `delay` only reads the same run at other times. */
-function runOf(experiment: Experiment, unknowns: Unknowns, kind: EngineKind): Run {
-  const { parameterisation, period, isScan, onRun } = experiment;
+function lookUp(
+  experiment: Experiment,
+  unknowns: Unknowns,
+  wanted: EngineKind,
+): { cache: ReturnType<typeof runCacheOf>; key: string; script: () => Script } {
+  const { parameterisation, period, isScan } = experiment;
+  const kind = wanted === "fe" && parameterisation.staysReduced ? "surrogate" : wanted;
   const omega = isScan ? parameterisation.omega(unknowns) : (2 * Math.PI) / period;
-  const { interval, substeps, timeStep } = steppingFor(parameterisation.model, omega, stepSize(experiment, unknowns));
+  const stepping = steppingFor(parameterisation.model, omega, stepSize(experiment, unknowns));
   const { delay = 0, ...ofArm } = unknowns;
-  const extraRows = Math.ceil(Math.max(-delay, 0) / interval);
-  return runs.recall(experiment, kind, JSON.stringify([ofArm, extraRows]), () => {
-    onRun();
-    const model = kind === "surrogate" ? parameterisation.surrogateAt(unknowns) : parameterisation.modelAt(unknowns);
-    const engine = createEngine({ ...model, timeStep }, kind);
-    engine.pinSubsteps(substeps);
-    return simulate(engine, interval, experiment, ofArm, extraRows);
-  });
+  const extraRows = Math.ceil(Math.max(-delay, 0) / stepping.interval);
+  return {
+    cache: runCacheOf(experiment, kind),
+    key: JSON.stringify([ofArm, extraRows]),
+    script: () => scriptOf(experiment, ofArm, kind, stepping, extraRows),
+  };
 }
 
 function stepSize({ isScan, isCoarse, pivot, channels, period }: Experiment, { releaseTime }: Unknowns): StepSize {
@@ -140,50 +135,38 @@ function fitGain(
   return dot(varying, centred(values)) / dot(varying, varying) || 0;
 }
 
-/** `step` is the log's time from one state to the next, in s. `extraRows` go on past the experiment's end. */
-function simulate(engine: Engine, step: number, experiment: Experiment, unknowns: Unknowns, extraRows: number): Run {
+/** `extraRows` go on past the experiment's end. */
+function scriptOf(
+  experiment: Experiment,
+  unknowns: Unknowns,
+  kind: EngineKind,
+  { interval: step, substeps, timeStep }: Stepping,
+  extraRows: number,
+): Script {
   const { parameterisation, begin, end, period } = experiment;
   const { zero = 0, releaseTime, sine } = unknowns;
   const start = releaseTime ?? (sine === undefined ? begin : begin - step * Math.ceil((LEAD_IN * period) / step));
-  const rows = Math.max(Math.ceil((end - start) / step), 0) + 4 + extraRows;
+  const rows = new Float64Array(Math.max(Math.ceil((end - start) / step), 0) + 4 + extraRows);
   const needed = [...new Set(experiment.channels.map(({ name }) => sourceOf(name)))];
-  const further = stateColumns(engine.model).slice(STATE_COLUMNS.length);
-  const columns = needed.map((name) => ({
-    name,
-    channel: CHANNEL[name as SensorName] as number | undefined,
-    place: further.indexOf(name),
-    rows: new Float64Array(rows),
-  }));
+  const model = kind === "surrogate" ? parameterisation.surrogateAt(unknowns) : parameterisation.modelAt(unknowns);
   const { direction, mass } =
     releaseTime === undefined || parameterisation.along
       ? atTip(parameterisation.swing(unknowns).tip)
       : straight(parameterisation);
   const [angleAt, forceAt] = [withRunUp(experiment), startingForce(mass, period, unknowns)];
-  const { tipForce } = engine;
-  const gaugeModel = needed.includes("root_strain") ? parameterisation.surrogateAt(unknowns) : undefined;
-  const readout = new Readout(engine, needed, gaugeModel);
-  const shape = releaseTime === undefined ? "static" : "unloaded";
-  const { regionStrains } = engine.physics;
-  const peakStrains = new Float64Array(regionStrains.length);
-
-  for (let row = 0; row < rows; row++) {
-    const angle = angleAt(start + row * step) - zero;
-    const force = forceAt(Math.max(row - 0.5, 0) * step);
-    if (force === 0) tipForce.fill(0);
-    else tipForce.set(rotated(direction, angle, direction.length).map((share) => share * force));
-    if (row === 0) {
-      engine.reset(angle, { start: shape });
-      readout.start(shape);
-    } else {
-      engine.step(angle);
-      readout.step();
-    }
-    for (let r = 0; r < peakStrains.length; r++) peakStrains[r] = Math.max(peakStrains[r], regionStrains[r]);
-    for (const { channel, place, rows } of columns) {
-      rows[row] = channel === undefined ? moreOf(engine.state)[place] : readout.readings[channel];
-    }
-  }
-  return { start, step, columns: new Map(columns.map(({ name, rows }) => [name, rows])), peakStrains };
+  return {
+    arm: { ...withoutMesh(model), timeStep },
+    gaugeArm: needed.includes("root_strain") ? withoutMesh(parameterisation.surrogateAt(unknowns)) : undefined,
+    kind,
+    substeps,
+    shape: releaseTime === undefined ? "static" : "unloaded",
+    start,
+    step,
+    angles: rows.map((_, row) => angleAt(start + row * step) - zero),
+    forces: rows.map((_, row) => forceAt(Math.max(row - 0.5, 0) * step)),
+    direction,
+    needed,
+  };
 }
 
 /** A mode as the tip feels it: the unit vector along which it moves, in the pivot's frame, and its mass in kg. */

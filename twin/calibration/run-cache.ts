@@ -1,23 +1,36 @@
-// Keeps the last runs of each experiment, for as long as that experiment is in use.
+// Keeps the last runs of each experiment, and those that are under way, for as long as that experiment is in use.
 import type { EngineKind } from "../engine/engine.ts";
-
-interface Stored {
-  readonly columns: ReadonlyMap<string, Float64Array>;
-}
+import type { Pending } from "../tasks.ts";
+import type { Run } from "./simulator.ts";
 
 /** For each experiment and kind of engine: so many numbers are kept, but never fewer runs than this. */
 const MOST_VALUES = 2 ** 19;
 const FEWEST_RUNS = 2;
 
-export class RunCache<Run extends Stored> {
-  private readonly kept = new WeakMap<object, Partial<Record<EngineKind, Map<string, Run>>>>();
+const caches = new WeakMap<object, Partial<Record<EngineKind, RunCache>>>();
 
-  /** The run that has this key, from `make` if it is not kept. */
-  recall(experiment: object, kind: EngineKind, key: string, make: () => Run): Run {
-    const byKind = this.kept.get(experiment);
-    const runs = byKind?.[kind] ?? new Map<string, Run>();
-    this.kept.set(experiment, { ...byKind, [kind]: runs });
-    const run = runs.get(key) ?? make();
+export function runCacheOf(experiment: object, kind: EngineKind): RunCache {
+  const byKind = caches.get(experiment) ?? {};
+  caches.set(experiment, byKind);
+  byKind[kind] ??= new RunCache();
+  return byKind[kind];
+}
+
+class RunCache {
+  private readonly runs = new Map<string, Run>();
+  private readonly pending = new Map<string, Pending<Run>>();
+
+  /** Submits the run that has this key, unless it is kept or under way. */
+  expect(key: string, submit: () => Pending<Run>): void {
+    if (!this.runs.has(key) && !this.pending.has(key)) this.pending.set(key, submit());
+  }
+
+  /** The run that has this key, from `make` if it is neither kept nor under way. */
+  recall(key: string, make: () => Run): Run {
+    const { runs, pending } = this;
+    const take = pending.get(key) ?? make;
+    pending.delete(key);
+    const run = runs.get(key) ?? take();
     // A map keeps its order, so the least recently used comes first.
     runs.delete(key);
     runs.set(key, run);

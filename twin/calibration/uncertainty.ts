@@ -5,7 +5,7 @@ import { combine, dot, subtract } from "../numerics/vectors.ts";
 import {
   applyStep,
   DIFFERENCE_STEP,
-  evaluate,
+  evaluateAll,
   type Fit,
   jacobian,
   onSurrogate,
@@ -71,7 +71,7 @@ function linearise(fit: Fit, whiten: Whiten): Linearised {
 function encoderPerturbations(objective: Objective, unknowns: Unknowns, whiten: Whiten): Linearised[] {
   const white = noiseSource(2);
   const perturbed = Array.from({ length: ENCODER_DRAWS }, () => objective.perturbed(white));
-  const fits = [objective, ...perturbed].map((each) => evaluate(each, unknowns));
+  const fits = evaluateAll([objective, ...perturbed].map((each) => ({ objective: each, unknowns, kind: "surrogate" })));
   if (fits.some(({ residuals }) => !residuals)) return [];
   const [base, ...others] = fits.map((each) => linearise(each, whiten));
   return others.map(({ r, J }) => ({ r: subtract(r, base.r), J: J.map((column, k) => subtract(column, base.J[k])) }));

@@ -186,8 +186,9 @@ function actuatorsOf(grid: Grid, model: Model, levers: Float64Array): Ports["act
   });
 }
 
-export function piecesOfTendon(grid: Grid, tendon: Tendon): Piece[] {
-  return place(grid, ["tendon", tendon.path, tendon.radius], () => tendonPieces(grid, tendon));
+/** `given` are those that another thread has found. */
+export function piecesOfTendon(grid: Grid, tendon: Tendon, given?: Piece[]): Piece[] {
+  return place(grid, ["tendon", tendon.path, tendon.radius], () => given ?? tendonPieces(grid, tendon));
 }
 
 /** [nodes × d] N, the weight and a tip force as the pivot's frame sees them at an angle. */

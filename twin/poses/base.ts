@@ -4,7 +4,8 @@ import { angleBetween, bestRotation, inSpace, rotate } from "../numerics/rotatio
 import { mean, ranked, rms } from "../numerics/statistics.ts";
 import { addScaled, scaled, subtract } from "../numerics/vectors.ts";
 import { DEGREE } from "../units.ts";
-import { POSITION, type Predicted, positionOf, ROTATION, rotationOf, type Trial, UNKNOWNS } from "./prediction.ts";
+import type { Predicted, Trial } from "./prediction.ts";
+import { POSITION, positionOf, ROTATION, rotationOf, UNKNOWNS } from "./unknowns.ts";
 
 /** A base is mounted within this of how it was meant to be. A larger angle is the camera's. */
 const MOST_TILT = 15 * DEGREE;

@@ -1,26 +1,19 @@
 // Calibration from poses: the modulus, the density and the base's pose, from where markers rest under known inputs.
+
 import type { Estimate } from "../calibration/calibrate.ts";
 import { gridOf } from "../element/body.ts";
 import { DivergenceError, InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { materialNamed } from "../model/named-material.ts";
 import { mean } from "../numerics/statistics.ts";
+import { oneThread, type Runner } from "../tasks.ts";
 import { aligned, gravityInCamera, isTurnedFar, ownUnknowns } from "./base.ts";
 import { LEAST_NOISE, PoseFit, rmsError } from "./fit.ts";
 import { MOST_MISFIT, misfitOf, notesOn } from "./notes.ts";
 import { checkPoses, markersOf, type Pose } from "./pose.ts";
-import {
-  DENSITY,
-  MODULUS,
-  POSITION,
-  PosePredictor,
-  ROTATION,
-  rotationOf,
-  TENDONS,
-  type Trial,
-  UNKNOWNS,
-} from "./prediction.ts";
+import { PosePredictor, type Trial } from "./prediction.ts";
 import { tendonCount, withStatedRadii } from "./routing.ts";
+import { DENSITY, MODULUS, POSITION, ROTATION, rotationOf, TENDONS, UNKNOWNS } from "./unknowns.ts";
 
 export const KEEPABLE = ["modulus", "density", "position", "rotation", "gravity"] as const;
 export type Kept = (typeof KEEPABLE)[number] | `${"position" | "rotation"}.${"x" | "y" | "z"}`;
@@ -38,6 +31,8 @@ export interface PoseCalibrationOptions {
   readonly refit?: boolean;
   /** Called often, with the fraction of the work that is done. */
   readonly onProgress?: (done: number) => void;
+  /** @internal Spreads the independent poses over threads. */
+  readonly runner?: Runner;
 }
 
 /** How far the measured markers are from the predicted ones. */
@@ -87,12 +82,25 @@ export function calibratePoses(
   poses: readonly Pose[],
   options: PoseCalibrationOptions = {},
 ): PoseCalibration {
+  const { fit, material, runner } = options;
+  // Most of a fit of the tendons' angles goes on laying the tendons anew, which every thread would have to do.
+  const predictor = fit?.length
+    ? new PosePredictor(withStatedRadii(model), checkPoses(model, poses), material, oneThread)
+    : new PosePredictor(model, checkPoses(model, poses), material, runner);
+  try {
+    return fitPoses(predictor, model, poses, options);
+  } finally {
+    predictor.close();
+  }
+}
+
+function fitPoses(
+  predictor: PosePredictor,
+  model: Model,
+  poses: readonly Pose[],
+  options: PoseCalibrationOptions,
+): PoseCalibration {
   const { keep = [], material, onProgress = (): void => {} } = options;
-  const predictor = new PosePredictor(
-    options.fit?.length ? withStatedRadii(model) : model,
-    checkPoses(model, poses),
-    material,
-  );
   const asked = askedUnknowns(predictor, options);
   const rough = roughFit(predictor, asked);
   onProgress(PROGRESS.first);

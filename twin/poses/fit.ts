@@ -2,7 +2,8 @@
 import { boundedStep, COST_TOLERANCE, solveNormal } from "../calibration/levenberg-marquardt.ts";
 import { DivergenceError, InputError } from "../errors.ts";
 import { combine, dot, subtract } from "../numerics/vectors.ts";
-import { DENSITY, MODULUS, POSITION, type PosePredictor, type Predicted, ROTATION, type Trial } from "./prediction.ts";
+import type { PosePredictor, Predicted, Trial } from "./prediction.ts";
+import { DENSITY, MODULUS, POSITION, ROTATION } from "./unknowns.ts";
 
 /** The most that one step changes a logarithm, and a rotation in rad. A position's scale is the arm's reach. */
 const SCALES = { logarithm: 0.7, rotation: 0.3 };

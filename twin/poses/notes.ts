@@ -6,16 +6,8 @@ import { describeOverstrain } from "../simulation/validity.ts";
 import { degrees, percent } from "../words.ts";
 import { isTurnedFar } from "./base.ts";
 import { LEAST_NOISE, PoseFit, rmsError } from "./fit.ts";
-import {
-  DENSITY,
-  MODULUS,
-  POSITION,
-  type PosePredictor,
-  rotationOf,
-  TENDONS,
-  type Trial,
-  UNKNOWNS,
-} from "./prediction.ts";
+import type { PosePredictor, Trial } from "./prediction.ts";
+import { DENSITY, MODULUS, POSITION, rotationOf, TENDONS, UNKNOWNS } from "./unknowns.ts";
 
 /** Of how far the markers are deflected. A larger error is no longer that of a model that is about right. */
 export const MOST_MISFIT = 0.25;

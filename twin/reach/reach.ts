@@ -1,6 +1,8 @@
 // Inverse statics: the angle and the inputs that put the tip at a point.
+
 import { bodyOf, regionStrains } from "../element/body.ts";
 import { gradientOf } from "../element/common/fields.ts";
+import { packModel } from "../element/packed-model.ts";
 import { DivergenceError, InputError } from "../errors.ts";
 import { inputsOf } from "../model/inputs.ts";
 import type { Model } from "../model/model.ts";
@@ -9,12 +11,13 @@ import { largest } from "../numerics/vectors.ts";
 import { contentKey, reductionOf, type Store } from "../reduction/cache.ts";
 import { homeAngle } from "../simulation/home.ts";
 import { describeOverstrain } from "../simulation/validity.ts";
+import { oneThread, type Runner, withPool } from "../tasks.ts";
 import { degrees } from "../words.ts";
 import { approach, distanceOf, type Goal, tidySetting } from "./descent.ts";
 import { boxOf, placeOf, type ReachRequest, targetOf } from "./request.ts";
 import { isSlack, type Rest, RestingArm, type Setting } from "./resting-arm.ts";
 import { Search } from "./search.ts";
-import { type Box, mapWorkspace, type Workspace, within, withinHalfTurn } from "./workspace.ts";
+import { type Box, mapWorkspace, RESTS, type Workspace, within, withinHalfTurn } from "./workspace.ts";
 
 /** The result of `reach`. */
 export interface Reach {
@@ -52,6 +55,8 @@ const WORKSPACE_VERSION = 2;
 export interface Preparation {
   readonly store?: Store;
   readonly report?: (done: number) => void;
+  /** Spreads that making over threads. */
+  readonly runner?: Runner;
 }
 
 const known = new WeakMap<Model, Map<string, Workspace>>();
@@ -73,9 +78,9 @@ export function reachWith(model: Model, request: ReachRequest, preparation: Prep
   const { engine = flops <= MOST_FLOPS.search ? "fe" : "surrogate" } = request;
   const polish = engine === "surrogate" && (request.polish ?? flops <= MOST_FLOPS.polish);
 
-  if (engine === "surrogate") reductionOf(model, preparation.store, preparation.report);
+  if (engine === "surrogate") reductionOf(model, preparation.store, preparation.report, preparation.runner);
   const arm = new RestingArm(model, engine, tipForce);
-  const workspace = workspaceOf(arm, box, [engine, ...inSpace(tipForce)], preparation);
+  const workspace = workspaceOf(arm, box, engine, inSpace(tipForce), preparation);
   const [home] = workspace.rests;
   const setting = Float64Array.of(request.from?.angle ?? within(box, home.setting)[0], ...inputs);
   const goal = {
@@ -108,17 +113,25 @@ export function reachWith(model: Model, request: ReachRequest, preparation: Prep
   };
 }
 
-/** `more` is all else that it depends on. */
-function workspaceOf(arm: RestingArm, limits: Box, more: unknown[], { store, report }: Preparation): Workspace {
+function workspaceOf(
+  arm: RestingArm,
+  limits: Box,
+  kind: Reach["engine"],
+  tipForce: Float64Array,
+  { store, report, runner = oneThread }: Preparation,
+): Workspace {
   const { mesh, solid, ...others } = arm.model;
   const box = arm.feelsAngle ? limits : { lower: limits.lower.with(0, 0), upper: limits.upper.with(0, 0) };
-  const key = [WORKSPACE_VERSION, box.lower, box.upper, ...more].join(";");
+  const key = [WORKSPACE_VERSION, box.lower, box.upper, kind, ...tipForce].join(";");
   const map = (): Workspace => {
     const homeAt = (angle: number): Rest | undefined =>
       arm.settle(within(box, new Float64Array(box.lower.length).with(0, angle)));
     const home = homeAt(0) ?? homeAt(homeAngle(arm.model));
-    if (home) return mapWorkspace(arm, box, home, report);
-    throw new DivergenceError("The arm has no rest shape within these limits, even with the least inputs.");
+    if (!home) throw new DivergenceError("The arm has no rest shape within these limits, even with the least inputs.");
+    const open = kind === "fe" ? runner : oneThread;
+    return withPool(open(RESTS, { arm: packModel(arm.model), kind, tipForce }), (pool) =>
+      mapWorkspace(arm, box, home, pool, report),
+    );
   };
   const kept = known.get(arm.model) ?? new Map<string, Workspace>();
   const workspace =

@@ -1,9 +1,12 @@
 // Rests spread over all the settings that are allowed, from the nearest of which a search starts.
+
+import { type PackedModel, unpackModel } from "../element/packed-model.ts";
 import { ranked } from "../numerics/statistics.ts";
 import { TURN } from "../numerics/unwrap.ts";
 import { addScaled, clip, combine, rotated, subtract } from "../numerics/vectors.ts";
+import type { Job, Pending, Pool } from "../tasks.ts";
 import { InterpolatedArm } from "./interpolation.ts";
-import type { Rest, RestingArm, Setting } from "./resting-arm.ts";
+import { type Rest, RestingArm, type Setting, type Settler } from "./resting-arm.ts";
 
 /** The settings that are allowed. An angle with no limit has infinite ones. */
 export interface Box {
@@ -48,30 +51,70 @@ export function scalesOf({ lower, upper }: Box): Float64Array {
   return lower.map((low, k) => (k === 0 ? Math.PI : upper[k] - low || 1));
 }
 
+interface RestTasks extends Settler {
+  /** From a shape that is no rest. The second solve is for the slopes at the true rest. */
+  correct(setting: Setting, guess?: Rest["equilibrium"]): Rest | undefined;
+}
+
+/** On a surrogate it is for one thread only: any other would have to build that surrogate first. */
+export const RESTS: Job<{ arm: PackedModel; kind: "fe" | "surrogate"; tipForce: ArrayLike<number> }, RestTasks> = {
+  name: "rests",
+  prepare({ arm, kind, tipForce }) {
+    const resting = new RestingArm(unpackModel(arm), kind, tipForce);
+    return {
+      settle: (setting, from) => resting.settle(setting, from),
+      correct(setting, guess) {
+        const first = resting.settle(setting, guess);
+        return first && resting.settle(setting, first.equilibrium);
+      },
+    };
+  },
+};
+
 /** Each rest is settled from the nearest that is known, outwards from `home`. `report` hears the share that is done. */
-export function mapWorkspace(arm: RestingArm, box: Box, home: Rest, report?: (done: number) => void): Workspace {
-  const { feelsAngle } = arm;
+export function mapWorkspace(
+  { feelsAngle, size }: RestingArm,
+  box: Box,
+  home: Rest,
+  pool: Pool<RestTasks>,
+  report?: (done: number) => void,
+): Workspace {
   const scales = scalesOf(box);
   const gap = (a: Setting, b: Setting): number => Math.hypot(...subtract(a, b).map((part, k) => part / scales[k]));
   const [coarse, fine] = spread(box, home.setting);
   const settings = ranked(coarse, (each) => gap(each, home.setting));
   const rests = [home];
+  const nearestTo = (setting: Setting): Rest[] => ranked(rests, (rest) => gap(rest.setting, setting));
+  const isKnown = (setting: Setting): boolean => rests.some((rest) => gap(rest.setting, setting) === 0);
+  const pending: Pending<Rest | undefined>[] = [];
+  // A rest can be begun once no setting that is still open before it is nearer than the nearest rest.
+  const submitFrom = (open: number): void => {
+    for (const setting of settings.slice(pending.length)) {
+      const [start] = nearestTo(setting);
+      const distance = gap(start.setting, setting);
+      if (settings.slice(open, pending.length).some((other) => gap(other, setting) < distance)) return;
+      pending.push(pool.submit("settle", setting, start.equilibrium));
+    }
+  };
+
   let isSmooth = box.lower[0] === box.upper[0] && home.slackBelow.every(Number.isNaN);
   for (const [k, setting] of settings.entries()) {
     report?.(k / (settings.length + fine.length));
-    const nearest = ranked(rests, (rest) => gap(rest.setting, setting)).slice(0, JUMP.neighbours);
-    if (gap(nearest[0].setting, setting) === 0) continue;
-    const rest = arm.settle(setting, nearest[0].equilibrium);
+    submitFrom(k);
+    if (isKnown(setting)) continue;
+    const nearest = nearestTo(setting).slice(0, JUMP.neighbours);
+    const rest = pending[k]();
     if (rest) rests.push(rest);
-    isSmooth &&= rest !== undefined && nearest.every((other) => mismatch(rest, other) < JUMP.share * arm.size);
+    isSmooth &&= rest !== undefined && nearest.every((other) => mismatch(rest, other) < JUMP.share * size);
   }
-  // Interpolation gains much from more rests, and makes them cheap. The second solve is for the slopes at the true rest.
+  // Interpolation gains much from more rests, and makes them cheap.
   const between = new InterpolatedArm([...rests], scales);
-  for (const [k, setting] of (isSmooth ? fine : []).entries()) {
+  const corrected = (isSmooth ? fine : []).map((setting) =>
+    pool.submit("correct", setting, between.settle(setting)?.equilibrium),
+  );
+  for (const [k, correct] of corrected.entries()) {
     report?.((settings.length + k) / (settings.length + fine.length));
-    if (rests.some((rest) => gap(rest.setting, setting) === 0)) continue;
-    const first = arm.settle(setting, between.settle(setting)?.equilibrium);
-    const rest = first && arm.settle(setting, first.equilibrium);
+    const rest = isKnown(fine[k]) ? undefined : correct();
     if (rest) rests.push(rest);
   }
   return { rests, feelsAngle, isSmooth };

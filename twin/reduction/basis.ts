@@ -4,12 +4,15 @@ import { gradientOf } from "../element/common/fields.ts";
 import { gradientProducts, multiply } from "../element/common/mass.ts";
 import type { Model, SurrogateScope } from "../model/model.ts";
 import { dot, OrthonormalBasis } from "../numerics/vectors.ts";
+import type { Pending } from "../tasks.ts";
 import { mixedModes } from "./close-modes.ts";
 import { balanced, extendBasis } from "./decomposition.ts";
+import type { SnapshotPool } from "./job.ts";
 import { byParity, type Mirror, mirrorOf } from "./mirror.ts";
 import { type Pose, recordPoses } from "./poses.ts";
 import { isPosed, mostSag } from "./scope.ts";
 import { takeSnapshots } from "./snapshots.ts";
+import type { StrainedPose } from "./solid-snapshots.ts";
 import { recordSwings } from "./swings.ts";
 
 /** The size for a stiff plane arm, which twin/kernels/assembly/reduced.ts has a faster copy of the step for. */
@@ -42,12 +45,19 @@ export interface Basis {
   readonly modes: readonly Mode[];
   /** The deflections that it was made from. */
   readonly poses: readonly Pose[];
+  /** [poses] a solid's strains in each, which other threads find while the shapes are chosen */
+  readonly strained?: readonly Pending<StrainedPose>[];
   readonly sizes: (typeof POSED_SIZES)[number];
   readonly mirror?: Mirror;
 }
 
 /** The shapes are the lowest modes and the leading directions of the snapshots. `report` hears the share that is done. */
-export function chooseBasis(body: Body, scope: SurrogateScope, report: (done: number) => void): Basis {
+export function chooseBasis(
+  body: Body,
+  scope: SurrogateScope,
+  pool: SnapshotPool,
+  report: (done: number) => void,
+): Basis {
   const { grid, model } = body;
   const all = (model.solid ? mixedModes : naturalModes)(
     model,
@@ -58,7 +68,8 @@ export function chooseBasis(body: Body, scope: SurrogateScope, report: (done: nu
   const alone = (shape: Float64Array): Pose => ({ shape, tangents: [], weights: [] });
   const sizes = sizesFor(model, scope);
   if (isPosed(model)) {
-    const poses = recordPoses(body, scope, all, report);
+    const poses = recordPoses(body, scope, all, pool, report);
+    const strained = model.solid && poses.map((pose) => pool.submit("strainsIn", pose));
     const mirror = scope.tilt ? undefined : mirrorOf(body);
     // Where two modes have one frequency, a mode may be a mixture. Its larger part is a mode too.
     const pure = modes.map((mode) => ({
@@ -70,16 +81,17 @@ export function chooseBasis(body: Body, scope: SurrogateScope, report: (done: nu
       shapes: spanGradients(body, pure, poses, { most: sizes.shapes }, mirror),
       modes: pure,
       poses,
+      strained,
       sizes,
       mirror,
     };
   }
   if (scope.sagClass > 0) {
-    const poses = recordSwings(body, mostSag(scope.sagClass), first.omega).map(alone);
+    const poses = recordSwings(body, mostSag(scope.sagClass), first.omega, pool).map(alone);
     return { kind: "swung", shapes: spanGradients(body, modes, poses, SWUNG_SHAPES), modes, poses, sizes };
   }
 
-  const snapshots = takeSnapshots(body, all);
+  const snapshots = takeSnapshots(body, all, pool);
   const { continuum } = body;
   const unbent = new Float64Array(4 * body.volumes.length);
   const shapes = new OrthonormalBasis((u) =>

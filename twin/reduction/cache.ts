@@ -1,5 +1,6 @@
 import { regionsOf } from "../element/common/regions.ts";
 import type { Model, SurrogateScope } from "../model/model.ts";
+import type { Runner } from "../tasks.ts";
 import { buildReduction, type Reduction } from "./reduction.ts";
 import { flexibilityOf, modulusRatios, referenceModel, scopeFor } from "./scope.ts";
 
@@ -20,9 +21,14 @@ const meshPrints = new WeakMap<object, string>();
  * A model's reduction: from memory, else from the store, else built. Equal content gives the very same numbers.
  * `report` hears the share of a build that is done. One serves all stiff arms of a shape, and one each class of sag beyond them, which spans a factor of 2 in modulus.
  */
-export function reductionOf(model: Model, store?: Store, report?: (done: number) => void): Reduction {
+export function reductionOf(model: Model, store?: Store, report?: (done: number) => void, runner?: Runner): Reduction {
   const scope = model.surrogateScope ?? scopeOf(model, 1, store);
-  return recall(reductions, `reduction-${armKey(model, scope)}`, () => buildReduction(model, scope, report), store);
+  return recall(
+    reductions,
+    `reduction-${armKey(model, scope)}`,
+    () => buildReduction(model, scope, report, runner),
+    store,
+  );
 }
 
 /**

@@ -4,7 +4,7 @@
 import type { Equilibrium, Loading } from "../analysis/equilibrium.ts";
 import { heldTendons } from "../analysis/held-tendons.ts";
 import { massProperties } from "../analysis/inertia.ts";
-import { iterateSubspace, type Mode } from "../analysis/modes.ts";
+import { type Eigenpair, iterateSubspace, type Mode } from "../analysis/modes.ts";
 import { inputRanges } from "../analysis/ranges.ts";
 import { linearStiffness, Statics } from "../analysis/statics.ts";
 import { type Body, regionStrains } from "../element/body.ts";
@@ -13,6 +13,8 @@ import { multiply } from "../element/common/mass.ts";
 import { addForce } from "../element/common/probe.ts";
 import type { SurrogateScope } from "../model/model.ts";
 import { addScaled, dot, largest, rotated, scaled, subtract } from "../numerics/vectors.ts";
+import type { Pending } from "../tasks.ts";
+import type { SnapshotPool } from "./job.ts";
 import { flexibilityOf, mostSag, mostStrain } from "./scope.ts";
 
 export interface Pose {
@@ -47,41 +49,63 @@ const TOLERANCE = 1e-3;
 const COARSEST_STEP = 1 / 8;
 /** Factorisations that may fail on the way to a pose. A swung one is not worth a long search. */
 const MOST_FAILURES = { rest: 40, swung: 6 };
+/** About the share of the work that finding the rests takes. */
+const RESTS_SHARE = 0.6;
 
 /** Evenly spread numbers from 0 to 1: a Kronecker sequence, with one irrational step for each `axis`. */
 function spread(k: number, axis: number): number {
-  let prime = 1;
-  for (let found = 0; found <= axis; ) {
-    prime++;
-    if (Array.from({ length: prime - 2 }, (_, i) => prime % (i + 2)).every(Boolean)) found++;
-  }
-  return ((k + 1) * Math.sqrt(prime)) % 1;
+  const primes: number[] = [];
+  for (let n = 2; primes.length <= axis; n++) if (primes.every((prime) => n % prime > 0)) primes.push(n);
+  return ((k + 1) * Math.sqrt(primes[axis])) % 1;
 }
 
+/** A rest of the tour, with what its factor gave. */
+export interface PosedRest {
+  readonly rest: Equilibrium;
+  /** Its lowest modes, and [nodes × d] its motions under a unit force on the tip or in an actuator. */
+  readonly pairs: readonly Eigenpair[];
+  readonly pulls: readonly Float64Array[];
+  /** Of the heaviest arm of the class. */
+  readonly sag: number;
+  readonly seed: number;
+}
+
+/** Each rest is settled from the one before, so they are found here, in turn. The poses about each are a task. */
 export function recordPoses(
   body: Body,
   scope: SurrogateScope,
   modes: readonly Mode[],
+  pool: SnapshotPool,
   report: (done: number) => void,
 ): Pose[] {
+  const found = tourRests(body, scope, modes, pool, (done) => report(RESTS_SHARE * done));
+  return found.flatMap((poses, k) => {
+    report(RESTS_SHARE + ((1 - RESTS_SHARE) * k) / found.length);
+    return poses();
+  });
+}
+
+function tourRests(
+  body: Body,
+  scope: SurrogateScope,
+  modes: readonly Mode[],
+  pool: SnapshotPool,
+  report: (done: number) => void,
+): Pending<Pose[]>[] {
   const statics = new Statics(body);
   statics.tolerance = TOLERANCE;
+  statics.mostFailures = MOST_FAILURES.rest;
   const { acceleration, sag } = strengthOf(body, scope, statics);
   const loadings = tour(body, scope, acceleration);
-  const poses: Pose[] = [];
-  const isSound = ({ shape }: Equilibrium): boolean =>
-    regionStrains(body, body.continuum.strainOf(gradientOf(body.grid, shape))).every(
-      (strain, r) => strain <= mostStrain(body.regions[r].law),
-    );
+  const found: Pending<Pose[]>[] = [];
   let last: Equilibrium | undefined;
   let vibrations = Array.from(MODE_TURNS, (_, k) => modes[k]?.shape ?? body.levers.map((x, i) => x * Math.sin(k * i)));
   for (const [k, loading] of loadings.entries()) {
     report(k / loadings.length);
-    statics.mostFailures = MOST_FAILURES.rest;
     const { rest, borne } = statics.approach(loading, last, COARSEST_STEP);
     if (borne === 0) continue;
     const isFactorised = borne === 1 || statics.system.factorise(statics.stiffnessAt(rest), body.mass, 0);
-    if (!isFactorised || !isSound(rest)) continue;
+    if (!isFactorised || !isSound(body, rest)) continue;
     last = rest;
     const solve = (load: Float64Array): Float64Array => statics.system.solve(load);
     const held = heldTendons(body.model, statics.actuation, rest, solve);
@@ -91,35 +115,49 @@ export function recordPoses(
       held,
     );
     vibrations = pairs.map(({ shape }) => shape);
-    // The actuators bend an arm far by themselves, so its swings may take less of the basis.
-    const size = statics.actuation.strokes.length > 0 ? ACTUATED_SWING : Math.min(2 * sag, 1);
     const pulls = [...tipLoads(body), ...statics.actuation.strokes.map(({ gradient }) => gradient)].map(solve);
-    const motions = [...vibrations, ...pulls];
-    const shares = motions.map((motion) => shareOf(body, scope, motion));
-    const sized = motions.map((motion, j) => turnedBy(body, motion, size * (MODE_TURNS[j] ?? MODE_TURNS[2])));
-    // A mode that stretches the arm turns it little, and would be given far too much energy.
-    const speeds = pairs.map(({ square }, j) =>
-      Math.sqrt(square * dot(sized[j], multiply(body.grid.pattern, body.mass, sized[j]))),
-    );
-    const tangents = sized.map((motion, j) => scaled(motion, shares[j] * Math.min(speeds[0] / (speeds[j] ?? 0), 1)));
-    poses.push({
-      shape: rest.shape,
-      tangents,
-      weights: shares.map(
-        (share) => TANGENT_WEIGHT * share * (statics.actuation.strokes.length > 0 ? ACTUATED_SWING : 1),
-      ),
-    });
-
-    // The inertia of a mixture of those modes is the load of a second pose.
-    const load = rest.load.slice();
-    for (const [j, { square }] of pairs.entries()) {
-      addScaled(load, (2 * spread(k, 30 + j) - 1) * square, multiply(body.grid.pattern, body.mass, tangents[j]));
-    }
-    statics.mostFailures = MOST_FAILURES.swung;
-    const swung = statics.approach({ load, inputs: rest.inputs }, rest, 0.5);
-    if (swung.borne > 0 && isSound(swung.rest)) poses.push({ shape: swung.rest.shape, tangents: [], weights: [] });
+    found.push(pool.submit("posesAbout", { rest, pairs, pulls, sag, seed: k }));
   }
+  return found;
+}
+
+/** The rest with its small motions; and a pose that is swung out from it, if the arm bears that. */
+export function posesAbout(
+  body: Body,
+  scope: SurrogateScope,
+  statics: Statics,
+  { rest, pairs, pulls, sag, seed }: PosedRest,
+): Pose[] {
+  // The actuators bend an arm far by themselves, so its swings may take less of the basis.
+  const isActuated = body.ports.actuators.length > 0;
+  const size = isActuated ? ACTUATED_SWING : Math.min(2 * sag, 1);
+  const motions = [...pairs.map(({ shape }) => shape), ...pulls];
+  const shares = motions.map((motion) => shareOf(body, scope, motion));
+  const sized = motions.map((motion, j) => turnedBy(body, motion, size * (MODE_TURNS[j] ?? MODE_TURNS[2])));
+  // A mode that stretches the arm turns it little, and would be given far too much energy.
+  const speeds = pairs.map(({ square }, j) =>
+    Math.sqrt(square * dot(sized[j], multiply(body.grid.pattern, body.mass, sized[j]))),
+  );
+  const tangents = sized.map((motion, j) => scaled(motion, shares[j] * Math.min(speeds[0] / (speeds[j] ?? 0), 1)));
+  const weights = shares.map((share) => TANGENT_WEIGHT * share * (isActuated ? ACTUATED_SWING : 1));
+  const poses = [{ shape: rest.shape, tangents, weights }];
+
+  // The inertia of a mixture of those modes is the load of a second pose.
+  const load = rest.load.slice();
+  for (const [j, { square }] of pairs.entries()) {
+    addScaled(load, (2 * spread(seed, 30 + j) - 1) * square, multiply(body.grid.pattern, body.mass, tangents[j]));
+  }
+  statics.tolerance = TOLERANCE;
+  statics.mostFailures = MOST_FAILURES.swung;
+  const swung = statics.approach({ load, inputs: rest.inputs }, rest, 0.5);
+  if (swung.borne > 0 && isSound(body, swung.rest)) poses.push({ shape: swung.rest.shape, tangents: [], weights: [] });
   return poses;
+}
+
+function isSound(body: Body, { shape }: Equilibrium): boolean {
+  return regionStrains(body, body.continuum.strainOf(gradientOf(body.grid, shape))).every(
+    (strain, r) => strain <= mostStrain(body.regions[r].law),
+  );
 }
 
 /** m/s², the gravity that stands for the heaviest arm of the class, and the sag that it gives by linear theory. */

@@ -2,11 +2,14 @@ import { massProperties } from "../analysis/inertia.ts";
 import { type Body, bodyOf, isSolid } from "../element/body.ts";
 import { gradientOf } from "../element/common/fields.ts";
 import { multiply } from "../element/common/mass.ts";
+import { packModel } from "../element/packed-model.ts";
 import { marksOf } from "../engine/frame.ts";
 import type { Model, SurrogateScope } from "../model/model.ts";
 import { dot, OrthonormalBasis, scaled, turning } from "../numerics/vectors.ts";
+import { oneThread, withPool } from "../tasks.ts";
 import { axialProducts } from "./axial.ts";
 import { chooseBasis } from "./basis.ts";
+import { SNAPSHOTS, type SnapshotPool } from "./job.ts";
 import { planeStrains } from "./plane-strains.ts";
 import { type Range, rangeOf } from "./range.ts";
 import { referenceModel } from "./scope.ts";
@@ -57,11 +60,21 @@ export interface Reduction {
 type StrainTensor = "linearStrain" | "quadraticStrain" | "strainPolynomial" | "pairStiffness";
 
 /** `report` hears the share that is done. */
-export function buildReduction(model: Model, scope: SurrogateScope, report = (_done: number): void => {}): Reduction {
+export function buildReduction(
+  model: Model,
+  scope: SurrogateScope,
+  report = (_done: number): void => {},
+  runner = oneThread,
+): Reduction {
   const body = bodyOf(referenceModel(model, scope));
+  const pool = runner(SNAPSHOTS, { arm: packModel(body.model), scope }, isSolid(body));
+  return withPool(pool, () => reduce(body, scope, pool, report));
+}
+
+function reduce(body: Body, scope: SurrogateScope, pool: SnapshotPool, report: (done: number) => void): Reduction {
   const { grid, levers } = body;
   const d = grid.dimension;
-  const basis = chooseBasis(body, scope, (done) => report(PROGRESS.snapshots * done));
+  const basis = chooseBasis(body, scope, pool, (done) => report(PROGRESS.snapshots * done));
   const unitMass = new OrthonormalBasis((u) => multiply(grid.pattern, body.mass, u));
   for (const shape of basis.shapes) unitMass.add(shape);
   const shapes = unitMass.vectors;

@@ -7,6 +7,7 @@ import { largestPrincipal, symmetricProduct } from "../element/plane/tensors.ts"
 import { DivergenceError } from "../errors.ts";
 import { combine, dot, largest, scaled, turning } from "../numerics/vectors.ts";
 import type { LinearSystem } from "../solver/pattern.ts";
+import type { SnapshotPool } from "./job.ts";
 
 const SNAPSHOT_COUNT = 16;
 /** rad. The main load turns the material by up to this much, unless it reaches this strain first. */
@@ -20,23 +21,26 @@ const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29];
  * Large static deflections [nodes × 2] under mixtures of all the loads that a plane arm meets in the pivot's frame. They
  * hold the foreshortening that linear modes lack, to every order.
  */
-export function takeSnapshots(body: Body, modes: readonly Mode[]): Float64Array[] {
-  const system = body.continuum.createSystem();
-  const patterns = loadPatterns(body, modes, system);
-  const snapshots: Float64Array[] = [];
-  for (let k = 0; k < SNAPSHOT_COUNT; k++) {
+export function takeSnapshots(body: Body, modes: readonly Mode[], pool: SnapshotPool): Float64Array[] {
+  const patterns = loadPatterns(body, modes, body.continuum.createSystem());
+  const deflections = Array.from({ length: SNAPSHOT_COUNT }, (_, k) => {
     // The first pattern sweeps its range evenly. The others follow a Kronecker sequence, which fills theirs evenly.
     const shares = patterns.map(
       (_, i) => 2 * ((i === 0 ? (k + 0.5) / SNAPSHOT_COUNT : (k + 1) * Math.sqrt(PRIMES[i])) % 1) - 1,
     );
-    try {
-      snapshots.push(solveStatic(body, combine(patterns, shares), system));
-    } catch (error) {
-      // A mixture that crushes the material is no shape to learn from.
-      if (!(error instanceof DivergenceError)) throw error;
-    }
+    return pool.submit("deflectionUnder", combine(patterns, shares));
+  });
+  return deflections.flatMap((deflection) => deflection() ?? []);
+}
+
+/** A load that crushes the material gives no shape to learn from. */
+export function deflectionUnder(body: Body, load: Float64Array, system: LinearSystem): Float64Array | undefined {
+  try {
+    return solveStatic(body, load, system);
+  } catch (error) {
+    if (error instanceof DivergenceError) return undefined;
+    throw error;
   }
-  return snapshots;
 }
 
 function loadPatterns(body: Body, modes: readonly Mode[], system: LinearSystem): Float64Array[] {

@@ -3,17 +3,17 @@
 // rubber does not lock; and the rest of the shapes' linear deviators, so that none deforms for free.
 import type { SolidBody } from "../element/body.ts";
 import { gradientOf } from "../element/common/fields.ts";
-import { bulkStress, COMPONENTS, greenProduct, wholeStress } from "../element/solid/tensors.ts";
+import { bulkStress, COMPONENTS, greenProduct } from "../element/solid/tensors.ts";
 import { symmetricEigenpairs } from "../numerics/eigen.ts";
-import { addScaled, combine, dot, dots, largest, OrthonormalBasis, scaled } from "../numerics/vectors.ts";
+import { combine, dot, dots, largest, OrthonormalBasis, scaled } from "../numerics/vectors.ts";
 import type { Basis } from "./basis.ts";
 import { sampleTables } from "./cubature.ts";
 import { balanced, extendBasis } from "./decomposition.ts";
 import { PARITIES, PARTS, partsAt, type Split, split } from "./deviator.ts";
 import { chooseGauges } from "./gauges.ts";
 import { byParity } from "./mirror.ts";
-import type { Pose } from "./poses.ts";
-import { type PoseSnapshot, type RegionStrains, type Snapshot, sampleRegion } from "./solid-samples.ts";
+import { type RegionStrains, type Snapshot, sampleRegion } from "./solid-samples.ts";
+import { strainsIn } from "./solid-snapshots.ts";
 import type { Strains } from "./strains.ts";
 import { inFours, table, transposed } from "./tables.ts";
 
@@ -25,20 +25,20 @@ import { inFours, table, transposed } from "./tables.ts";
 const FURTHER_STRAINS = { passive: { mostMissed: 0.6, stiffness: 1 }, actuated: { mostMissed: 0.01, stiffness: 1.5 } };
 /** In each region, as twin/kernels/assembly/reduced-solid.ts expects. */
 const GAUGE_COUNT = 24;
-/** Of a small motion: the share by which the stress along it is differenced. */
-const DIFFERENCE_STEP = 1e-4;
 
 export function solidStrains(body: SolidBody, basis: Basis): Strains {
   const { grid, regions, volumes } = body;
   const unbent = new Float64Array(9 * volumes.length);
   const linear = (H: Float64Array): Split => split(body.continuum.rateOf(unbent, H), COMPONENTS);
-  const { poses, motions, peaks } = takeSnapshots(body, basis);
-  const modes = takeSnapshots(body, {
-    poses: [
-      { shape: scaled(body.levers, 0), tangents: basis.modes.map(({ shape }) => scaled(shape, 1e-3 / largest(shape))) },
-    ],
-  }).motions[0];
+  const modes = strainsIn(body, {
+    shape: scaled(body.levers, 0),
+    tangents: basis.modes.map(({ shape }) => scaled(shape, 1e-3 / largest(shape))),
+  }).motions;
   const shapeStrains = basis.shapes.map((shape) => linear(gradientOf(grid, shape)).deviator);
+  const strained = (basis.strained ?? []).map((pending) => pending());
+  const poses = strained.map(({ pose }) => pose);
+  const motions = strained.map((each) => each.motions);
+  const peaks = strained.map(({ peak }) => peak);
   const bases = regions.map((_, r) => chooseStrains(body, r, basis, poses, motions.flat(), modes, shapeStrains));
 
   const leading = inFours(Math.max(...bases.map(({ leadingCount }) => leadingCount)));
@@ -106,39 +106,6 @@ function shearGains(firstMode: Float64Array, leading: number, traceCount: number
   const traces = firstMode.subarray(leading, leading + traceCount);
   const gain = 1 / Math.sqrt(1 - Math.min(dot(traces, traces) / dot(firstMode, firstMode) || 0, 0.5));
   return Array.from(firstMode, (_, a) => (a >= leading && a < leading + traceCount ? 0 : gain));
-}
-
-/** `motions` are by pose, and `peaks` are the poses' principal strains [points]. */
-function takeSnapshots(
-  body: SolidBody,
-  basis: { poses: readonly Omit<Pose, "weights">[] },
-): { poses: PoseSnapshot[]; motions: Snapshot[][]; peaks: Float64Array[] } {
-  const { grid, continuum } = body;
-  const found = basis.poses.map(({ shape, tangents }) => {
-    const H = gradientOf(grid, shape);
-    const strain = continuum.strainOf(H);
-    const response = continuum.respond(strain);
-    const stress = wholeStress(body, strain, response.stress);
-    const motions = tangents.map((tangent) => {
-      const rate = continuum.rateOf(H, gradientOf(grid, tangent));
-      const step = scaled(rate, DIFFERENCE_STEP);
-      const next = wholeStress(body, addScaled(strain.slice(), 1, step), continuum.linearisedStress(response, step));
-      return {
-        strain: split(rate, COMPONENTS),
-        stress: split(scaled(addScaled(next, -1, stress), 1 / DIFFERENCE_STEP), 6),
-      };
-    });
-    return {
-      pose: { strain: split(strain, COMPONENTS), stress: split(stress, 6), energy: response.energy },
-      motions,
-      peak: continuum.principalStrains(strain),
-    };
-  });
-  return {
-    poses: found.map(({ pose }) => pose),
-    motions: found.map(({ motions }) => motions),
-    peaks: found.map(({ peak }) => peak),
-  };
 }
 
 function chooseStrains(

@@ -3,8 +3,9 @@ import { type Body, bodyOf } from "../element/body.ts";
 import { FiniteElementEngine } from "../engine/finite-element.ts";
 import { DivergenceError } from "../errors.ts";
 import type { Material } from "../material/material.ts";
-import type { Model } from "../model/model.ts";
+import type { Coordinates } from "../model/model.ts";
 import { addScaled, rotated } from "../numerics/vectors.ts";
+import type { SnapshotPool } from "./job.ts";
 import { flexibilityOf, mostStrain } from "./scope.ts";
 
 /** Each round has a share of the class's gravity, and swings that reach these angles from hanging, in rad. */
@@ -22,52 +23,66 @@ const TIP_FORCE = 0.15;
 /** A swing whose steps must be cut into more parts than this is given up: it is too wild to be worth its cost. */
 const MOST_SUBSTEPS = 16;
 
+export interface Swing {
+  /** m/s² */
+  readonly gravity: Coordinates;
+  /** rad/s, about the frequency of the hanging arm */
+  readonly pace: number;
+  /** rad, from hanging */
+  readonly reach: number;
+  /** N, on the tip */
+  readonly force: number;
+  readonly seed: number;
+}
+
 /**
  * Deflections [nodes × 2] in the pivot's frame, from the full model as it is swung round the circle: heavy enough to
  * have this `sag`, half as heavy, and weightless. `omega` is that of its first mode, unloaded.
  */
-export function recordSwings({ model }: Body, sag: number, omega: number): Float64Array[] {
+export function recordSwings({ model }: Body, sag: number, omega: number, pool: SnapshotPool): Float64Array[] {
   const { mass, centre, inertia } = massProperties(model);
-  const gravity = sag / flexibilityOf(model);
+  const heaviest = sag / flexibilityOf(model);
   const down = Math.atan2(centre[1], centre[0]);
   // Hanging, the arm is a spring and a pendulum at once.
-  const pace = Math.sqrt(omega ** 2 + (mass * gravity * Math.hypot(...centre)) / inertia);
+  const pace = Math.sqrt(omega ** 2 + (mass * heaviest * Math.hypot(...centre)) / inertia);
+  return ROUNDS.flatMap(({ weight, reaches }) => reaches.map((reach) => ({ g: weight * heaviest, reach })))
+    .map(({ g, reach }, k) => {
+      const gravity: Coordinates = [g * Math.cos(down), g * Math.sin(down)];
+      return pool.submit("recordSwing", { gravity, pace, reach, force: TIP_FORCE * mass * g, seed: k + 1 });
+    })
+    .flatMap((snapshots) => snapshots());
+}
+
+export function recordSwing({ model }: Body, swing: Swing): Float64Array[] {
+  const { gravity, pace } = swing;
   const damped = ({ creep: _, spectrum: __, ...material }: Material): Material => ({
     ...material,
     retardationTime: (2 * DAMPING_RATIO) / pace,
   });
   const materials = Object.entries(model.materials ?? {}).map(([name, material]) => [name, damped(material)]);
-  const swung: Omit<Model, "gravity"> = {
+  const engine = new FiniteElementEngine({
     ...model,
     material: damped(model.material),
     materials: Object.fromEntries(materials),
     timeStep: (2 * Math.PI) / pace / STEPS_IN_PERIOD,
     stressGuard: "auto",
-  };
-
+    gravity,
+  });
+  engine.pinSubsteps(1);
   const snapshots: Float64Array[] = [];
-  let count = 0;
-  for (const { weight, reaches } of ROUNDS) {
-    const g = weight * gravity;
-    const engine = new FiniteElementEngine({ ...swung, gravity: [g * Math.cos(down), g * Math.sin(down)] });
-    engine.pinSubsteps(1);
-    for (const reach of reaches) {
-      try {
-        swing(engine, reach, TIP_FORCE * mass * g, ++count, snapshots);
-      } catch (error) {
-        // What came before the material gave way is still worth learning from.
-        if (!(error instanceof DivergenceError)) throw error;
-      }
-    }
+  try {
+    drive(engine, swing, snapshots);
+  } catch (error) {
+    // What came before the material gave way is still worth learning from.
+    if (!(error instanceof DivergenceError)) throw error;
   }
   return snapshots;
 }
 
 /** From hanging at rest out to `reach`, and on to other angles, at paces that a Kronecker sequence spreads evenly. */
-function swing(engine: FiniteElementEngine, reach: number, force: number, seed: number, into: Float64Array[]): void {
+function drive(engine: FiniteElementEngine, { reach, force, seed }: Swing, into: Float64Array[]): void {
   const { regions, levers, grid } = bodyOf(engine.model);
   const limits = regions.map(({ law }) => mostStrain(law));
-  engine.tipForce.fill(0);
   engine.reset(0);
   for (let move = 0, steps = 0; move < MOVES; move++) {
     const [where, pace, pull] = [2, 3, 5].map((prime) => ((MOVES * seed + move) * Math.sqrt(prime)) % 1);

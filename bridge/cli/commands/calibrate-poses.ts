@@ -1,4 +1,5 @@
 // `softarm calibrate`, for a table of poses.
+
 import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../../twin/errors.ts";
 import type { Model } from "../../../twin/model/model.ts";
@@ -14,9 +15,10 @@ import { holdsPoses, readPoses } from "../../files/poses.ts";
 import { withProgress } from "../../files/progress.ts";
 import { renderFigure } from "../../plots/figure.ts";
 import { posesFigure } from "../../plots/poses.ts";
+import { onSpareCores } from "../../threads/runner.ts";
 import { describePoses } from "../reports/poses.ts";
 
-export interface PoseFlags extends LogOptions, Omit<PoseCalibrationOptions, "onProgress" | "fit"> {
+export interface PoseFlags extends LogOptions, Omit<PoseCalibrationOptions, "onProgress" | "fit" | "runner"> {
   readonly poses?: boolean;
   readonly fit?: readonly string[];
   readonly output?: string;
@@ -71,7 +73,9 @@ export async function calibrateFromPoses(
   const fit = flags.fit as PoseCalibrationOptions["fit"];
   const poses = await readPoses(path, model, flags);
   const calibration = naming(path, () =>
-    withProgress("Fitting", (onProgress) => calibratePoses(model, poses, { keep, fit, material, refit, onProgress })),
+    withProgress("Fitting", (onProgress) =>
+      calibratePoses(model, poses, { keep, fit, material, refit, onProgress, runner: onSpareCores }),
+    ),
   );
   const fitted = withPoseValues(description, calibration);
   await writeOutput(output, formatDescription(fitted, output === "-" ? undefined : output, modelName));

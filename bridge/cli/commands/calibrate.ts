@@ -1,4 +1,5 @@
 // `softarm calibrate`
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { warningsOn } from "../../../twin/calibration/advice.ts";
 import {
@@ -23,6 +24,7 @@ import { motorOptions, readSensorLog } from "../../files/sensor-log.ts";
 import { prepareSurrogate } from "../../files/surrogate.ts";
 import { fitFigure } from "../../plots/calibration.ts";
 import { renderFigure } from "../../plots/figure.ts";
+import { onSpareCores } from "../../threads/runner.ts";
 import { columnOption, outputOption, plotOption, sensorLogOption, unitOption } from "../options/files.ts";
 import { MODEL_HELP, parseSeconds } from "../options/values.ts";
 import { describeCalibration } from "../reports/calibration.ts";
@@ -112,7 +114,8 @@ function withProgress(
   const progress = startProgress("Fitting", 1);
   try {
     prepareSurrogate(pinReduction(model), note);
-    return calibrate(model, measurements, { start, fit, material, sensorLog, onProgress: progress.update });
+    const options = { start, fit, material, sensorLog, onProgress: progress.update };
+    return calibrate(model, measurements, { ...options, runner: onSpareCores });
   } finally {
     progress.stop();
   }

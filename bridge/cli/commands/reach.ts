@@ -1,4 +1,5 @@
 // `softarm reach`
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { inputDimension } from "../../../twin/model/columns.ts";
 import type { Model } from "../../../twin/model/model.ts";
@@ -11,6 +12,7 @@ import { loadModel, modelFiles } from "../../files/model.ts";
 import { note } from "../../files/notes.ts";
 import { checkOutputs, writeOutput } from "../../files/output.ts";
 import { withProgress } from "../../files/progress.ts";
+import { onSpareCores } from "../../threads/runner.ts";
 import { outputOption, pairs } from "../options/files.ts";
 import { MODEL_HELP, parseAngle, positive } from "../options/values.ts";
 import { alignColumns } from "../reports/table.ts";
@@ -86,7 +88,7 @@ async function reachPoint(modelName: string, flags: ReachFlags): Promise<void> {
     tipForce: load,
   };
   const answer = withProgress("Mapping the workspace", (report) =>
-    reachWith(model, request, { store: diskStore(), report }),
+    reachWith(model, request, { store: diskStore(), report, runner: onSpareCores }),
   );
   await writeOutput(output, json ? `${JSON.stringify(answer)}\n` : describeReach(model, answer));
   for (const remark of remarksOn(model, answer, flags)) note(remark);

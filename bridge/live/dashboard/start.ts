@@ -5,9 +5,9 @@ import { join, resolve } from "node:path";
 import { InputError } from "../../../twin/errors.ts";
 import { type AccessFlags, checkAccess } from "../../mqtt/access.ts";
 import type { BrokerAddress } from "../../mqtt/address.ts";
+import { builtModule } from "../../threads/built-module.ts";
 import type { Notify } from "../runtime/service.ts";
 import { toFailure } from "../runtime/task-thread.ts";
-import { builtModule } from "../runtime/thread.ts";
 import { type Answer, type Call, type Launch, type LaunchOutcome, RECORDINGS, type SetupService } from "./launch.ts";
 import type { Recordings } from "./recordings.ts";
 

@@ -1,4 +1,5 @@
 // The thread in which the set-up page's arms are meshed, examined, reduced and fitted.
+
 import { writeFileSync } from "node:fs";
 import { massProperties } from "../../../twin/analysis/inertia.ts";
 import { type CalibrationOptions, calibrate } from "../../../twin/calibration/calibrate.ts";
@@ -18,6 +19,7 @@ import { divertNotes, note } from "../../files/notes.ts";
 import { divertProgress, withProgress } from "../../files/progress.ts";
 import { knownHomeAngle, knownSurrogateError, prepareSurrogate } from "../../files/surrogate.ts";
 import { decodeText, readBytes } from "../../files/text.ts";
+import { onSpareCores } from "../../threads/runner.ts";
 import { UPLOAD_MEGABYTES } from "../dashboard/launch.ts";
 import { postNews, serveTasks } from "../runtime/task-thread.ts";
 import { isReducible } from "../solver/pace.ts";
@@ -96,7 +98,7 @@ const tasks = {
     prepareSurrogate(pinReduction(model));
     begin("Fitting", 0);
     const calibration = withProgress("Fitting", (onProgress) =>
-      calibrate(model, log, { ...options, withUnfitted: true, onProgress }),
+      calibrate(model, log, { ...options, withUnfitted: true, onProgress, runner: onSpareCores }),
     );
     const fitted = fittedDescription(description, calibration);
     const report = reportOn(calibration, model);
