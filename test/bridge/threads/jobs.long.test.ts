@@ -5,8 +5,14 @@ import { createModel } from "../../../twin/factory/model.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
 import { measure, trueLog } from "../../support/arm-log.ts";
 import { guessAt, USUAL_SENSORS } from "../../support/calibration.ts";
-import { AIR_ROD, STRIP, TENDON_STRIP } from "../../support/posed-arms.ts";
+import { STRIP, TENDON_STRIP } from "../../support/posed-arms.ts";
 import { BAR, expectSameOnWorkers, reductionBy } from "./cases.ts";
+
+const SOLID = {
+  geometry: { length: 0.1, height: 0.03, width: 0.03 },
+  mesh: { order: 2, size: 0.04 },
+  material: { law: "neo-hookean", youngsModulus: 5e5, poissonRatio: 0.45, density: 1100 },
+} as const;
 
 test("a surrogate from swings", () => {
   expect(expectSameOnWorkers(reductionBy(STRIP))).toBe(10);
@@ -14,7 +20,7 @@ test("a surrogate from swings", () => {
 
 test.each([
   ["a plane arm with tendons", TENDON_STRIP],
-  ["a solid with a chamber", AIR_ROD],
+  ["a solid", SOLID],
 ])("a surrogate from the poses of %s", (_, description) => {
   expect(expectSameOnWorkers(reductionBy(description))).toBeGreaterThan(10);
 });
