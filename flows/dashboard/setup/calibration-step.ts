@@ -75,6 +75,10 @@ export class CalibrationStep {
       unit: unit ? pairsIn(unit) : undefined,
       since: since ? Number(since) : undefined,
       until: until ? Number(until) : undefined,
+    }).catch((error) => {
+      // The refusal may name one of these fields.
+      this.form.querySelector("details")?.toggleAttribute("open", true);
+      throw error;
     });
   }
 
@@ -92,9 +96,9 @@ export class CalibrationStep {
 
 function describeSweep(sensors: readonly string[], isSimulated: boolean): string {
   return [
-    "Calibrate shakes the pivot gently, records the arm, and fits its stiffness and damping. It asks first.",
-    sensors.length > 0 && `Sensors heard: ${sensors.join(", ")}.`,
-    isSimulated && "The motor is the simulated one, so only a log can tell of your real arm.",
+    "Calibrate shakes the pivot gently, records the arm, and fits its stiffness and damping. It asks you before it moves.",
+    sensors.length > 0 && `Sensors: ${sensors.join(", ")}.`,
+    isSimulated && "The motor is the simulated one, so only an uploaded log can calibrate your real arm.",
   ]
     .filter(Boolean)
     .join(" ");

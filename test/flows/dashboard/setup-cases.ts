@@ -6,7 +6,7 @@ import { eventually } from "../../support/eventually.ts";
 
 export function setupPage(page: Page) {
   // A mesh or a fit may take minutes on a busy machine.
-  page.setDefaultTimeout(500_000);
+  page.setDefaultTimeout(1000 * Number(process.env.WAIT_SECONDS ?? 500));
   const button = (name: string) => page.getByRole("button", { name, exact: true });
   const field = (name: string) => page.getByLabel(new RegExp(`^${name}`)).locator("visible=true");
   const text = (selector: string) => page.locator(selector).innerText();
@@ -37,8 +37,13 @@ export function setupPage(page: Page) {
     /** For a look by eye, if SCREENSHOTS names a folder. */
     async photograph(name: string, fullPage = true) {
       const folder = process.env.SCREENSHOTS;
-      const style = fullPage ? ".sa-header { position: static !important }" : "";
-      if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage, style });
+      if (!folder) return;
+      // The page draws only what is in view.
+      const size = page.viewportSize();
+      if (fullPage) await page.setViewportSize({ ...size, height: await page.evaluate("document.body.scrollHeight") });
+      await page.waitForTimeout(1500);
+      await page.screenshot({ path: join(folder, `${name}.png`) });
+      await page.setViewportSize(size);
     },
   };
 }

@@ -111,7 +111,7 @@ test("an arm that is twice as stiff as the guess is calibrated within 3 %, and t
   const client = await connectClient(running.brokerUrl);
   onTestFinished(() => client.endAsync(true));
   bench.publish = (sample) => void client.publish("softarm/arm/measurement", JSON.stringify(sample));
-  await shows("#sensors", /Sensors heard/);
+  await shows("#sensors", /Sensors: /);
 
   await button("Calibrate").click();
   await result("calibration", "#question");
