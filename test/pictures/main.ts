@@ -80,9 +80,11 @@ async function photographPage(page: Page) {
     await button.click();
     await button.click({ trial: true });
   }
-  await page.getByRole("button", { name: "Pause" }).click();
-  await page.setViewportSize({ width: 1440, height: 1320 });
-  await page.waitForTimeout(1500);
+  // A click may have scrolled the page.
+  await page.evaluate(() => {
+    for (const element of document.querySelectorAll("*")) element.scrollTop = 0;
+  });
+  await page.waitForTimeout(700);
   const picture = UPNG.decode(await page.screenshot());
   write("dashboard.png", new Uint8Array(UPNG.encode(UPNG.toRGBA8(picture), picture.width, picture.height, 256)));
 }

@@ -1,10 +1,11 @@
-// The endurance trials at full length, in about twenty minutes: `npm run soak`, or `npm run soak -- hour flood`.
+// The endurance trials at full length, in about forty minutes: `npm run soak`, or `npm run soak -- hour flood`.
 import { loadModel } from "../../bridge/files/model.ts";
 import { report } from "../bench/measure.ts";
 import { simulatedStretch } from "./hour.ts";
+import { handledSolid } from "./solid.ts";
 import * as trials from "./trials.ts";
 
-const MODEL = "default";
+const [MODEL, SOLID] = ["default", "tendon-arm"];
 const EPOCH = 1_800_000_000;
 const MONTH = 31 * 86_400;
 /** MB. The heaps of a new process grow by tens of these before they level off. */
@@ -15,8 +16,8 @@ function demand(label: string, value: number, unit: string, atMost: number) {
   if (!(value <= atMost)) process.exitCode = 1;
 }
 
-function stretch(minutes: number, start: number) {
-  const result = simulatedStretch(loadModel(MODEL), minutes, 60, start);
+function stretch(minutes: number, start: number, model = MODEL) {
+  const result = simulatedStretch(loadModel(model), minutes, 60, start);
   report("Simulated time", result.seconds / 60, "min");
   report("Tip velocity error, first minute", 100 * result.firstError, "%");
   demand("The same minute at the end, over the first", result.lastError / result.firstError, "", 1.001);
@@ -40,6 +41,16 @@ const SOAKS: Record<string, () => unknown> = {
     demand("Steps lost in ten minutes", lost, "", 0);
     demand("Growth in the last five of what is held", retained[9] - retained[4], "MB", 1);
     report("Growth in the last five of what is resident, garbage included", memory[9] - memory[4], "MB");
+  },
+  "solid-hour": () => stretch(60, EPOCH, SOLID),
+  async "solid-live"() {
+    const { held, rounds, pulses, lost, divergences } = await handledSolid({ model: SOLID, seconds: 600 });
+    console.log(`Held after a collection: ${held.map((size) => size.toFixed(1)).join(", ")} MB`);
+    report("Rounds of new tensions, a move and a knock", rounds);
+    report("Times that damping acted", pulses, "", { atLeast: 1 });
+    demand("Steps lost", lost, "", 0);
+    demand("Divergences", divergences, "", 0);
+    demand("Growth in the second half of what is held", held[9] - held[4], "MB", 1);
   },
   broker: survives(trials.brokerRestart, 30),
   frozen: survives(trials.frozenSubscriber, 60),

@@ -20,6 +20,8 @@ interface RigOptions {
   readonly mosquitto?: boolean;
   readonly flags?: string[];
   readonly prefix?: string[];
+  /** The sensor sends nothing, for a twin with a motor of its own. */
+  readonly isSilent?: boolean;
 }
 
 /** Runs a trial on a new rig, and closes whatever it opened. */
@@ -36,7 +38,7 @@ type Rig = Awaited<ReturnType<typeof buildRig>>;
 
 async function buildRig(
   { model, seconds }: Trial,
-  { mosquitto, flags = [], prefix }: RigOptions,
+  { mosquitto, flags = [], prefix, isSilent }: RigOptions,
   stack: DisposableStack,
 ) {
   const broker = mosquitto ? stack.add(await startMosquitto()) : undefined;
@@ -64,6 +66,7 @@ async function buildRig(
     sensor.publish("softarm/arm/angle", JSON.stringify({ t: index / 500, angle: read(toAndFro(index / 500)) }));
   });
   stack.add({ close: stream.stop });
+  if (isSilent) stream.stop();
 
   /** Waits for the states of samples that have yet to be sent. */
   const flowing = () => {

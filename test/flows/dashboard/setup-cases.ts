@@ -41,6 +41,7 @@ export function setupPage(page: Page) {
       // The page draws only what is in view.
       const size = page.viewportSize();
       if (fullPage) await page.setViewportSize({ ...size, height: await page.evaluate("document.body.scrollHeight") });
+      await page.evaluate(`for (const each of document.querySelectorAll("*")) each.scrollTop = 0`);
       await page.waitForTimeout(1500);
       await page.screenshot({ path: join(folder, `${name}.png`) });
       await page.setViewportSize(size);
