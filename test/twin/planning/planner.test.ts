@@ -78,7 +78,8 @@ test.for<[PlanRequest, string]>([
 });
 
 test("the arm is still at each waypoint, for as long as it dwells", () => {
-  const result = plan(arm, {
+  const model = undamped(small);
+  const result = plan(model, {
     via: [
       { to: 0.5, duration: 0.3, dwell: 0.4 },
       { to: 0.5, duration: 0.1 },
@@ -86,7 +87,7 @@ test("the arm is still at each waypoint, for as long as it dwells", () => {
     to: -0.3,
     duration: 0.3,
   });
-  const { speeds, states, residual } = follow(arm, result);
+  const { speeds, states, residual } = follow(model, result);
   expect(result.duration).toBe(1.1);
   expect(new Set(states.angle.slice(150, 401))).toEqual(new Set([0.5]));
   expect(Math.max(peak(speeds.slice(150, 401)), residual)).toBeLessThan(0.005 * result.plain.residual);
