@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import * as library from "../bridge/index.ts";
-import { softarm } from "./support/cli.ts";
+import { softarm } from "./support/cli-in-process.ts";
 import { ROOT } from "./support/files.ts";
 
 const filesOf = (folder: string, ending: string) =>

@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 
 export async function succeed(args: string[], cwd?: string) {
   const result = await softarm(args, { cwd });

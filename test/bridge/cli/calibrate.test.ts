@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { formatLog, type Log, measure, trueLog } from "../../support/arm-log.ts";
 import { USUAL_SENSORS } from "../../support/calibration.ts";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { parseColumns, referenceFile, scratchFolder } from "../../support/files.ts";
 import { scratchFile } from "../../support/scratch-file.ts";
 import { smallArmFile } from "../../support/small-arm.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { AIR_TUBE, TENDON_BEAM, TIP_RISE } from "../../support/actuated-arms.ts";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { scratchFile } from "../../support/scratch-file.ts";
 
 const modelFile = (description: object) => scratchFile("arm.json", JSON.stringify(description));

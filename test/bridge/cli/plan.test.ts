@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { plan } from "../../../twin/planning/planner.ts";
 import { defaultArm } from "../../support/arms.ts";
-import { softarm } from "../../support/cli.ts";
+import { softarm as spawnSoftarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { peak } from "../../support/compare.ts";
 import { parseColumns, ROOT, readColumns, scratchFolder } from "../../support/files.ts";
 import { smallArmFile } from "../../support/small-arm.ts";
@@ -63,7 +64,7 @@ test.for([
 test("the surrogate is cached on disk, and a damaged or missing cache changes nothing", async () => {
   const [home, model] = [scratchFolder(), smallArmFile()];
   const simulate = (cache: string) =>
-    softarm(["simulate", model, ...MOVE, "--engine", "surrogate"], { env: { XDG_CACHE_HOME: cache } });
+    spawnSoftarm(["simulate", model, ...MOVE, "--engine", "surrogate"], { env: { XDG_CACHE_HOME: cache } });
   const first = await simulate(home);
   expect(first.stderr).toMatch(/differs from the full model by 0\.\d+ % in tip velocity/);
   const files = readdirSync(join(home, "softarm-twin")).map((name) => join(home, "softarm-twin", name));

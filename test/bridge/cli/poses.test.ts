@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { holdsPoses, readPoses } from "../../../bridge/files/poses.ts";
 import { createModel } from "../../../twin/factory/model.ts";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { scratchFolder } from "../../support/files.ts";
 import { gapBetween, placesAtRest, TENDON_STRIP } from "../../support/posed-arms.ts";
 import { scratchFile } from "../../support/scratch-file.ts";

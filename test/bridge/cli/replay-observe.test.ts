@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { quintic } from "../../../twin/planning/quintic.ts";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { tipVelocityError } from "../../support/compare.ts";
 import { parseColumns } from "../../support/files.ts";
 import { flawless, runFlawed, TRACKER, writeLog } from "../../support/flawed-arm.ts";

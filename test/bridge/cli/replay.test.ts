@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { rmsError } from "../../support/compare.ts";
 import { inputFile, parseColumns, ROOT, scratchFolder } from "../../support/files.ts";
 import { samples, smallArmFile } from "../../support/small-arm.ts";

@@ -1,6 +1,6 @@
 // What reports.test.ts and reports.long.test.ts share.
 import { expect } from "vitest";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 
 export const json = async (...args: string[]) => JSON.parse((await softarm([...args, "--json"])).stdout);
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { inputFile } from "../../support/files.ts";
 import { smallArmFile } from "../../support/small-arm.ts";
 import { expectTrueErrorEstimates, json } from "./reports-cases.ts";

@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { peakError } from "../../support/compare.ts";
 import { parseColumns, readColumns, referenceFile } from "../../support/files.ts";
 

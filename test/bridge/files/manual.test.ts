@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { softarm } from "../../support/cli.ts";
+import { softarm } from "../../support/cli-in-process.ts";
 import { ROOT, scratchFolder } from "../../support/files.ts";
 import { scratchFile } from "../../support/scratch-file.ts";
 import { requireTool } from "../../support/tools.ts";
