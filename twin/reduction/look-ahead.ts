@@ -13,6 +13,8 @@ export type TipMotion = Pick<State, "t" | "tip_ux" | "tip_uy" | "tip_vx" | "tip_
 const FADE_STEPS = 8;
 /** rad of its first mode. A solid, whose steps are dear, runs ahead in strides of up to this. */
 const MOST_PHASE = 0.5;
+/** rad of its first mode, over which the shadow's lasting error is averaged */
+const OFFSET_PHASE = 3;
 
 /**
  * Predicts the tip a short time ahead of an elastic engine, with the pivot carrying on as it is going. A surrogate
@@ -34,6 +36,11 @@ export class LookAhead {
   private turn = NaN;
   /** rad/s, of the lowest mode where the arm last rested */
   private omega = NaN;
+  /** [3] What the shadow's tip lacks of the engine's: m and m/s now; m/s a step ago; and m, the part that lasts */
+  private readonly lag = new Float64Array(3);
+  private readonly slip = new Float64Array(3);
+  private readonly lastSlip = new Float64Array(3);
+  private readonly offset = new Float64Array(3);
 
   /** `horizon` is in s, and is rounded to whole steps. */
   constructor(engine: Engine, horizon: number) {
@@ -57,7 +64,9 @@ export class LookAhead {
     this.shadow.reset(this.engine.state.angle);
     this.omega = restFrequency(this.shadow);
     this.turn = 0;
-    this.predict(0, this.engine.state);
+    this.compare(this.engine.state);
+    this.offset.set(this.lag);
+    this.predict(0);
   }
 
   /** Call this after each step of the engine. An observer may know the present better than that does. */
@@ -72,7 +81,34 @@ export class LookAhead {
       shadow.pinSubsteps(engine.substeps);
       shadow.step(engine.state.angle);
     }
-    this.predict(gain, now);
+    this.compare(now);
+    this.followOffset();
+    this.predict(gain);
+  }
+
+  private compare(now: Readonly<State>): void {
+    const { lag, slip } = this;
+    const { state, model } = this.origin;
+    this.lastSlip.set(slip);
+    lag[0] = now.tip_ux - state.tip_ux;
+    lag[1] = now.tip_uy - state.tip_uy;
+    slip[0] = now.tip_vx - state.tip_vx;
+    slip[1] = now.tip_vy - state.tip_vy;
+    if (!model.solid) return;
+    lag[2] = moreOf(now)[TIP_UZ] - moreOf(state)[TIP_UZ];
+    slip[2] = moreOf(now)[TIP_VZ] - moreOf(state)[TIP_VZ];
+  }
+
+  /** The shadow rests a little off the engine. A swing about that offset has offset = lag + acceleration / ω². */
+  private followOffset(): void {
+    const { lag, slip, lastSlip, offset, omega } = this;
+    const { timeStep } = this.engine.model;
+    const blend = timeStep / (timeStep + OFFSET_PHASE / omega);
+    for (let axis = 0; axis < 3; axis++) {
+      const middle = lag[axis] - (timeStep * (slip[axis] + lastSlip[axis])) / 4;
+      const acceleration = (slip[axis] - lastSlip[axis]) / timeStep;
+      offset[axis] += blend * (middle + acceleration / (omega * omega) - offset[axis]);
+    }
   }
 
   private copyForces(to: Physics): void {
@@ -82,8 +118,8 @@ export class LookAhead {
   }
 
   /** `gain` is by how much the last step's turn exceeded the one before. */
-  private predict(gain: number, now: Readonly<State>): void {
-    const { shadow, runner, tip } = this;
+  private predict(gain: number): void {
+    const { runner } = this;
     this.origin.save(this.present);
     if (runner !== this.origin) {
       this.copyForces(runner);
@@ -96,24 +132,24 @@ export class LookAhead {
       angle += turn;
       if ((n + 1) % this.stride === 0) runner.step(angle);
     }
-    // Whatever the shadow lacks of the engine's motion swings on at the lowest mode.
-    const ahead = runner.state;
-    const then = this.present.state;
-    const horizon = this.steps * shadow.model.timeStep;
-    const { omega } = this;
+    this.addSwing(runner.state);
+    if (runner === this.origin) runner.restore(this.present);
+  }
+
+  /** Whatever the shadow lacks of the engine's motion swings on about the offset, at the lowest mode. */
+  private addSwing(ahead: Readonly<State>): void {
+    const { tip, lag, slip, offset, omega } = this;
+    const { timeStep, solid } = this.engine.model;
+    const horizon = this.steps * timeStep;
     const cos = Math.cos(omega * horizon);
     const sin = Math.sin(omega * horizon);
     tip.t = this.engine.state.t + horizon;
-    tip.tip_ux = ahead.tip_ux + cos * (now.tip_ux - then.tip_ux) + (sin / omega) * (now.tip_vx - then.tip_vx);
-    tip.tip_uy = ahead.tip_uy + cos * (now.tip_uy - then.tip_uy) + (sin / omega) * (now.tip_vy - then.tip_vy);
-    tip.tip_vx = ahead.tip_vx + cos * (now.tip_vx - then.tip_vx) - sin * omega * (now.tip_ux - then.tip_ux);
-    tip.tip_vy = ahead.tip_vy + cos * (now.tip_vy - then.tip_vy) - sin * omega * (now.tip_uy - then.tip_uy);
-    if (shadow.model.solid) {
-      const lag = moreOf(now)[TIP_UZ] - moreOf(then)[TIP_UZ];
-      const slip = moreOf(now)[TIP_VZ] - moreOf(then)[TIP_VZ];
-      tip.tip_uz = moreOf(ahead)[TIP_UZ] + cos * lag + (sin / omega) * slip;
-      tip.tip_vz = moreOf(ahead)[TIP_VZ] + cos * slip - sin * omega * lag;
-    }
-    if (runner === this.origin) runner.restore(this.present);
+    tip.tip_ux = ahead.tip_ux + offset[0] + cos * (lag[0] - offset[0]) + (sin / omega) * slip[0];
+    tip.tip_uy = ahead.tip_uy + offset[1] + cos * (lag[1] - offset[1]) + (sin / omega) * slip[1];
+    tip.tip_vx = ahead.tip_vx + cos * slip[0] - sin * omega * (lag[0] - offset[0]);
+    tip.tip_vy = ahead.tip_vy + cos * slip[1] - sin * omega * (lag[1] - offset[1]);
+    if (!solid) return;
+    tip.tip_uz = moreOf(ahead)[TIP_UZ] + offset[2] + cos * (lag[2] - offset[2]) + (sin / omega) * slip[2];
+    tip.tip_vz = moreOf(ahead)[TIP_VZ] + cos * slip[2] - sin * omega * (lag[2] - offset[2]);
   }
 }

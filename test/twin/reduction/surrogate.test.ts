@@ -118,6 +118,17 @@ test("it reports a small error where it is good, and a large one where it is not
   expect(surrogateError({ ...floppy, surrogateScope }).tipVelocity).toBeGreaterThan(0.01);
 });
 
+test("the look-ahead foresees no motion of an arm that rests beside its surrogate", () => {
+  const engine = createEngine(defaultArm(), "surrogate");
+  const ahead = new LookAhead(engine, 0.01);
+  for (let n = 0; n < 400; n++) {
+    engine.step(0);
+    ahead.update({ ...engine.state, tip_uy: engine.state.tip_uy + 1e-3 });
+  }
+  expect(ahead.tip.tip_uy - engine.state.tip_uy).toBeCloseTo(1e-3, 6);
+  expect(ahead.tip.tip_vy).toBeCloseTo(0, 5);
+});
+
 test.for(["fe", "surrogate"] as const)("the look-ahead foresees the tip of the %s engine", (kind) => {
   const engine = createEngine(undamped(defaultArm()), kind);
   const ahead = new LookAhead(engine, 0.01);
