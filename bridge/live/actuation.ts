@@ -80,12 +80,20 @@ export class Actuation {
   follow({ t, values }: MotorSample): void {
     const simulated = this.demo?.samplesAt(t) ?? [];
     for (const { name, value } of simulated) this.reader.latest[this.indexOf(name)] = value;
-    if (simulated.length > 0) this.deliver(simulated);
+    if (simulated.length > 0) this.deliver(simulated.map((sample) => this.asMeasured(sample)));
     if (values)
       this.take(
         values.map(({ name, value, unit, t }) => ({ t, [name]: unit ? `${value} ${unit}` : value })),
         1,
       );
+  }
+
+  /** A simulated winch or valve lags its command. A twin that was told the command would take that lag for a force. */
+  private asMeasured(command: InputSample): InputSample {
+    if (!(this.motor instanceof SimulatedMotor)) return command;
+    const { model, inputs } = this.motor.servo.plant.arm;
+    const k = model.actuators?.findIndex(({ name }) => name === command.name) ?? -1;
+    return k < 0 ? command : { ...command, value: inputs[k] };
   }
 
   private indexOf(name: string): number {
