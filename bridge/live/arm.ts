@@ -9,7 +9,7 @@ import { SimulatedMotor } from "../../hardware/simulation/simulated-motor.ts";
 import { InputError } from "../../twin/errors.ts";
 import type { Sample } from "../../twin/estimator/track.ts";
 import type { Input } from "../../twin/lockstep/input.ts";
-import { coordinatesOf } from "../../twin/model/model.ts";
+import { coordinatesOf, type Model } from "../../twin/model/model.ts";
 import type { Present } from "../../twin/planning/moving-start.ts";
 import type { Measurement } from "../../twin/sensors/channels.ts";
 import type { Recorder } from "../files/recording.ts";
@@ -23,7 +23,8 @@ import { InputQueue } from "./input-queue.ts";
 import { CommandError } from "./motion/errors.ts";
 import type { CommandExecutor } from "./motion/executor.ts";
 import { MqttMotor } from "./motion/mqtt-motor.ts";
-import { prepareModel, withPayload } from "./payload.ts";
+import { cannotCarry, prepareModel, withPayload } from "./payload.ts";
+import { type Deferred, deferred } from "./runtime/deferred.ts";
 import type { Solver } from "./solver/pool.ts";
 import type { FromSolver, Report, SolverSettings } from "./solver/protocol.ts";
 
@@ -82,6 +83,8 @@ export class Arm extends EventEmitter<ArmEvents> {
   /** While a contact keeps damping from acting. */
   private releaseDamping: (() => void) | undefined;
   private isAdopting = false;
+  /** The solver's answer to the latest payload: why it refuses it, if it does. */
+  private carried: Deferred<string | undefined> | undefined;
   private report: Report;
   private reportIsDue = false;
 
@@ -169,18 +172,20 @@ export class Arm extends EventEmitter<ArmEvents> {
     return this.parts.sensorBoard?.problem ?? this.intake.doubt;
   }
 
-  /** kg, the whole payload; by default what the sensors show. Resolves with it once the planner has it; the solver takes it at its next step. */
+  /** kg, the whole payload; by default what the sensors show. Resolves with it once the planner and the solver have it. */
   async adoptPayload(mass?: number): Promise<number> {
     if (this.isAdopting) throw new CommandError("busy", "Another payload is being adopted.");
     const model = withPayload(this.settings, this.report, mass);
     this.isAdopting = true;
     try {
-      await this.executor.changeModel(model, (pose) => this.prepare(model, pose, this.closed));
+      await this.executor.changeModel(
+        model,
+        (pose) => this.prepare(model, pose, this.closed),
+        () => this.handOver(model),
+      );
     } finally {
       this.isAdopting = false;
     }
-    this.settings = { ...this.settings, model };
-    this.push([{ kind: "payload", mass: model.payload }]);
     return model.payload;
   }
 
@@ -206,7 +211,21 @@ export class Arm extends EventEmitter<ArmEvents> {
     } finally {
       this.stopReporting();
       this.closing.abort(new CommandError("not_allowed", "The twin has been closed."));
+      this.carried?.reject(this.closed.reason);
     }
+  }
+
+  /** Gives the solver the model's payload, and rejects if it cannot take it. */
+  private async handOver(model: Model): Promise<void> {
+    const { settings } = this;
+    this.closed.throwIfAborted();
+    this.settings = { ...settings, model };
+    this.carried = deferred();
+    this.push([{ kind: "payload", mass: model.payload }]);
+    const refusal = await this.carried.promise;
+    if (refusal === undefined) return;
+    this.settings = settings;
+    throw cannotCarry(model, refusal);
   }
 
   /** With its time on the motor's clock. */
@@ -290,6 +309,9 @@ export class Arm extends EventEmitter<ArmEvents> {
         break;
       case "diverged":
         this.diverged(message.message, message.isUnloaded);
+        break;
+      case "carried":
+        this.carried?.resolve(message.refusal);
         break;
       case "present": {
         const { present, payload } = message;

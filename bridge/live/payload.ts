@@ -30,6 +30,10 @@ export function withPayload({ model, residual }: Setup, { payload, touch }: Repo
   return { ...model, payload: Number(payload.estimate.toPrecision(3)) };
 }
 
+export function cannotCarry({ payload }: Model, cause: string): CommandError {
+  return new CommandError("failed", `The twin cannot carry ${payload} kg, and keeps the payload that it had. ${cause}`);
+}
+
 /** Builds the model's surrogate in a thread of its own, so that the solver and the planner only have to load it. */
 export async function prepareModel(model: Model, pose: Pose, signal: AbortSignal): Promise<void> {
   const thread = new TaskThread<PlanningTasks>("planning/worker.js");
@@ -37,7 +41,7 @@ export async function prepareModel(model: Model, pose: Pose, signal: AbortSignal
     await thread.run("prepare", [modelToText(model), pose], { signal, timeLimit: TIME_LIMIT });
   } catch (error) {
     signal.throwIfAborted();
-    throw new CommandError("failed", `The twin cannot carry ${model.payload} kg. ${(error as Error).message}`);
+    throw cannotCarry(model, (error as Error).message);
   } finally {
     await thread.close();
   }

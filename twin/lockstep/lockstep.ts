@@ -28,6 +28,8 @@ export interface LockstepListener {
   /** Every value is finite, and is overwritten by the next step. `atRest` marks a start. */
   state(state: Readonly<State>, atRest: boolean): void;
   diverged(message: string): void;
+  /** Answers each payload at once: with nothing if it is taken, or else with why not. Without it, `diverged` hears why. */
+  carried?(refusal?: string): void;
 }
 
 /** Makes the engine and the observer anew, for an arm with another payload. */
@@ -56,8 +58,10 @@ export class Lockstep {
   private readonly tally = { steps: 0, divergences: 0, used: 0, dropped: 0 };
   /** [actuators] as the synchroniser has them for the coming step */
   private readonly inputs: Float64Array;
-  /** kg, until the next step takes it on */
-  private nextPayload: number | undefined;
+  /** Those for another payload, until the next step takes them on. */
+  private refitted: ReturnType<Refit> | undefined;
+  /** rad, at the latest step or start */
+  private angle = NaN;
 
   /** While the engine has no valid state, the steps that are left until the next attempt. */
   private downFor = 0;
@@ -114,7 +118,7 @@ export class Lockstep {
         else this.tally.dropped++;
         break;
       case "payload":
-        this.nextPayload = input.mass;
+        this.carry(input.mass);
         break;
       case "restart":
         this.estimator.restart();
@@ -133,29 +137,40 @@ export class Lockstep {
   }
 
   private startAnew(t: number, angle: number): void {
+    if (this.refitted) this.takeOn(this.refitted);
+    this.refitted = undefined;
+    this.angle = angle;
     this.engine.inputs.set(this.inputs);
-    if (this.nextPayload !== undefined) this.carry(this.nextPayload, angle);
-    this.nextPayload = undefined;
     this.start(t, angle);
   }
 
-  private carry(payload: number, angle: number): void {
-    const { economy, tally, counts } = this;
+  /** Tries the payload where the arm is now, so that the answer need not wait for a step that may never come. */
+  private carry(payload: number): void {
+    const { economy, listener } = this;
     if (!this.refit) throw new Error("This lockstep cannot change its payload.");
     try {
-      const { engine, observer } = this.refit({ ...this.engine.model, payload });
+      const refitted = this.refit({ ...this.engine.model, payload });
+      const { engine } = refitted;
       if (economy.maxSubsteps !== undefined) engine.limitSubsteps(1, economy.maxSubsteps);
       engine.tipForce.set(this.engine.tipForce);
       engine.inputs.set(this.inputs);
-      engine.reset(angle);
-      tally.used = counts.measurements;
-      tally.dropped = counts.measurements_dropped;
-      this.engine = engine;
-      this.observer = observer;
-      this.accuracy = new Accuracy(engine, economy);
+      if (!Number.isNaN(this.angle)) engine.reset(this.angle);
+      this.refitted = refitted;
+      listener.carried?.();
     } catch (error) {
-      this.report(error, "The twin keeps the payload that it had.");
+      if (listener.carried && error instanceof DivergenceError) listener.carried(error.message);
+      else this.report(error, "The twin keeps the payload that it had.");
     }
+  }
+
+  private takeOn({ engine, observer }: ReturnType<Refit>): void {
+    const { tally, counts } = this;
+    engine.tipForce.set(this.engine.tipForce);
+    tally.used = counts.measurements;
+    tally.dropped = counts.measurements_dropped;
+    this.engine = engine;
+    this.observer = observer;
+    this.accuracy = new Accuracy(engine, this.economy);
   }
 
   private start(t: number, angle: number): void {
@@ -202,10 +217,11 @@ export class Lockstep {
   }
 
   private step(t: number, angle: number): void {
-    if (this.nextPayload !== undefined) {
+    if (this.refitted) {
       this.startAnew(t, angle);
       return;
     }
+    this.angle = angle;
     this.engine.inputs.set(this.inputs);
     if (this.downFor > 0) {
       if (--this.downFor === 0 || this.hasEased()) this.start(t, angle);

@@ -230,8 +230,15 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     if (this.isBusy || this.damping.restAngle !== undefined) this.abort(reason);
   }
 
-  /** Later plans are for this model, once `prepare` has made it ready. No move may be under way, before or after that. */
-  async changeModel(model: Model, prepare: (pose: Pose) => Promise<void>): Promise<void> {
+  /**
+   * Later plans are for this model, once `prepare` has made it ready. No move may be under way, before or after that.
+   * If `handOver` then fails to give it to the twin, they are for the old one again.
+   */
+  async changeModel(
+    model: Model,
+    prepare: (pose: Pose) => Promise<void>,
+    handOver: () => Promise<void>,
+  ): Promise<void> {
     await this.demoMotion?.end();
     const requireRest = (): void => {
       if (this.isBusy) throw new Refusal("busy", "A move is under way or being planned. Wait for its end.");
@@ -241,7 +248,15 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     if (Number.isNaN(angle)) throw new Refusal("stale", "No angle has come yet.");
     await prepare({ angle, tipForce: this.tipForce, inputs: [...this.inputs] });
     requireRest();
-    this.setup = { ...this.setup, model };
+    const { setup } = this;
+    this.setup = { ...setup, model };
+    try {
+      await handOver();
+    } catch (error) {
+      this.setup = setup;
+      this.abortMove("The move was planned for a payload that the twin could not take.");
+      throw error;
+    }
   }
 
   /** Switches active damping on or off. Off needs no permission. On does not wait for a lost motor to come back. */

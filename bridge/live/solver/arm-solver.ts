@@ -108,6 +108,10 @@ export class ArmSolver implements LockstepListener {
     this.send({ kind: "diverged", message, isUnloaded: this.lockstep.engine.tipForce.every((force) => force === 0) });
   }
 
+  carried(refusal?: string): void {
+    this.send({ kind: "carried", refusal });
+  }
+
   sendPresent(): void {
     const { lockstep } = this;
     this.send({ kind: "present", present: this.recent.present(lockstep), payload: lockstep.engine.model.payload });

@@ -78,6 +78,8 @@ export type FromSolver =
   /** N. A contact has begun, or has become harder. */
   | { readonly kind: "contact"; readonly force: number }
   | { readonly kind: "diverged"; readonly message: string; readonly isUnloaded: boolean }
+  /** The answer to a payload. With a `refusal`, the solver keeps the one that it had. */
+  | { readonly kind: "carried"; readonly refusal?: string }
   /** `payload` (kg) is that of the model whose state it is */
   | { readonly kind: "present"; readonly present?: Present; readonly payload: number }
   | { readonly kind: "report"; readonly report: Report };

@@ -1,10 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { loadModel } from "../../../bridge/files/model.ts";
 import { formatHead, formatInput, parseEvent } from "../../../bridge/files/recording.ts";
 import { resolveOptions } from "../../../bridge/live/options.ts";
 import { stateSampleSchema } from "../../../bridge/mqtt/messages/outputs.ts";
+import { DivergenceError } from "../../../twin/errors.ts";
+import { SurrogateEngine } from "../../../twin/reduction/surrogate.ts";
 import { softarm } from "../../support/cli.ts";
 import { parseColumns, scratchFolder } from "../../support/files.ts";
 import { startLedArm } from "../../support/led-arm.ts";
@@ -79,6 +81,21 @@ test("a payload is refused with no sensor and no mass, with a wrong mass, and du
   await run(0.1);
   await expect(twin.adoptPayload(1)).rejects.toMatchObject({ reason: "busy" });
   expect(twin.model.payload).toBe(0);
+});
+
+test("a payload that the solver cannot take is refused, and the twin and the planner keep theirs", async () => {
+  const { twin, run, finish } = await startLedArm(model);
+  const holdingTorque = async () => (await twin.plan({ to: 0.1, duration: 0.2, method: "quintic" })).torque[0];
+  const before = await holdingTorque();
+  const reset = vi.spyOn(SurrogateEngine.prototype, "reset").mockImplementation(() => {
+    throw new DivergenceError("The arm collapses.");
+  });
+  const refusal = await finish(twin.adoptPayload(5).catch((error) => error)).finally(() => reset.mockRestore());
+  expect(refusal).toMatchObject({ reason: "failed", message: expect.stringMatching(/cannot carry 5 kg.*collapses/) });
+  await run(1.1);
+  expect([twin.model.payload, twin.status.payload?.mass, await holdingTorque()]).toEqual([0, 0, before]);
+  expect(await finish(twin.adoptPayload(5))).toBe(5);
+  expect(await holdingTorque()).toBeGreaterThan(before + 25);
 });
 
 test("a recording's payload is a mass, and a remark may begin with the word", () => {
