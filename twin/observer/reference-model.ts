@@ -1,5 +1,5 @@
 import type { Engine, ModalEngine, Physics } from "../engine/engine.ts";
-import { ANGULAR_MOMENTUM, type LocalModes, MASS_MOMENT, OMEGA, ROW } from "../engine/local-modes.ts";
+import { ANGULAR_MOMENTUM, type LocalModes, MASS_MOMENT, OMEGA, RATE, ROW } from "../engine/local-modes.ts";
 import { copyState, createState, moreOf, type State, TIP_UZ, TIP_VZ } from "../engine/state.ts";
 import { createEngine } from "../factory/engine.ts";
 import { BendingSensors } from "../sensors/bending.ts";
@@ -16,8 +16,11 @@ const MODES = { plane: 4, solid: 6, slow: 8 };
 const SLOW = 250;
 /** rad. A mode that advances by more in a step cannot be steered by a force that changes once a step. */
 const MOST_PHASE = 1.5;
-/** rad of the first mode's phase, after which the modes are found anew */
-const REFINE_AFTER = 0.4;
+/**
+ * The modes are found anew after so many rad of the first mode's phase. That costs up to two steps, so it also waits for
+ * so many steps, unless the arm has bent by so many rad meanwhile.
+ */
+const REFINE_AFTER = { phase: 0.4, steps: 4, bend: 0.03 };
 /** So many refinements bring the modes from the rest shape to any other. */
 const CATCH_UP = 10;
 
@@ -43,8 +46,8 @@ export class ReferenceModel {
   private readonly rootStiffness: number;
   /** Until a sensor is heard, nothing needs the modes to follow the shape. */
   private isTracking = false;
-  /** rad of phase since they last did */
-  private sinceRefined = 0;
+  /** Since they last did, as in `REFINE_AFTER`. */
+  private readonly sinceRefined = { phase: NaN, steps: 0, bend: NaN };
   /** rad, of the pivot at the last step */
   private angle = NaN;
 
@@ -76,7 +79,7 @@ export class ReferenceModel {
     modes.start();
     this.scales.follow(modes);
     this.isTracking = false;
-    this.sinceRefined = 0;
+    Object.assign(this.sinceRefined, { phase: 0, steps: 0, bend: 0 });
     this.angle = surrogate.state.angle;
     this.velocity.fill(0);
     this.inertial.start();
@@ -97,17 +100,27 @@ export class ReferenceModel {
     surrogate.pinSubsteps(scales.omega * scales.timeStep < MOST_PHASE ? this.physics.substeps : 1);
     this.steer(step);
     surrogate.step(angle);
-    this.sinceRefined += scales.phase;
-    const refines = this.isTracking && this.sinceRefined >= REFINE_AFTER;
-    if (refines) {
-      this.sinceRefined = 0;
-      modes.refine();
-    }
+    const refines = this.areModesDue();
+    if (refines) modes.refine();
     modes.follow();
     if (refines) scales.follow(modes);
     this.inertial.step();
     this.followMoment(step);
     this.record(step);
+  }
+
+  /** Counts a step. If it says yes, the count starts again. */
+  private areModesDue(): boolean {
+    const { sinceRefined: since, modes, scales } = this;
+    let square = 0;
+    for (let k = 0; k < modes.count; k++) square += modes.table[k * ROW + RATE] ** 2;
+    since.phase += scales.phase;
+    since.steps = Math.min(since.steps + 1, REFINE_AFTER.steps);
+    since.bend += scales.timeStep * Math.sqrt(square / scales.inertia);
+    const isWorthIt = since.steps === REFINE_AFTER.steps || since.bend >= REFINE_AFTER.bend;
+    if (!(this.isTracking && since.phase >= REFINE_AFTER.phase && isWorthIt)) return false;
+    since.phase = since.steps = since.bend = 0;
+    return true;
   }
 
   private steer(step: ReferenceStep): void {
@@ -143,7 +156,9 @@ export class ReferenceModel {
     for (let k = 0; k < modes.count; k++) {
       const omega = modes.table[k * ROW + OMEGA];
       const halfPhase = Math.min(substeps * Math.atan((omega * timeStep) / (2 * substeps)), MOST_PHASE);
-      step.lengths[k] = substeps === 1 ? timeStep : (2 * Math.tan(halfPhase)) / omega;
+      // One expression that chose between a field and a computed number would allocate that number.
+      if (substeps === 1) step.lengths[k] = timeStep;
+      else step.lengths[k] = (2 * Math.tan(halfPhase)) / omega;
     }
     lastVelocity.set(velocity);
     surrogate.readTipFaceVelocity(velocity);
