@@ -8,7 +8,7 @@ import { materialNamed } from "../model/named-material.ts";
 import { mean } from "../numerics/statistics.ts";
 import { oneThread, type Runner } from "../tasks.ts";
 import { aligned, gravityInCamera, isTurnedFar, ownUnknowns } from "./base.ts";
-import { LEAST_NOISE, PoseFit, rmsError } from "./fit.ts";
+import { LEAST_NOISE, MOST_DENSITY_DEVIATION, PoseFit, rmsError } from "./fit.ts";
 import { MOST_MISFIT, misfitOf, notesOn } from "./notes.ts";
 import { checkPoses, markersOf, type Pose } from "./pose.ts";
 import { PosePredictor, type Trial } from "./prediction.ts";
@@ -217,10 +217,20 @@ function finalFit(predictor: PosePredictor, asked: readonly number[], start: Tri
   }
   for (let trial = start; ; ) {
     trial = fit.minimise(withOwnValues(predictor, trial, fit.free));
-    const narrower = fit.determined(trial);
+    const narrower = withoutVagueDensity(predictor, fit.determined(trial), trial);
     if (narrower === fit) return { fit, trial };
     fit = narrower;
   }
+}
+
+/** Judges it by the interval that would be reported, which is wider where the poses are few or disagree. */
+function withoutVagueDensity(predictor: PosePredictor, fit: PoseFit, trial: Trial): PoseFit {
+  const others = fit.free.filter((unknown) => unknown !== DENSITY);
+  if (others.length === fit.free.length) return fit;
+  const seen = new Set(trial.sightings.map(({ pose }) => pose));
+  const folds = [...(seen.size > 1 ? seen : [])].map((pose) => new PoseFit(predictor, fit.free, pose).estimate(trial));
+  const deviation = deviationsOf(fit, trial, folds).get(DENSITY) ?? NaN;
+  return deviation <= MOST_DENSITY_DEVIATION ? fit : new PoseFit(predictor, others);
 }
 
 function withOwnValues(predictor: PosePredictor, trial: Trial, free: readonly number[]): Trial {

@@ -9,6 +9,8 @@ import { DENSITY, MODULUS, POSITION, ROTATION } from "./unknowns.ts";
 const SCALES = { logarithm: 0.7, rotation: 0.3 };
 /** Of its scale. A value with a larger standard deviation counts as not determined. */
 const MOST_DEVIATION = 0.35;
+/** Of the density, likewise. A table gives it better than that, whereas a modulus may be off by a factor. */
+export const MOST_DENSITY_DEVIATION = 0.1;
 /** Of the reach: no camera is better, and the statics are. */
 export const LEAST_NOISE = 1e-5;
 const MOST_ITERATIONS = 40;
@@ -102,8 +104,10 @@ export class PoseFit {
     const shares = this.deviations(trial, noise).map((deviation, k) => deviation / this.scaleOf(this.free[k]));
     const rank = (unknown: number): number =>
       unknown === DENSITY ? 0 : unknown === MODULUS ? 3 : unknown >= ROTATION ? 1 : 2;
+    const limit = (unknown: number): number =>
+      unknown === DENSITY ? MOST_DENSITY_DEVIATION / SCALES.logarithm : MOST_DEVIATION;
     const [first] = [...this.free.keys()]
-      .filter((k) => !(shares[k] < MOST_DEVIATION))
+      .filter((k) => !(shares[k] < limit(this.free[k])))
       .sort((a, b) => rank(this.free[a]) - rank(this.free[b]) || shares[b] - shares[a]);
     if (first === undefined) return this;
     return new PoseFit(this.predictor, this.free.toSpliced(first, 1), this.leftOut).determined(trial, noise);

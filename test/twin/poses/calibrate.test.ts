@@ -67,6 +67,16 @@ test("gravity alone gives the modulus over the density, and a known payload part
   expectFound(both, { youngsModulus: [5e5, 1e4], density: [1100, 30] });
 });
 
+test("a density that the poses give only roughly is not determined, and stays the model's", () => {
+  const model = createModel(guessed(TENDON_STRIP, 4e5, 1000));
+  const densityWith = (noise: number) => calibratePoses(model, measure(tilted, PULLS, noise), { refit: false });
+  expectFound(densityWith(2e-4), { density: [1100, 100] });
+  const rough = densityWith(1e-3);
+  expect(rough.values.density).toEqual({ value: 1000, deviation: undefined });
+  expect(rough.notes.join()).toMatch(/density.* left as it was/);
+  expectFound(rough, { youngsModulus: [5e5, 5e4] });
+});
+
 test("displacements count from the unloaded arm, or from a pose in which they are all 0", () => {
   const truth = createModel({ ...TENDON_STRIP, gravity: 9.81 });
   const poses = measure(truth, PULLS, 0);
