@@ -5,6 +5,7 @@ import { type Clock, Silence } from "../../../hardware/clock/clock.ts";
 import type { MotionController } from "../../../hardware/motion/controller.ts";
 import type { Motor, MotorSample, Setpoint } from "../../../hardware/motor.ts";
 import { Damper, DEFAULT_AUTHORITY, LONGEST_DELAY } from "../../../twin/damping/damper.ts";
+import { FreezeWatch } from "../../../twin/damping/freeze-watch.ts";
 import { holdsFor, type PivotResponse, type Pose } from "../../../twin/damping/response.ts";
 import { LONGEST_WINDOW } from "../../../twin/damping/sensor-history.ts";
 import { periodOf } from "../../../twin/damping/swing.ts";
@@ -66,6 +67,7 @@ export class Damping extends EventEmitter<{ change: [] }> {
   status: DampingStatus = { state: "off" };
   private readonly parts: DampingParts;
   private readonly silence: Silence;
+  private readonly freezes = new FreezeWatch();
   private readonly thread = new TaskThread<PlanningTasks>("planning/worker.js");
   /** absent while it is off or has given up */
   private damper: Damper | undefined;
@@ -114,6 +116,7 @@ export class Damping extends EventEmitter<{ change: [] }> {
     if (this.damper) return;
     this.renew(this.parts.arm().model);
     this.heard.clear();
+    this.freezes.restart();
     this.parts.motor.on("sample", this.onSample);
     this.stopTicking = this.parts.clock.every(TICK, () => this.tick());
     this.tick();
@@ -165,7 +168,10 @@ export class Damping extends EventEmitter<{ change: [] }> {
       if (this.isUntimely) continue;
       this.damper.measure({ ...sample, t });
       this.silence.end();
-      for (const channel of channels) this.heard.add(channel);
+      for (const channel of channels) {
+        this.heard.add(channel);
+        this.freezes.addReading(channel, t, sample[CHANNELS[channel]] as number);
+      }
     }
   }
 
@@ -174,7 +180,9 @@ export class Damping extends EventEmitter<{ change: [] }> {
       this.interrupt();
       // An accelerometer now waits for its bias again, and is not stale.
       this.heard.clear();
+      this.freezes.restart();
     } else this.damper?.addAngle(t, angle);
+    this.freezes.addAngle(t, angle);
   };
 
   private renew(model: Model): void {
@@ -190,6 +198,7 @@ export class Damping extends EventEmitter<{ change: [] }> {
       const arm = this.parts.arm();
       if (arm.model !== this.model) this.renew(arm.model);
       const response = this.responseFor(arm);
+      if (response) this.freezes.mode = response;
       const [suspension] = this.suspensions;
       const obstacle = this.motorObstacle(arm) ?? suspension ?? this.sensorObstacle(response);
       if (obstacle) {
@@ -268,7 +277,16 @@ export class Damping extends EventEmitter<{ change: [] }> {
     if (damper.failure) this.giveUp(damper.failure);
     else if (isSlow)
       this.report(waiting(`The sensor is too slow. This arm needs ${Math.ceil(3 / period)} Hz or more.`));
-    else this.report({ state: damper.isActing ? "acting" : "watching" });
+    else if (damper.isActing) this.report({ state: "acting" });
+    else this.report(this.frozenSensor(response) ?? { state: "watching" });
+  }
+
+  /** One sensor that works is enough. */
+  private frozenSensor({ sensitivities }: PivotResponse): DampingStatus | undefined {
+    const seeing = [...this.heard].filter((channel) => sensitivities[channel]);
+    if (!seeing.every((channel) => this.freezes.isFrozen(channel))) return undefined;
+    const names = seeing.map((channel) => CHANNELS[channel]).join(", ");
+    return waiting(`The sensor seems frozen: ${names} kept one value while the arm moved, so no swing can be seen.`);
   }
 
   private async run(trajectory: Trajectory, damper: Damper): Promise<void> {

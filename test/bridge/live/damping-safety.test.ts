@@ -45,6 +45,20 @@ test("a stop that comes while a hold is braking keeps damping paused", async () 
   expect((await afterStillness(0.05)).state).toBe("paused");
 });
 
+test.for(["tip_uy", "accel_y"])("a frozen %s is named once the arm has moved, until it changes", async (name) => {
+  const { twin, executor, motor, clock, run, finish } = await start({ damp: true, motor: {} });
+  let drift = 0;
+  clock.every(0.01, () => executor.damping.measure([{ t: motor.now(), [name]: drift * motor.now() }]));
+  await run(0.5);
+  expect(executor.status.damping).toEqual({ state: "watching" });
+  await finish(twin.move(BRISK));
+  await run(0.3);
+  expect(executor.status.damping).toEqual({ state: "waiting", reason: expect.stringMatching(`frozen: ${name} `) });
+  drift = 1e-9;
+  await run(0.3);
+  expect(executor.status.damping).toEqual({ state: "watching" });
+});
+
 test("a load that wavers a little needs no new response", () => {
   const holds = (force: number) => holdsFor(response, { angle: 0, tipForce: [0, force], inputs: [] });
   expect([holds(weight / 100), holds(weight / 10)]).toEqual([true, false]);
