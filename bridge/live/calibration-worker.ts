@@ -6,7 +6,7 @@ import type { Measurements } from "../../twin/calibration/measurements.ts";
 import type { Model } from "../../twin/model/model.ts";
 import { pinReduction } from "../../twin/reduction/cache.ts";
 import { prepareSurrogate } from "../files/surrogate.ts";
-import { onSpareCores } from "../threads/runner.ts";
+import { runnerForLog } from "../threads/runner.ts";
 import { serveTasks } from "./runtime/task-thread.ts";
 
 const tasks = {
@@ -16,7 +16,7 @@ const tasks = {
   },
   fit(model: Model, log: Measurements, options: CalibrationOptions) {
     prepareSurrogate(pinReduction(model));
-    return calibrate(model, log, { ...options, runner: onSpareCores });
+    return calibrate(model, log, { ...options, runner: runnerForLog(model) });
   },
 };
 export type CalibrationTasks = typeof tasks;

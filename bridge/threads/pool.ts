@@ -16,10 +16,10 @@ import {
 } from "./protocol.ts";
 
 /**
- * Workers start once the tasks have taken this long, or once those that wait would. A worker takes a third of it to
- * start, and until then it competes with the threads that compile the caller's code.
+ * ms. Workers start once the tasks have taken as long as `spent`, or those that wait would take `waiting`. A worker needs
+ * seconds to start and to compile its code. Until then it slows the caller, most of all where tasks come a few at a time.
  */
-const LONG_JOB_MS = 1500;
+const LONG_JOB = { spent: 5000, waiting: 2000 };
 
 export interface PoolOptions {
   /** The calling thread included. */
@@ -126,7 +126,8 @@ export class ThreadPool<Shared, Own extends Tasks<Own>> implements Pool<Own> {
   private run(entry: Entry): void {
     const { spent, entries } = this;
     const waiting = entries.size - 1;
-    if (this.mayStart && waiting > 0 && Math.max(spent.all, waiting * spent.last) >= LONG_JOB_MS) this.start();
+    const isLong = spent.all >= LONG_JOB.spent || waiting * spent.last >= LONG_JOB.waiting;
+    if (this.mayStart && waiting > 0 && isLong) this.start();
     const begin = performance.now();
     try {
       const result = entry.compute();

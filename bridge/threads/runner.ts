@@ -2,6 +2,7 @@
 import { availableParallelism, loadavg } from "node:os";
 import { isMainThread, type Worker } from "node:worker_threads";
 import { InputError } from "../../twin/errors.ts";
+import type { Model } from "../../twin/model/model.ts";
 import { oneThread, type Runner } from "../../twin/tasks.ts";
 import { ThreadPool } from "./pool.ts";
 
@@ -43,3 +44,8 @@ export const onSpareCores: Runner = (job, shared, isLong) => {
   const threads = threadCount(process.env.SOFTARM_THREADS, machine);
   return threads > 1 ? new ThreadPool(job, shared, { threads, isLong }) : oneThread(job, shared);
 };
+
+/** For a fit to a log. A plane arm's runs are so short that a worker's start costs what it saves. */
+export function runnerForLog({ solid }: Model): Runner {
+  return solid ? onSpareCores : oneThread;
+}

@@ -12,6 +12,9 @@ import { CHANNEL, type SensorName } from "../sensors/channels.ts";
 import { Readout } from "../sensors/readout.ts";
 import { type Job, oneThread, type Pending, type Pool, type Runner } from "../tasks.ts";
 
+/** Rows. A fit of a solid with runs as long as this takes tens of seconds. */
+const LONG_RUN = 1000;
+
 type Meshes = Pick<Model, "mesh" | "solid">;
 
 /** Its models lack their mesh, which is large, and the same for all runs. */
@@ -80,7 +83,8 @@ export class Simulator {
     const reduction = reductionOf(model);
     if (this.open?.reduction !== reduction) {
       this.close();
-      this.open = { reduction, pool: this.runner(RUNS, { arm: packModel(model), reduction }) };
+      const isLong = Boolean(model.solid) && script.angles.length >= LONG_RUN;
+      this.open = { reduction, pool: this.runner(RUNS, { arm: packModel(model), reduction }, isLong) };
     }
     const pending = this.open.pool.submit("simulate", script);
     return () => {

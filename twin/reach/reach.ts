@@ -129,7 +129,7 @@ function workspaceOf(
     const home = homeAt(0) ?? homeAt(homeAngle(arm.model));
     if (!home) throw new DivergenceError("The arm has no rest shape within these limits, even with the least inputs.");
     const open = kind === "fe" ? runner : oneThread;
-    return withPool(open(RESTS, { arm: packModel(arm.model), kind, tipForce }), (pool) =>
+    return withPool(open(RESTS, { arm: packModel(arm.model), kind, tipForce }, Boolean(solid)), (pool) =>
       mapWorkspace(arm, box, home, pool, report),
     );
   };

@@ -24,7 +24,7 @@ import { motorOptions, readSensorLog } from "../../files/sensor-log.ts";
 import { prepareSurrogate } from "../../files/surrogate.ts";
 import { fitFigure } from "../../plots/calibration.ts";
 import { renderFigure } from "../../plots/figure.ts";
-import { onSpareCores } from "../../threads/runner.ts";
+import { runnerForLog } from "../../threads/runner.ts";
 import { columnOption, outputOption, plotOption, sensorLogOption, unitOption } from "../options/files.ts";
 import { MODEL_HELP, parseSeconds } from "../options/values.ts";
 import { describeCalibration } from "../reports/calibration.ts";
@@ -115,7 +115,7 @@ function withProgress(
   try {
     prepareSurrogate(pinReduction(model), note);
     const options = { start, fit, material, sensorLog, onProgress: progress.update };
-    return calibrate(model, measurements, { ...options, runner: onSpareCores });
+    return calibrate(model, measurements, { ...options, runner: runnerForLog(model) });
   } finally {
     progress.stop();
   }

@@ -19,7 +19,7 @@ import { divertNotes, note } from "../../files/notes.ts";
 import { divertProgress, withProgress } from "../../files/progress.ts";
 import { knownHomeAngle, knownSurrogateError, prepareSurrogate } from "../../files/surrogate.ts";
 import { decodeText, readBytes } from "../../files/text.ts";
-import { onSpareCores } from "../../threads/runner.ts";
+import { runnerForLog } from "../../threads/runner.ts";
 import { UPLOAD_MEGABYTES } from "../dashboard/launch.ts";
 import { postNews, serveTasks } from "../runtime/task-thread.ts";
 import { isReducible } from "../solver/pace.ts";
@@ -98,7 +98,7 @@ const tasks = {
     prepareSurrogate(pinReduction(model));
     begin("Fitting", 0);
     const calibration = withProgress("Fitting", (onProgress) =>
-      calibrate(model, log, { ...options, withUnfitted: true, onProgress, runner: onSpareCores }),
+      calibrate(model, log, { ...options, withUnfitted: true, onProgress, runner: runnerForLog(model) }),
     );
     const fitted = fittedDescription(description, calibration);
     const report = reportOn(calibration, model);
