@@ -15,6 +15,8 @@ export interface Location {
 const MOST_ITERATIONS = 12;
 /** Of an element's size: a gap below this is rounding. */
 const ROUNDING = 1e-10;
+/** Likewise, a gap that another iteration would hardly close. */
+const CONVERGED = 1e-14;
 /** Of an element's size: how far a curved one may bulge beyond its nodes. */
 const BULGE = 0.1;
 
@@ -67,7 +69,7 @@ function locateIn(grid: Grid, element: number, size: number, point: readonly num
     const gained = gap < 0.99 * best.gap;
     if (gap < best.gap) best = { element, at, gap, size };
     const { determinant, inverse } = inverseMap(grid, nodes, shapes);
-    if (!gained || !(determinant > 0) || gap < Number.EPSILON * size) break;
+    if (!gained || !(determinant > 0) || gap < CONVERGED * size) break;
     at = grid.element.confine(at.map((xi, axis) => miss.reduce((sum, x, i) => sum + inverse[axis][i] * x, xi)));
   }
   return best.gap < ROUNDING * size ? { ...best, gap: 0 } : best;

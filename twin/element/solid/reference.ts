@@ -132,19 +132,42 @@ function monomial([i, j, k]: Coordinates, [x, y, z]: Coordinates): number {
 
 /** The polynomials that are 1 at one place and 0 at the others. */
 function lagrangeBasis(places: readonly Coordinates[], monomials: number[][]): (at: Coordinates) => Shapes {
-  const coefficients = inverse(monomials.map((powers) => places.map((at) => monomial(powers, at)))).to2DArray();
+  const count = places.length;
+  /** [nodes × monomials] */
+  const coefficients = Float64Array.from(
+    inverse(monomials.map((powers) => places.map((at) => monomial(powers, at)))).to1DArray(),
+  );
+  /** [monomials × 4] each one's value and its three slopes */
+  const terms = new Float64Array(4 * count);
+  // Placing a tendon calls this a hundred thousand times.
   return (at) => {
-    const [X, Y, Z] = at.map((x) => [1, x, x * x, x * x * x]);
-    const [dX, dY, dZ] = at.map((x) => [0, 1, 2 * x, 3 * x * x]);
-    const sum = (x: number[], y: number[], z: number[]): number[] => {
-      const terms = monomials.map(([i, j, k]) => x[i] * y[j] * z[k]);
-      return coefficients.map((row) => {
-        let value = 0;
-        for (let m = 0; m < row.length; m++) value += row[m] * terms[m];
-        return value;
-      });
-    };
-    return { value: sum(X, Y, Z), slopes: [sum(dX, Y, Z), sum(X, dY, Z), sum(X, Y, dZ)] };
+    const [X, Y, Z] = at.map((x) => Float64Array.of(1, x, x * x, x * x * x, 0, 1, 2 * x, 3 * x * x));
+    for (let m = 0; m < count; m++) {
+      const [i, j, k] = monomials[m];
+      terms[4 * m] = X[i] * Y[j] * Z[k];
+      terms[4 * m + 1] = X[4 + i] * Y[j] * Z[k];
+      terms[4 * m + 2] = X[i] * Y[4 + j] * Z[k];
+      terms[4 * m + 3] = X[i] * Y[j] * Z[4 + k];
+    }
+    const [value, ...slopes]: number[][] = [[], [], [], []];
+    for (let a = 0; a < count; a++) {
+      let sum = 0;
+      let alongX = 0;
+      let alongY = 0;
+      let alongZ = 0;
+      for (let m = 0; m < count; m++) {
+        const coefficient = coefficients[a * count + m];
+        sum += coefficient * terms[4 * m];
+        alongX += coefficient * terms[4 * m + 1];
+        alongY += coefficient * terms[4 * m + 2];
+        alongZ += coefficient * terms[4 * m + 3];
+      }
+      value.push(sum);
+      slopes[0].push(alongX);
+      slopes[1].push(alongY);
+      slopes[2].push(alongZ);
+    }
+    return { value, slopes };
   };
 }
 
