@@ -26,7 +26,7 @@ const SWUNG_SHAPES = { least: 16, most: 24, tolerance: 3e-4 };
 
 /** For a posed arm, by how far it bends: its shapes; and in each region of a solid, its leading deviators and its traces. */
 const POSED_SIZES = [
-  { shapes: 16, deviators: 12, traces: 8 },
+  { shapes: 20, deviators: 12, traces: 8 },
   { shapes: 24, deviators: 20, traces: 12 },
   { shapes: 40, deviators: 32, traces: 16 },
   { shapes: 52, deviators: 32, traces: 28 },

@@ -5,7 +5,7 @@ import { buildReduction, type Reduction } from "./reduction.ts";
 import { flexibilityOf, modulusRatios, referenceModel, scopeFor } from "./scope.ts";
 
 /** Raise this whenever a reduction would come out differently, so that stored ones are built again. */
-const REDUCTION_VERSION = 15;
+const REDUCTION_VERSION = 16;
 const MOST_KEPT = 8;
 
 /** Somewhere to keep results between runs, by keys that are safe as file names. */
