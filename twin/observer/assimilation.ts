@@ -3,6 +3,7 @@ import { InputError } from "../errors.ts";
 import type { Model } from "../model/model.ts";
 import { CHANNEL, CHANNELS, SOLID_ONLY } from "../sensors/channels.ts";
 import { strainPerMoment } from "../sensors/strain-gauge.ts";
+import { DivergenceWatch } from "./divergence.ts";
 import { Innovation, InnovationGate, type Verdict } from "./innovation-gate.ts";
 import type { KalmanFilter } from "./kalman-filter.ts";
 import type { MeasurementCounts, Reading } from "./measurement.ts";
@@ -30,6 +31,11 @@ const JUMP_MARGIN = 3;
 const USUAL_JUMP = 0.3;
 /** The share of a sensor's excess noise that each reading puts down to the higher modes. */
 const STIR = 0.1;
+/**
+ * A filter with no mode beyond the swing knows nothing of the ringing after a knock. That is taken to be this share of
+ * the error that the knock showed, and to die away at this rate, for each rad of phase.
+ */
+const UNTRACKED = { share: 0.25, decay: 0.3 };
 /** [CHANNELS] */
 const IS_GYROSCOPE = CHANNELS.map((name) => name.startsWith("gyro"));
 
@@ -42,6 +48,7 @@ export class Assimilation {
   readonly lastingErrors = new Float64Array(CHANNELS.length);
   /** [3 × 3] the covariance of a jump of 1 N. `Visibility` narrows it where the estimate could only wander. */
   readonly jumpShape = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);
+  readonly watch: DivergenceWatch;
   /** Whether the filter has started. */
   isRunning = false;
   startedAs: Start = "free";
@@ -58,12 +65,15 @@ export class Assimilation {
   private readonly innovation = new Innovation();
   /** [CHANNELS] the variance that the reference model's own roughness adds */
   private readonly roughness = new Float64Array(CHANNELS.length);
+  /** m, the ringing in modes that the filter lacks, and the filter's count of steps when it was that large */
+  private readonly untracked = { size: NaN, step: 0 };
 
   constructor(filter: KalmanFilter, reference: ReferenceModel, counts: MeasurementCounts) {
     this.filter = filter;
     this.reference = reference;
     this.counts = counts;
     this.model = reference.physics.model;
+    this.watch = new DivergenceWatch(reference.scales);
     this.isIgnored = CHANNELS.map((name) => !this.model.solid && SOLID_ONLY.includes(name));
   }
 
@@ -73,6 +83,8 @@ export class Assimilation {
     this.startedAs = "free";
     this.usedAt.fill(-Infinity);
     this.roughness.fill(0);
+    this.untracked.size = this.untracked.step = 0;
+    this.watch.start();
     for (const gate of this.gates) gate.restart();
   }
 
@@ -100,7 +112,9 @@ export class Assimilation {
     this.measureRoughness(channel, age);
     filter.sensors.respond(step);
     const { ringing } = filter.sensors;
-    const extra = this.roughness[channel] + ringing * step.shock;
+    const { stiffness, units } = this.reference.scales;
+    this.fadeUntracked();
+    const extra = this.roughness[channel] + ringing * step.shock + (units[channel] * this.untracked.size) ** 2;
     innovation.value = error - filter.sensors.value;
     innovation.variance = filter.covariance.variance + extra;
     innovation.step = filter.steps - age;
@@ -111,7 +125,6 @@ export class Assimilation {
       return;
     }
     const { noise, excess } = this.gates[channel];
-    const { stiffness, units } = this.reference.scales;
     // A jump's own size is not yet known, but its first readings are mostly the ringing that it starts.
     const weight = 1 / (noise + extra + (verdict === "change" ? innovation.value ** 2 / 4 : 0));
     const changesMore = excess > 0 || step.weights[channel] > 0;
@@ -159,11 +172,27 @@ export class Assimilation {
     const verdict = gate.classify(this.innovation);
     const isChange = verdict === "change" || verdict === "drift";
     if (gate.outOfRangeRun >= FAULT_RUN) this.hasFault = true;
+    if (gate.outOfRangeRun === 0) this.watch.count(verdict === "outlier");
+    if (gate.outOfRangeRun === 0 && (verdict === "outlier" || verdict === "change")) this.allowForRinging(channel);
     if (gate.isNew) this.reweigh(channel);
     if (isChange) this.allowForJump(channel, age, verdict === "change");
     if (gate.isFresh && (isChange || this.filter.at(age).mean[STIFFNESS] < DOUBTFUL_STIFFNESS))
       this.doubtStart(channel);
     return verdict;
+  }
+
+  private allowForRinging(channel: number): void {
+    const { scales, modes } = this.reference;
+    if (modes.count > scales.swingModes) return;
+    const size = (UNTRACKED.share * Math.abs(this.innovation.value)) / scales.units[channel];
+    this.untracked.size = Math.max(this.untracked.size, size);
+  }
+
+  private fadeUntracked(): void {
+    const { untracked, filter } = this;
+    const steps = Math.max(filter.steps - untracked.step, 0);
+    if (untracked.size > 0) untracked.size *= Math.exp(-UNTRACKED.decay * this.reference.scales.phase * steps);
+    untracked.step = filter.steps;
   }
 
   /** A new sensor's noise was a guess. Its readings so far are filtered again with the better one. */

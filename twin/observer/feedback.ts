@@ -8,6 +8,8 @@ import { FIRST_MODE, FORCE, STIFFNESS } from "./unknowns.ts";
 const CLOSED_LOOP_DAMPING = 0.8;
 /** How fast the modulus and the force follow their estimates, over the first mode's frequency. */
 const SMOOTHING = 1.5;
+/** And at most in a step. A force that came within one would ring the modes that long steps leave the filter without. */
+const MOST_SMOOTHING = 0.3;
 /** Of what the applied force lags by: the part that came suddenly enough to shake those modes. */
 const LAGGING_SHOCK = 0.7;
 
@@ -50,7 +52,7 @@ export class Feedback {
   update({ table, lengths }: FilterStep): void {
     const { smoothed, modalForces } = this;
     const { present: x, model } = this.filter;
-    const blend = 1 - Math.exp(-SMOOTHING * this.scales.phase);
+    const blend = 1 - Math.exp(-Math.min(SMOOTHING * this.scales.phase, MOST_SMOOTHING));
     for (let i = 0; i < FIRST_MODE; i++) {
       smoothed[0][i] += blend * (x[i] - smoothed[0][i]);
       smoothed[1][i] += blend * (smoothed[0][i] - smoothed[1][i]);

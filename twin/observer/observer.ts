@@ -154,6 +154,8 @@ export class Observer {
     if (!assimilation.isRunning) return;
     if (counts.used > used) this.correction.silence = 0;
     if (assimilation.hasFault) this.monitor.flagSensorFault();
+    if (assimilation.watch.hasDiverged(assimilation.hasFault))
+      throw new DivergenceError("The filter has lost the arm.");
     assimilation.hasFault = false;
     this.correct(step);
   }
