@@ -150,15 +150,11 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     const request = this.requestFor(fields);
     if (this.plans.size >= MOST_PLANS) throw new Refusal("busy", `${MOST_PLANS} plans are waiting already.`);
     const { expires = Infinity } = fields;
-    // Whoever asked may have given up at the expiry, and reached for the arm.
-    const checkExpiry = (): void => {
-      if (hasExpired(fields)) cancel.abort(expired());
-    };
-    const stopChecking = this.clock.every(EXPIRY_CHECK, checkExpiry);
+    const stopChecking = this.clock.every(EXPIRY_CHECK, () => cancelIfExpired(fields, cancel));
     this.plans.add(cancel);
     try {
       const plan = await this.planner.plan(this.setup.model, request, { signal: cancel.signal, expires });
-      checkExpiry();
+      cancelIfExpired(fields, cancel);
       cancel.signal.throwIfAborted();
       return plan;
     } finally {
@@ -183,7 +179,9 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     const start = (): Promise<PlannedMove> =>
       this.takeCharge(joins, async (cancel) => {
         if (from !== undefined) checkStart(from, this.startAngle);
-        const move = await (joins ? this.join(fields, cancel.signal) : this.startFromRest(fields, cancel));
+        const stopChecking = this.clock.every(EXPIRY_CHECK, () => cancelIfExpired(fields, cancel));
+        const starting = joins ? this.join(fields, cancel) : this.startFromRest(fields, cancel);
+        const move = await starting.finally(stopChecking);
         if (id !== undefined) this.recentMoves.add(id, move);
         return { ...move, target: move.plan.to };
       });
@@ -362,10 +360,11 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
     return start();
   }
 
-  private join(fields: PlanFields, signal: AbortSignal): Promise<PlannedMove> {
+  private async join(fields: PlanFields, cancel: AbortController): Promise<PlannedMove> {
+    const { signal } = cancel;
     const check = (stage: "join" | "retry"): void => {
+      cancelIfExpired(fields, cancel);
       signal.throwIfAborted();
-      if (hasExpired(fields)) throw expired();
       if (stage === "retry" && this.waiting) throw replaced();
     };
     return this.joiner.start(this.setup.model, this.requestFor(fields), { signal, check });
@@ -381,11 +380,12 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
       (await this.joiner.isSwinging(this.setup.model, plan, signal))
     ) {
       try {
-        return await this.join({ ...fields, duration: plan.duration }, signal);
+        return await this.join({ ...fields, duration: plan.duration }, cancel);
       } catch (error) {
         if (error instanceof CommandError || (error instanceof Refusal && error.code === "device")) throw error;
       }
     }
+    cancelIfExpired(fields, cancel);
     signal.throwIfAborted();
     return { plan, ...(await this.controller.execute(trajectoryOf(plan))) };
   }
@@ -454,12 +454,10 @@ export class CommandExecutor extends EventEmitter<{ change: [] }> {
   }
 }
 
-function hasExpired({ expires = Infinity }: PlanFields): boolean {
-  return Date.now() / 1000 > expires;
-}
-
-function expired(): CommandError {
-  return new CommandError("expired", "It expired while it was being planned. Send it again, or with a later expiry.");
+/** Whoever asked may have given up at the expiry, and reached for the arm. */
+function cancelIfExpired({ expires = Infinity }: PlanFields, cancel: AbortController): void {
+  const message = "It expired while it was being planned. Send it again, or with a later expiry.";
+  if (Date.now() / 1000 > expires) cancel.abort(new CommandError("expired", message));
 }
 
 function replaced(): CommandError {

@@ -49,6 +49,23 @@ test("a move that expires while it is being planned does not start", async () =>
   expect(executor.status.state).toBe("moving");
 });
 
+test("a move that expires while the twin is slow to tell of a swing does not start", async () => {
+  const { executor, move } = start();
+  executor.followTwin(async () => void vi.advanceTimersByTime(60));
+  await expect(move(0.05)).rejects.toThrow(/expired while/);
+  expect(executor.status.state).toBe("idle");
+});
+
+test("a move with replace is dropped at its expiry, and does not wait for its plan", async () => {
+  const { executor } = start();
+  executor.followTwin(() => new Promise(() => {}));
+  const refused = vi.fn();
+  executor.move({ to: 1, replace: true, expires: Date.now() / 1000 + 0.1 }).catch(refused);
+  await vi.advanceTimersByTimeAsync(300);
+  expect(refused).toHaveBeenCalledWith(expect.objectContaining({ reason: "expired" }));
+  expect(executor.status.state).toBe("idle");
+});
+
 test("a move's planning time lets it start after its expiry, but not come after it", async () => {
   const { executor } = start({}, 2);
   const replies = [];
