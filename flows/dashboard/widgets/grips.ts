@@ -1,4 +1,5 @@
 // The two grips on the arm's picture: the target on the dial, and the simulated arm's tip.
+import type { ReplyMessage } from "../../../bridge/mqtt/messages/commands.ts";
 import type { ArmView } from "../drawing/arm-view.ts";
 import type { Pixel } from "../drawing/canvas.ts";
 import { DIAL } from "../drawing/pose.ts";
@@ -45,6 +46,15 @@ function onInterruption(letGo: () => void): void {
   const situation = vue.computed(() => [store.stops, store.arm, isLive()].join());
   vue.watch(() => situation.value, letGo);
   vue.onUnmounted(letGo);
+}
+
+/** A stop from anywhere, a contact or a fault. The next target of a drag would start the motor again. */
+function onHalt(letGo: () => void): void {
+  vue.watch(() => store.status?.motion.stops, letGo);
+  vue.watch(
+    () => store.status?.motion.state === "stopping" || store.status?.motion.fault,
+    (isHalted) => isHalted && letGo(),
+  );
 }
 
 /** Follows the pointer from a press until it is lifted, in the picture's pixels. Gives a function that ends that. */
@@ -94,9 +104,12 @@ function useTarget(
     aim.value = undefined;
   };
   onInterruption(letGo);
-  onArmMessage(host, "aim", (_, { error }) => {
+  onHalt(letGo);
+  onArmMessage<ReplyMessage | undefined>(host, "aim", (reply, { error }) => {
     if (moves.isIdle) return;
-    moves.answered();
+    // The reply may tell of a halt before the status does.
+    if (reply?.stopped || (reply?.ok === false && reply.reason === "failed")) letGo();
+    else moves.answered();
     if (!moves.isIdle || !error) return;
     [aim.value, note.value] = [undefined, explain(error.message)];
   });
