@@ -193,7 +193,7 @@ export class Damping extends EventEmitter<{ change: [] }> {
 
   private tick(): void {
     if (this.silence.tick() > STALE_AFTER && this.heard.size > 0) {
-      this.giveUp(`The sensor went stale: no reading in time for ${STALE_AFTER} s.`);
+      this.giveUp(`For ${STALE_AFTER} s, the sensor has sent no reading, or its readings came too late.`);
     } else if (!this.pulses) {
       const arm = this.parts.arm();
       if (arm.model !== this.model) this.renew(arm.model);
@@ -231,7 +231,9 @@ export class Damping extends EventEmitter<{ change: [] }> {
   private sensorObstacle(response: PivotResponse | undefined): DampingStatus | undefined {
     if (this.heard.size === 0) {
       const clock = "The sensor's times are not on the angle's clock, or are over 0.5 s late.";
-      return waiting(this.isUntimely ? clock : "No sensor has been heard. Damping needs one that sees the swing.");
+      return waiting(
+        this.isUntimely ? clock : "No sensor has sent a reading. Damping needs one that measures the swing.",
+      );
     }
     if (!response) return waiting();
     if ([...this.heard].some((channel) => response.sensitivities[channel])) return undefined;

@@ -83,7 +83,7 @@ export class Calibrator {
     this.offer = undefined;
     // Its torque and its strain do not hold for a payload that has been adopted since.
     if (offer?.id !== id || performance.now() > offer.expires || offer.model !== this.twin.arm?.settings.model) {
-      throw new InputError("That sweep is no longer on offer. Press “Calibrate” again.");
+      throw new InputError("That sweep is out of date. Press “Calibrate” again.");
     }
     const { trajectory } = offer;
     await this.record(choice, context, async ({ executor }) => {
@@ -134,7 +134,7 @@ export class Calibrator {
 
   private requireSlack({ actuation }: Arm): void {
     if (actuation.latest.every((value) => value === 0)) return;
-    throw new InputError("The fit takes tendons as slack and chambers as open. Set their inputs to 0 first.");
+    throw new InputError("The fit assumes no tension in tendons and no pressure in chambers. Set their inputs to 0.");
   }
 
   /** The fit reads the recording from its file, so `softarm calibrate` can repeat it. */

@@ -23,8 +23,8 @@ export class HeardSensors {
     if (this.usable.length > 0) return undefined;
     const mistimed = this.names(true).join(", ");
     return mistimed
-      ? `The sensor of ${mistimed} is heard, but its times are not on the motor's clock. Leave t out of its messages.`
-      : "No sensor on the arm is heard, and the motor's angle alone does not show how the arm bends. In step 2, choose " +
+      ? `The sensor of ${mistimed} sends data, but its times are not on the motor's clock. Leave t out of its messages.`
+      : "No sensor on the arm sends data, and the motor's angle alone does not show how the arm bends. In step 2, choose " +
           "the sensor that is on the motor's port, if there is one. Or upload a log, such as one from a video of a pluck.";
   }
 

@@ -37,7 +37,7 @@ export async function* playBack(path: string, running: SolverSettings): AsyncGen
     lines = [];
   }
   if (states.length > 0) takeFrame();
-  if (frames === 0) throw new InputError("No state came of this file: it has too few angles.");
+  if (frames === 0) throw new InputError("This file has too few angles to be played back.");
   yield* lines;
 }
 

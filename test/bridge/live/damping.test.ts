@@ -36,7 +36,7 @@ test("a second tap during the pulses is damped too", async () => {
 test.for([
   ["the wrong sign", (value) => -value, "wrong sign"],
   ["millimetres for metres", (value) => 1000 * value, "Check its unit"],
-  ["a sensor that falls silent", (value, t) => (t > 0.35 ? NaN : value), "stale"],
+  ["a sensor that falls silent", (value, t) => (t > 0.35 ? NaN : value), "sent no reading"],
 ] as const)("with %s it gives up, says why, and has done no harm", async ([, fault, cause]) => {
   const { swing, first, damping } = await tapWith({ fault }, { periods: 12 });
   expect(damping.status).toEqual({ state: "gave_up", reason: expect.stringContaining(cause) });

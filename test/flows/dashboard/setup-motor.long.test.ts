@@ -107,7 +107,7 @@ test("an arm that is twice as stiff as the guess is calibrated within 3 %, and t
   await button("Use this motor").click();
   expect(await outcome("motor")).toBe("Saved as version 2, and running.");
 
-  await shows("#sensors", /No sensor on the arm is heard/);
+  await shows("#sensors", /No sensor on the arm sends data/);
   const client = await connectClient(running.brokerUrl);
   onTestFinished(() => client.endAsync(true));
   bench.publish = (sample) => void client.publish("softarm/arm/measurement", JSON.stringify(sample));

@@ -117,7 +117,7 @@ test("a fit knows of an adopted payload, and a sweep that was offered before it 
   const context = { names: new Map(), notes: [], report() {}, signal: new AbortController().signal };
   const { id } = await calibrator.offerSweep(context);
   arm.settings = { model: { ...benchModel, payload: 0.05 } };
-  await expect(calibrator.sweep(id, {}, context)).rejects.toThrow("no longer on offer");
+  await expect(calibrator.sweep(id, {}, context)).rejects.toThrow("sweep is out of date");
 
   await calibrator.fitLog({ log: { id: "1", name: "log" } }, context);
   expect(run.mock.lastCall[1].slice(0, 2)).toMatchObject([{ payload: 0.05 }, { payload: 0.05 }]);

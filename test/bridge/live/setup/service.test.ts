@@ -32,7 +32,7 @@ test("a demo takes another arm and a real motor on the same broker, never writes
     "not one of this computer's serial ports",
   );
   await expect(job("useMotor", { limits: { minAngle: 2 } })).rejects.toThrow("“Lowest angle” must be below");
-  await expect(job("sweep", { offer: "none" })).rejects.toThrow("no longer on offer");
+  await expect(job("sweep", { offer: "none" })).rejects.toThrow("sweep is out of date");
   await expect(setup.begin("useMotor", { limits: { allowMotion: true } })).rejects.toThrow("not valid");
   await expect(setup.begin("fitLog", { log: { id: "../1/model.json", name } })).rejects.toThrow("not valid");
   const assembly = setup.upload("all.step", "ISO-10303-21;\n#1=APPLIED_DOCUMENT_\nREFERENCE(#2,'',(#3));");
@@ -59,7 +59,7 @@ test("a demo takes another arm and a real motor on the same broker, never writes
   expect(status).toMatchObject({ motion: { allowed: false }, limits: { max_angle: 1, max_speed: 3 } });
   await eventually(() => expect(witness.states.at(-1).angle / DEGREE).toBeCloseTo(-30, 1));
   expect(await witness.ask({ type: "move", to: 0 })).toMatchObject({ reason: "not_allowed" });
-  await expect(job("offerSweep")).rejects.toThrow("No sensor on the arm is heard");
+  await expect(job("offerSweep")).rejects.toThrow("No sensor on the arm sends data");
   await eventually(async () => {
     witness.send("measurement", { t: Date.now() / 1000, tip_uy: 0 });
     expect((await call("state")).twin.sensorProblem).toContain("not on the motor's clock");
