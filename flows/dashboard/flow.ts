@@ -151,7 +151,7 @@ export function createFlow(sources: Sources): FlowNode[] {
 
     place("controls", "ui-template", [760, 700], [["controlled"]], widget("controls", "arm", 2)),
     place("controlled", "switch", [960, 700], [["set"], ["set"], ["slide"]], route(["damp", "adopt", "input"])),
-    place("set", "softarm-command", [1200, 680], [["controls"]], twin("damp or adopt", { timeout: 120 })),
+    place("set", "softarm-command", [1200, 680], [["controls"]], twin("damp or adopt", { timeout: 300 })),
     place("slide", "softarm-input", [1200, 740], [["controls"]], twin("sliders", payload)),
     place("not-set", "catch", [540, 700], [["controls"]], failures("not set", ["set", "slide"])),
 

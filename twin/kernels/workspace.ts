@@ -45,7 +45,7 @@ export function createWorkspace<Data extends Layout>(
   layout: Data,
   kind: keyof typeof BINARIES = "plane",
 ): Workspace<Data> {
-  compiled[kind] ??= new WebAssembly.Module(Uint8Array.from(atob(BINARIES[kind]), (letter) => letter.charCodeAt(0)));
+  compiled[kind] ??= new WebAssembly.Module(decode(BINARIES[kind]));
   const { exports } = new WebAssembly.Instance(compiled[kind]);
   const memory = exports.memory as WebAssembly.Memory;
   const room = (value: Layout[string]): number =>
@@ -63,6 +63,14 @@ export function createWorkspace<Data extends Layout>(
     address += room(value);
   }
   return { kernels: exports as unknown as Kernels, data: data as Data };
+}
+
+/** With `Uint8Array.from`, this would be a large part of a command's start. */
+function decode(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
 }
 
 /** One view of arrays that follow each other in a workspace, so that one copy saves them all. */

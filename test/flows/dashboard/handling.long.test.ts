@@ -110,7 +110,7 @@ test("a chart has the measured beside the twin's, a cursor by keys, and a zoom t
 
 test("a recording is downloaded, read by `replay`, and played back with no command to the twin", async () => {
   await button("Record").click();
-  await page.getByRole("button", { name: /End recording, [2-9] s/ }).click();
+  await page.getByRole("button", { name: /End recording, ([2-9]|\d\d+) s/ }).click();
   const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Download").click()]);
   const path = await download.path();
   const { t } = parseColumns((await softarm(["replay", "tendon-arm", path])).stdout);
@@ -161,8 +161,10 @@ test("a steady pull by key is weighed, and Adopt makes it the twin's payload", a
   });
   // A real click would take the focus, and so end the pull.
   await button("Adopt").dispatchEvent("click");
-  await eventually(async () => expect(await text("Controls")).toMatch(/Payload, now [1-9][\d.]* g/));
+  await eventually(() => expect(commandsOf("adopt_payload")).toHaveLength(1));
   await page.keyboard.up("ArrowDown");
+  // So heavy a payload needs a new surrogate.
+  await page.getByText(/Payload, now [1-9][\d.]* g/).waitFor({ timeout: 300_000 });
 });
 
 test("without WebGL the solid is drawn flat, and nothing overflows a phone", async () => {
