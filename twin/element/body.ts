@@ -111,8 +111,10 @@ function build(model: Model): Body {
   const face = place(grid, "face", () => tipFaceOf(grid, model));
 
   const mass = addScaled(new Float64Array(pattern.columns.length), model.payload, face.mass);
+  const names = regions.map(({ name }) => name);
   for (const { name, elements, material } of regions) {
-    const unit = place(grid, ["mass", name, elements.length], () => volumeMass(grid, elements));
+    // The region with no name is what the others leave.
+    const unit = place(grid, ["mass", name ?? names], () => volumeMass(grid, elements));
     addScaled(mass, material.density * model.thickness, unit);
   }
   for (const [k, { mass: kilograms, at }] of (model.masses ?? []).entries()) {
