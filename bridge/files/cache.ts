@@ -1,6 +1,6 @@
 // Results that are dear to make and safe to lose, in the user's cache folder.
 import { createHash, randomUUID } from "node:crypto";
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
@@ -16,7 +16,10 @@ export function diskStore(): Store {
   return {
     remember<Value>(key: string, make: () => Value): Value {
       const stored = read(join(folder, key + SUFFIX));
-      if (stored !== undefined) return stored as Value;
+      if (stored !== undefined) {
+        touch(join(folder, key + SUFFIX));
+        return stored as Value;
+      }
       const value = make();
       write(folder, key + SUFFIX, value);
       return value;
@@ -35,6 +38,15 @@ function read(path: string): unknown {
     return digest(body).equals(bytes.subarray(0, DIGEST_BYTES)) ? deserialize(body) : undefined;
   } catch {
     return undefined;
+  }
+}
+
+/** The files with the oldest times are pruned, and one that is in use must not be among them. */
+function touch(path: string): void {
+  try {
+    utimesSync(path, new Date(), new Date());
+  } catch {
+    // Nothing is pruned from a folder that cannot be written.
   }
 }
 
