@@ -32,10 +32,11 @@ const USUAL_JUMP = 0.3;
 /** The share of a sensor's excess noise that each reading puts down to the higher modes. */
 const STIR = 0.1;
 /**
- * A filter with no mode beyond the swing knows nothing of the ringing after a knock. That is taken to be this share of
- * the error that the knock showed, and to die away at this rate, for each rad of phase.
+ * After a knock has shown the error e, the filter misses a part of the motion, and would take that for further forces.
+ * The part is `ringing` × e if it has no mode beyond the swing, and `shortening` × e²/length since it is linear. It dies
+ * away by `decay` in each rad of phase.
  */
-const UNTRACKED = { share: 0.25, decay: 0.3 };
+const UNTRACKED = { ringing: 0.25, shortening: 2, decay: 0.3 };
 /** [CHANNELS] */
 const IS_GYROSCOPE = CHANNELS.map((name) => name.startsWith("gyro"));
 
@@ -65,7 +66,7 @@ export class Assimilation {
   private readonly innovation = new Innovation();
   /** [CHANNELS] the variance that the reference model's own roughness adds */
   private readonly roughness = new Float64Array(CHANNELS.length);
-  /** m, the ringing in modes that the filter lacks, and the filter's count of steps when it was that large */
+  /** m, the motion that the filter misses, and the filter's count of steps when it was that large */
   private readonly untracked = { size: NaN, step: 0 };
 
   constructor(filter: KalmanFilter, reference: ReferenceModel, counts: MeasurementCounts) {
@@ -173,7 +174,7 @@ export class Assimilation {
     const isChange = verdict === "change" || verdict === "drift";
     if (gate.outOfRangeRun >= FAULT_RUN) this.hasFault = true;
     if (gate.outOfRangeRun === 0) this.watch.count(verdict === "outlier");
-    if (gate.outOfRangeRun === 0 && (verdict === "outlier" || verdict === "change")) this.allowForRinging(channel);
+    if (gate.outOfRangeRun === 0 && (verdict === "outlier" || verdict === "change")) this.allowForKnock(channel);
     if (gate.isNew) this.reweigh(channel);
     if (isChange) this.allowForJump(channel, age, verdict === "change");
     if (gate.isFresh && (isChange || this.filter.at(age).mean[STIFFNESS] < DOUBTFUL_STIFFNESS))
@@ -181,11 +182,12 @@ export class Assimilation {
     return verdict;
   }
 
-  private allowForRinging(channel: number): void {
+  private allowForKnock(channel: number): void {
     const { scales, modes } = this.reference;
-    if (modes.count > scales.swingModes) return;
-    const size = (UNTRACKED.share * Math.abs(this.innovation.value)) / scales.units[channel];
-    this.untracked.size = Math.max(this.untracked.size, size);
+    const error = Math.abs(this.innovation.value) / scales.units[channel];
+    const share =
+      (modes.count > scales.swingModes ? 0 : UNTRACKED.ringing) + (UNTRACKED.shortening * error) / scales.length;
+    this.untracked.size = Math.max(this.untracked.size, share * error);
   }
 
   private fadeUntracked(): void {

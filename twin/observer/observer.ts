@@ -76,9 +76,9 @@ export class Observer {
     return this.following && (this.correcting || !this.touch.isKnown) ? this.reference.surrogate : undefined;
   }
 
-  /** N, the lasting force at the tip that the model does not explain. */
+  /** N, the lasting force at the tip that the model does not explain. It is the largest while the filter has lost the arm. */
   get mismatch(): number {
-    return this.monitor.value;
+    return this.retryIn > 0 ? this.reference.scales.maxForce : this.monitor.value;
   }
 
   /** N. Above this, the payload has changed or the arm touches something. */

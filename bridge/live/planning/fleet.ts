@@ -20,7 +20,7 @@ import {
 } from "./request.ts";
 
 const ATTEMPTS = 3;
-/** Long enough for a worker that must first build the arm's surrogate. A long move gets its own length on top. */
+/** Long enough for a worker that must first build a plane arm's surrogate. A long move gets its own length on top. */
 const TIMEOUT_MS = 5000;
 
 type Outcome = Result["outcome"];

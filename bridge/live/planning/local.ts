@@ -16,9 +16,9 @@ import {
 } from "./request.ts";
 import type { PlanningTasks } from "./worker.ts";
 
-/** s of computing */
+/** s of computing: for a plan, and for a surrogate or a map of the workspace */
 const TIME_LIMIT = 60;
-const REACH_TIME_LIMIT = 600;
+const BUILD_TIME_LIMIT = 600;
 
 export class LocalPlanner implements Planner {
   private readonly ordinary = new TaskThread<PlanningTasks>("planning/worker.js");
@@ -29,6 +29,8 @@ export class LocalPlanner implements Planner {
   plan(model: Model | string, request: PlanRequest, { signal }: Deadline): Promise<PlanMessage> {
     const text = typeof model === "string" ? model : modelToText(model);
     const thread = isLong(request) ? this.long : this.ordinary;
+    // A surrogate that is not in the cache may take longer than any plan may. The plan reports it if that fails.
+    thread.run("build", [text], { signal, runsToItsEnd: true, cost: -2, timeLimit: BUILD_TIME_LIMIT }).catch(() => {});
     return thread.run("plan", [text, request], { signal, cost: motionTime(request), timeLimit: TIME_LIMIT });
   }
 
@@ -40,7 +42,7 @@ export class LocalPlanner implements Planner {
 
   /** It runs to its end even if nobody waits any more: the first maps a workspace, which the next will need. */
   reach(model: Model, request: ReachRequest): Promise<ReachMessage> {
-    return this.reaching.run("reach", [modelToText(model), request], { timeLimit: REACH_TIME_LIMIT });
+    return this.reaching.run("reach", [modelToText(model), request], { timeLimit: BUILD_TIME_LIMIT });
   }
 
   async close(): Promise<void> {

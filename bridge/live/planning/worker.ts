@@ -23,6 +23,7 @@ function recall(text: string): Model {
 }
 
 const tasks = {
+  build: (model: string): void => void prepareSurrogate(recall(model)),
   plan: (model: string, request: PlanRequest) => answer(recall(model), request),
   replan: (model: string, request: ReplanRequest) => answerInMotion(recall(model), request),
   respond(model: string, pose: Pose) {

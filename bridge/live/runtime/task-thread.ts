@@ -45,6 +45,8 @@ export function postNews(news: unknown): void {
 export interface TaskOptions {
   /** Takes a waiting task out of the queue, and ends a running one. `run` rejects with its reason. */
   readonly signal?: AbortSignal;
+  /** Once it has begun, it goes on whatever the signal says, since later tasks need what it leaves. */
+  readonly runsToItsEnd?: boolean;
   /** Of the waiting tasks, the cheapest goes first. */
   readonly cost?: number;
   /** s for which it may run */
@@ -108,7 +110,9 @@ export class TaskThread<Served extends Tasks> {
       .then(() => this.startNext());
   }
 
-  private async execute<Result>(message: unknown, { signal, timeLimit, onNews }: TaskOptions): Promise<Result> {
+  private async execute<Result>(message: unknown, options: TaskOptions): Promise<Result> {
+    const { timeLimit, onNews } = options;
+    const signal = options.runsToItsEnd ? undefined : options.signal;
     const running = new AbortController();
     const timeOut = (): void => running.abort(new Error(`The work took more than ${timeLimit} s.`));
     const timer = timeLimit === undefined ? undefined : setTimeout(timeOut, 1000 * timeLimit);

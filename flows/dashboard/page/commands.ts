@@ -1,5 +1,5 @@
 // How the page commands the twin.
-import type { Host } from "./host.ts";
+import { type Host, vue } from "./host.ts";
 import { explain, store } from "./store.ts";
 
 /** s for which a command is valid, from the twin's last status: one that a broken link held back is refused. */
@@ -15,6 +15,24 @@ export function command(host: Host, topic: string, fields: object): void {
 
 export function commandMove(host: Host, topic: string, fields: object): void {
   command(host, topic, { type: "move", planning_time: PLANNING_TIME, ...fields });
+}
+
+/** A move that still waits for its plan must not start once its arm is out of sight. Call it before any watcher that forgets the move. */
+export function stopWhenUnseen(host: Host, topic: string, isWaiting: () => boolean): void {
+  const stop = (arm: string): void => {
+    if (isWaiting()) host.send({ topic, arm, payload: { type: "stop" } });
+  };
+  const leave = (): void => stop(store.arm);
+  vue.watch(
+    () => store.arm,
+    (_, former) => stop(former),
+  );
+  vue.watch(
+    () => store.playback !== undefined,
+    (isPlaying) => isPlaying && leave(),
+  );
+  window.addEventListener("pagehide", leave);
+  vue.onUnmounted(() => window.removeEventListener("pagehide", leave));
 }
 
 export function whyNoMotion(): string | undefined {

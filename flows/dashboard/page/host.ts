@@ -9,7 +9,7 @@ interface VueApi {
   shallowRef<Value>(value: Value): Ref<Value>;
   shallowReactive<Value extends object>(value: Value): Value;
   computed<Value>(get: () => Value): Readonly<Ref<Value>>;
-  watch<Value>(get: () => Value, changed: (value: Value) => void): void;
+  watch<Value>(get: () => Value, changed: (value: Value, former: Value) => void): void;
   nextTick(hook: () => void): void;
   onMounted(hook: () => void): void;
   onUnmounted(hook: () => void): void;

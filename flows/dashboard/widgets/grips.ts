@@ -4,7 +4,7 @@ import type { ArmView } from "../drawing/arm-view.ts";
 import type { Pixel } from "../drawing/canvas.ts";
 import { DIAL } from "../drawing/pose.ts";
 import { angleAt, forceOf } from "../page/aim.ts";
-import { command, commandMove } from "../page/commands.ts";
+import { command, commandMove, stopWhenUnseen } from "../page/commands.ts";
 import { DEGREE, fixed } from "../page/format.ts";
 import { type Bindings, every, type Host, type Ref, vue } from "../page/host.ts";
 import { Latest } from "../page/latest.ts";
@@ -86,6 +86,7 @@ function useTarget(
 ): Pick<Grips, "aim" | "canAim" | "bindings"> & { angle(): number } {
   const aim = vue.shallowRef<number | undefined>(undefined);
   const moves = new Latest<number>((to) => commandMove(host, "aim", { to, replace: true }));
+  stopWhenUnseen(host, "aim", () => !moves.isIdle);
   let endDrag: (() => void) | undefined;
   const present = (): number => view()?.pose?.angle ?? 0;
   const range = (): readonly [number, number] => targetRange(present(), store.status?.limits);

@@ -3,7 +3,7 @@ import type { PlanMessage } from "../../../bridge/mqtt/messages/commands.ts";
 import { Chart } from "../drawing/chart.ts";
 import type { Plot } from "../drawing/plot.ts";
 import { COLOURS } from "../page/colours.ts";
-import { commandMove, whyNoMotion } from "../page/commands.ts";
+import { commandMove, stopWhenUnseen, whyNoMotion } from "../page/commands.ts";
 import { DEGREE, fixed, significant } from "../page/format.ts";
 import { createHistory, type History, type Peaks } from "../page/history.ts";
 import { type Bindings, type Host, type PageMessage, useOn, vue } from "../page/host.ts";
@@ -219,6 +219,7 @@ export function setup(host: Host): Bindings {
   const panel = vue.shallowReactive<Panel>({ target: 45, duration: 0.4, ...blank });
   const history = createHistory(() => (panel.task?.trial?.plan.duration ?? 0) + LONGEST_WAIT);
   hearTwin(host, panel, history);
+  stopWhenUnseen(host, "move", () => panel.task !== undefined && panel.task.kind !== "preview" && !panel.task.trial);
 
   const chart = useOn(
     host,

@@ -5,7 +5,7 @@ import * as vue from "vue";
 /** One target has been sent, and a second waits for its answer. */
 async function leadTwice() {
   const Vue = { ...vue, onMounted: (hook) => hook(), onUnmounted() {} };
-  vi.stubGlobal("window", { Vue, setInterval() {} });
+  vi.stubGlobal("window", { Vue, setInterval() {}, addEventListener() {} });
   const scope = vue.effectScope();
   onTestFinished(() => {
     scope.stop();
@@ -27,7 +27,7 @@ async function leadTwice() {
     const error = payload.ok ? undefined : { message: "Refused." };
     for (const listener of listeners) listener({ topic: "aim", arm: "arm", payload, error });
   };
-  return { report, answer, send };
+  return { report, answer, send, store };
 }
 
 test.for([
@@ -43,4 +43,11 @@ test.for([
   await report(motion);
   answer(reply);
   expect(send).toHaveBeenCalledTimes(moves);
+});
+
+test("a target that waits for its plan is stopped when the page turns to another arm", async () => {
+  const { send, store } = await leadTwice();
+  store.arm = "other";
+  await vue.nextTick();
+  expect(send.mock.calls.slice(1)).toEqual([[{ topic: "aim", arm: "arm", payload: { type: "stop" } }]]);
 });

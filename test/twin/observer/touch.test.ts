@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { naturalFrequencies } from "../../../twin/analysis/modes.ts";
 import type { Engine } from "../../../twin/engine/engine.ts";
+import { quintic } from "../../../twin/planning/quintic.ts";
 import { rms } from "../../support/compare.ts";
 import { runTrial, undamped, VELOCITY } from "../../support/observed-arm.ts";
 import { runTouchTrial, weightOf } from "../../support/touched-arm.ts";
@@ -36,6 +37,23 @@ test("across a level arm the uncertainty is small, and covers the error", () => 
   expect(deviation).toBeLessThan(0.1 * load);
   expect(trial.error(0.6, 1, [0, 1])).toBeLessThan(2 * deviation);
 });
+
+test.each([2, 3, 4])(
+  "a sudden push of %d times the arm's weight during a move is found at once, and read right",
+  (times) => {
+    const load = times * weightOf(model);
+    const forceAt = (t: number) => (t > 0.8 ? [0, -load] : []);
+    const trial = runTouchTrial({
+      model,
+      sensors: ["tip"],
+      angleAt: (t) => quintic(0, 0.5, 1.6)(t - 0.5),
+      forceAt,
+      until: 2,
+    });
+    expect(trial.contacts[0] - 0.8).toBeLessThan(0.2);
+    expect(trial.error(1.3) / load).toBeLessThan(0.05);
+  },
+);
 
 test("a payload is weighed within 5 %", () => {
   expect(Math.abs(weighPayload(arm, "tip", 1.5))).toBeLessThan(0.05);
