@@ -44,9 +44,9 @@ const SOAKS: Record<string, () => unknown> = {
   },
   "solid-hour": () => stretch(60, EPOCH, SOLID),
   async "solid-live"() {
-    const { held, rounds, pulses, lost, divergences } = await handledSolid({ model: SOLID, seconds: 600 });
+    const { held, rounds, pulses, lost, divergences } = await handledSolid(600);
     console.log(`Held after a collection: ${held.map((size) => size.toFixed(1)).join(", ")} MB`);
-    report("Rounds of new tensions, a move and a knock", rounds);
+    report("Rounds of a new tension, a move and a knock", rounds);
     report("Times that damping acted", pulses, "", { atLeast: 1 });
     demand("Steps lost", lost, "", 0);
     demand("Divergences", divergences, "", 0);
