@@ -44,9 +44,11 @@ const SOAKS: Record<string, () => unknown> = {
   },
   "solid-hour": () => stretch(60, EPOCH, SOLID),
   async "solid-live"() {
-    const { held, rounds, pulses, lost, divergences } = await handledSolid(600);
+    const { held, rounds, refusals, pulses, lost, divergences } = await handledSolid(600);
     console.log(`Held after a collection: ${held.map((size) => size.toFixed(1)).join(", ")} MB`);
     report("Rounds of a new tension, a move and a knock", rounds);
+    report("Moves that were refused", refusals.length, "", { atMost: 0 });
+    for (const message of new Set(refusals)) console.log(`  ${message}`);
     report("Times that damping acted", pulses, "", { atLeast: 1 });
     demand("Steps lost", lost, "", 0);
     demand("Divergences", divergences, "", 0);

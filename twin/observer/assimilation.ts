@@ -183,6 +183,8 @@ export class Assimilation {
   }
 
   private allowForKnock(channel: number): void {
+    // What accelerates the arm has not bent it yet.
+    if (FEELS_FORCE[channel]) return;
     const { scales, modes } = this.reference;
     const error = Math.abs(this.innovation.value) / scales.units[channel];
     const share =
