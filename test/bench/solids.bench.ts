@@ -15,7 +15,7 @@ import { cpuSeconds, report } from "./measure.ts";
 const [SAG, FREQUENCY] = [6.893, 7.294];
 const RELEASE = 0.8;
 
-/** The beam is let go from straight. The second run is timed, once the kernels are compiled. */
+/** The beam is let go from straight. It is timed once the kernels are compiled, as MuJoCo's are from the start. */
 function release(mostSubsteps: number, kind = "fe") {
   const engine = createEngine(createModel(BEAM), kind);
   const sag = engine.state.tip_uy;
@@ -31,12 +31,16 @@ function release(mostSubsteps: number, kind = "fe") {
         falls.push(t + (engine.model.timeStep * (before - sag)) / (before - engine.state.tip_uy));
     }
   };
-  run();
+  warmUp(run);
   return {
     cost: cpuSeconds(run) / RELEASE,
     sag: -1000 * sag,
     frequency: (falls.length - 1) / (falls.at(-1) - falls[0]),
   };
+}
+
+function warmUp(work: () => void) {
+  for (let seconds = 0; seconds < 2; ) seconds += cpuSeconds(work);
 }
 
 function mujoco(setting: string) {
@@ -66,7 +70,7 @@ function besideMujoco() {
     }
     const engine = createEngine(createModel(BEAM), kind);
     const move = { to: Math.PI / 4, duration: 0.5, until: 2 };
-    runMove(engine, move);
+    warmUp(() => runMove(engine, move));
     const cost = cpuSeconds(() => runMove(engine, move)) / move.until;
     report(`The beam's ${kind}, with error control, 45° in 0.5 s`, cost, "s a second");
     report("  times cheaper than MuJoCo", peer.cost / cost, "", { atLeast: 10 });

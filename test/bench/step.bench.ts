@@ -74,7 +74,7 @@ if (Number.isNaN(fenics)) console.log("FEniCS is skipped: it needs Debian's pyth
 else {
   report("A step of fenics_arm.py", 1e3 * fenics, "ms");
   report("Times faster than FEniCS", fenics / paperStep, "", { atLeast: 20 });
-  report("  the same, against what we aim for", fenics / paperStep, "", { atLeast: 40 });
+  report("  the same, against what we aim for", fenics / paperStep, "", { atLeast: 50 });
 }
 reportStages("paper.msh", paper);
 const accurateStep = stepSeconds(accurate);
@@ -103,7 +103,7 @@ report(
   "Unknowns of a finer mesh, over paper.msh's",
   discretise(fine.model).freeCount / discretise(paper.model).freeCount,
 );
-report("  its step, over paper.msh's", stepSeconds(fine, 1) / paperStep, "", { atMost: 50 });
+report("  its step, over paper.msh's", stepSeconds(fine, 1) / paperStep, "", { atMost: 35 });
 report("  its memory, over paper.msh's", megabytes(fine) / megabytes(paper), "", { atMost: 20 });
 report("An engine's memory on paper.msh", megabytes(paper), "MB");
 report("An engine's memory on default", megabytes(accurate), "MB");

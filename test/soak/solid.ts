@@ -46,14 +46,14 @@ export const handledSolid = (seconds: number) =>
       const held: number[] = [];
       const start = performance.now();
       const refusals: string[] = [];
-    let rounds = 0;
+      let rounds = 0;
       for (; held.length < 10; rounds++) {
         arm.send("input", { top: TENSION * random() });
         await sleep(1000 * PART);
         const move = await arm.ask({ type: "move", to: random() - 0.5, duration: 1, method: "quintic", replace: true });
         // A twin that a busy machine has held back rightly refuses.
-      if (!move.ok && ["stale", "busy", "failed", "expired"].includes(move.reason)) refusals.push(move.message);
-      else assert.ok(move.ok, JSON.stringify(move));
+        if (!move.ok && ["stale", "busy", "failed", "expired"].includes(move.reason)) refusals.push(move.message);
+        else assert.ok(move.ok, JSON.stringify(move));
         await sleep(1000 * PART);
         assert.ok((await arm.ask({ type: "push", force_y: KNOCK, duration: 0.06 })).ok);
         await sleep(1000 * PART);
